@@ -1,0 +1,74 @@
+"""The array type, the tolerance for comparing rates, and exact grouping of equal records."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+TOLERANCE = 1e-9  # so that 7/20 meets a boundary of 0.35
+NONE = -1  # in an array of dose indices: no dose
+
+_LARGEST_KEY = 2**62
+
+
+def group(columns: Iterable[Array], size: int) -> tuple[Array, Array]:
+    """Group the records that agree in every integer column.
+
+    Returns one record of each group, and the group of each record. Columns are packed into one
+    integer, never hashed, so different records cannot merge. Groups come in sorted order.
+    """
+    key = np.zeros(size, np.int64)
+    if size == 0:
+        return key, key
+    span = 1
+    for column in columns:
+        least, most = int(column.min()), int(column.max())
+        radix = most - least + 1
+        if radix == 1:
+            continue
+        if span * radix >= _LARGEST_KEY:
+            members, key = _ranks(key)
+            span = len(members)
+        key *= radix
+        key += column
+        if least:
+            key -= least
+        span *= radix
+    return _ranks(key)
+
+
+def _ranks(key: Array) -> tuple[Array, Array]:
+    order = np.argsort(key)
+    ordered = key[order]
+    starts = np.empty(len(key), bool)
+    starts[0] = True
+    np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
+    ranks = np.empty(len(key), np.int64)
+    ranks[order] = np.cumsum(starts) - 1
+    return order[starts], ranks
+
+
+def as_key(values: Array) -> Array:
+    """Floats as whole numbers for `group`, so that values equal but for rounding error merge."""
+    return np.rint(np.clip(values, -1e3, 1e3) / TOLERANCE).astype(np.int64)
+
+
+def at(values: Array, dose: Array) -> Array:
+    """From an array indexed [dose, state], each state's value at its own dose."""
+    size = values.shape[1]
+    return values.reshape(-1).take(dose.astype(np.intp) * size + np.arange(size))
+
+
+def highest(allowed: Array) -> Array:
+    """The highest allowed dose of each state, or NONE."""
+    ranks = np.arange(1, len(allowed) + 1, dtype=np.int8)[:, None]
+    return np.asarray((allowed * ranks).max(axis=0) - 1, np.int8)
+
+
+def lowest(allowed: Array) -> Array:
+    """The lowest allowed dose of each state, or NONE."""
+    from_top = highest(allowed[::-1])
+    return np.where(from_top == NONE, NONE, len(allowed) - 1 - from_top).astype(np.int8)

@@ -1,0 +1,1 @@
+"""The skeleton and effective sample size (ESS) that an inserted dose borrows."""

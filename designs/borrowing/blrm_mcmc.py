@@ -1,0 +1,151 @@
+"""The BLRM again, by PyMC's No-U-Turn sampler: a check on the quadrature that governs."""
+
+import logging
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from designs.arrays import Array
+from designs.borrowing.blrm import curve, fit_blrm
+from designs.settings import BlrmPrior
+
+CHAINS = 4
+MOST_R_HAT = 1.01
+FEWEST_EFFECTIVE_DRAWS = 400
+MOST_DIVERGENT_SHARE = 0.001
+MOST_STANDARD_ERRORS = 4.0
+
+
+class Effort(NamedTuple):
+    tune: int
+    draws: int
+    target_accept: float
+
+
+EFFORTS = (Effort(1000, 2000, 0.9), Effort(3000, 6000, 0.99))
+
+
+@dataclass(frozen=True)
+class Summary:
+    """One quantity's posterior, by both methods."""
+
+    quadrature: float
+    mean: float
+    sd: float
+    lower: float
+    upper: float
+    standard_error: float
+    difference: float  # from the quadrature, in Monte Carlo standard errors
+    r_hat: float
+    effective_draws: float
+
+
+@dataclass(frozen=True)
+class Sampled:
+    seed: int
+    effort: Effort
+    divergences: int
+    summaries: dict[str, Summary]  # alpha, beta, rate and variance (of the rate at the new dose)
+    alpha: Array
+    beta: Array
+
+    @property
+    def converged(self) -> bool:
+        return self.divergences <= MOST_DIVERGENT_SHARE * self.alpha.size and all(
+            summary.r_hat <= MOST_R_HAT and summary.effective_draws >= FEWEST_EFFECTIVE_DRAWS
+            for summary in self.summaries.values()
+        )
+
+    @property
+    def agrees(self) -> bool:
+        return all(abs(s.difference) <= MOST_STANDARD_ERRORS for s in self.summaries.values())
+
+
+def sample_blrm(
+    prior: BlrmPrior, doses: Sequence[float], new_dose: float, patients: Array, dlts: Array, seed: int
+) -> Sampled:
+    """Runs longer if the first run fails a check. The caller must still check the result."""
+    exact = fit_blrm(prior, doses, new_dose, patients[:, None], dlts[:, None])
+    with _quiet():
+        for effort in EFFORTS:
+            alpha, beta, divergences = _draw(prior, doses, patients, dlts, seed, effort)
+            rate = curve(prior, alpha, beta, np.array(new_dose))
+            summaries = {
+                "alpha": _summarise(alpha, exact.alpha),
+                "beta": _summarise(beta, exact.beta),
+                "rate": _summarise(rate, exact.mean),
+                "variance": _summarise((rate - rate.mean()) ** 2, exact.variance),
+            }
+            sampled = Sampled(seed, effort, divergences, summaries, alpha.ravel(), beta.ravel())
+            if sampled.converged and sampled.agrees:
+                break
+    return sampled
+
+
+def _draw(
+    prior: BlrmPrior, doses: Sequence[float], patients: Array, dlts: Array, seed: int, effort: Effort
+) -> tuple[Array, Array, int]:
+    import pymc as pm
+
+    tried = patients > 0
+    log_doses = np.log(np.array(doses)[tried] / prior.reference_dose)
+    with pm.Model():
+        alpha = pm.Normal("alpha", prior.alpha.mean, prior.alpha.sd)
+        log_beta = pm.Normal("log_beta", prior.log_beta.mean, prior.log_beta.sd)
+        logit = alpha + pm.math.exp(log_beta) * log_doses
+        size, events = patients[tried].astype(float), dlts[tried].astype(float)
+        # The binomial likelihood on the logit scale, which stays finite on a very steep curve.
+        pm.Potential(
+            "likelihood",
+            -(events * pm.math.log1pexp(-logit) + (size - events) * pm.math.log1pexp(logit)).sum(),
+        )
+        trace = pm.sample(
+            **effort._asdict(),
+            chains=CHAINS,
+            cores=1,
+            random_seed=seed,
+            nuts_sampler="pymc",
+            progressbar=False,
+            compute_convergence_checks=False,
+        )
+    draws = trace["posterior"]
+    divergences = int(np.sum(trace["sample_stats"]["diverging"].values))
+    return draws["alpha"].values, np.exp(draws["log_beta"].values), divergences
+
+
+def _summarise(draws: Array, exact: Array) -> Summary:
+    import arviz
+
+    def number(value: Any) -> float:
+        return float(np.asarray(value).item())
+
+    lower, upper = np.quantile(draws, [0.025, 0.975])
+    error = number(arviz.mcse(draws, method="mean"))
+    return Summary(
+        quadrature=number(exact),
+        mean=float(draws.mean()),
+        sd=float(draws.std(ddof=1)),
+        lower=float(lower),
+        upper=float(upper),
+        standard_error=error,
+        difference=(float(draws.mean()) - number(exact)) / max(error, 1e-300),
+        r_hat=number(arviz.rhat(draws)),
+        effective_draws=number(arviz.ess(draws, method="bulk")),
+    )
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The diagnostics are reported in our own words; the libraries' would only alarm."""
+    before = logging.root.manager.disable
+    logging.disable(logging.ERROR)
+    try:
+        with warnings.catch_warnings(record=True), np.errstate(all="ignore"):
+            warnings.simplefilter("ignore")
+            yield
+    finally:
+        logging.disable(before)

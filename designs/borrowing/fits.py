@@ -1,0 +1,91 @@
+"""A skeleton and an ESS from the data, with each distinct data set fitted once."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
+
+from designs.arrays import TOLERANCE, Array, group
+from designs.borrowing.blrm import fit_blrm
+from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
+from designs.design import Design
+from designs.settings import BlrmPrior
+
+TOXICITY, EFFICACY = 0, 1
+
+_MOST_REMEMBERED = 200_000
+# Far finer than the quadrature's accuracy; it hides last-bit differences between batches.
+_DECIMALS = 10
+
+
+class Fit(NamedTuple):
+    skeleton: Array
+    raw_ess: Array
+    ess: Array
+
+
+def raw_ess(mean: Array, variance: Array) -> Array:
+    """The size of the beta distribution with this mean and variance."""
+    return np.asarray(mean * (1 - mean) / np.maximum(variance, 1e-300) - 1)
+
+
+def whole_ess(raw: Array, scale: float, most: Array | int) -> Array:
+    """Scaled, held within [0, most], and rounded half up."""
+    return np.asarray(np.floor(np.clip(scale * raw, 0, most) + 0.5 + TOLERANCE), np.int16)
+
+
+def fit_at(design: Design, endpoint: int, counts: Array, dose: Array) -> Fit:
+    """Fit one endpoint's model to each state's counts, and read it at that state's `dose`."""
+    insertion = design.insertion
+    assert insertion is not None
+    skeleton, raw = np.empty((2, len(dose)))
+    for index in np.unique(dose):
+        rows = np.flatnonzero(dose == index)
+        # Other candidates hold no data; leaving them out lets designs share their fits.
+        given = design.planned | (np.arange(len(design.doses)) == index)
+        doses, new_dose = tuple(np.array(design.doses)[given]), design.doses[index]
+        model = _model(insertion.blrm if endpoint == TOXICITY else None, doses, new_dose)
+        data = counts[:, :, rows][:, given]
+        skeleton[rows], raw[rows] = model(data[0], data[1 + endpoint])
+    scale = (insertion.toxicity_ess_scale, insertion.efficacy_ess_scale)[endpoint]
+    return Fit(skeleton, raw, whole_ess(raw, scale, counts[0].max(axis=0)))
+
+
+def forget_fits() -> None:
+    _model.cache_clear()
+
+
+@lru_cache(maxsize=64)
+def _model(
+    blrm: BlrmPrior | None, doses: tuple[float, ...], new_dose: float
+) -> Callable[[Array, Array], Array]:
+    """The BLRM, or without a prior the fractional polynomial, remembering what it has fitted."""
+    known: dict[bytes, complex] = {}  # skeleton + raw ESS * i: the smallest pair that Python has
+
+    def fit(patients: Array, events: Array) -> Array:
+        if blrm:
+            _, _, skeleton, mean, variance = fit_blrm(blrm, doses, new_dose, patients, events)
+        else:
+            curve, row = fit_polynomials(doses, patients, events), doses.index(new_dose)
+            skeleton = expit(curve.logit[row])
+            mean, variance = logit_normal_moments(curve.logit[row], curve.logit_sd[row])
+        raw = np.minimum(raw_ess(mean, variance), 1e12)
+        return np.asarray(np.round(skeleton + 1j * raw, _DECIMALS))
+
+    def remembered(patients: Array, events: Array) -> Array:
+        data = np.vstack([patients, events]).astype(np.int16)
+        members, groups = group(data, data.shape[1])
+        records = np.ascontiguousarray(data[:, members].T)
+        keys = records.view(f"V{records.strides[0]}").ravel().tolist()
+        results = np.array([known.get(key, np.nan) for key in keys], complex)
+        new = np.flatnonzero(np.isnan(results))
+        if len(new):
+            results[new] = fit(patients[:, members[new]], events[:, members[new]])
+            if len(known) > _MOST_REMEMBERED:
+                known.clear()
+            known.update(zip([keys[row] for row in new], results[new].tolist(), strict=True))
+        return np.array([results.real, results.imag])[:, groups]
+
+    return remembered

@@ -1,0 +1,70 @@
+"""Every fractional polynomial fitted to one real data set by statsmodels."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import expit
+
+from designs.arrays import Array
+from designs.borrowing import polynomial
+
+
+@dataclass(frozen=True)
+class Model:
+    powers: polynomial.Powers | None  # None with fewer than three tried doses
+    deviance: float
+    skeleton: float
+    logit_sd: float
+    coefficients: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class GlmFits:
+    models: list[Model]
+    chosen: Model
+    augmented: bool
+    added: float  # responses added at each tried dose, and as many non-responses
+    tried: int
+    mean_dose: float
+
+    def curve(self, doses: Array) -> Array:
+        size = len(self.chosen.coefficients)
+        design = polynomial.basis(doses / self.mean_dose, self.chosen.powers or (1, 2), size)
+        return np.asarray(expit(design @ self.chosen.coefficients))
+
+
+def fit_with_statsmodels(
+    doses: Sequence[float], new_dose: float, patients: Array, responses: Array, mean_dose: float
+) -> GlmFits:
+    from statsmodels.genmod.families import Binomial
+    from statsmodels.genmod.generalized_linear_model import GLM
+
+    tried = patients > 0
+    size, events, augmented = polynomial.with_pseudo_counts(patients[tried], responses[tried])
+    coefficients = polynomial.coefficient_count(len(size))
+    standardised = np.append(np.array(doses)[tried], new_dose) / mean_dose
+    models = []
+    for powers in polynomial.MODELS if coefficients == 3 else polynomial.MODELS[:1]:
+        basis = polynomial.basis(standardised, powers, coefficients)
+        # Doses that span orders of magnitude make the raw columns nearly collinear.
+        rotation = np.linalg.inv(np.linalg.qr(basis[:-1], mode="r"))
+        basis = basis @ rotation
+        with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            model = GLM(np.column_stack([events, size - events]), basis[:-1], family=Binomial())
+            fit = model.fit(tol=1e-12, maxiter=200)
+            variance = basis[-1] @ fit.cov_params() @ basis[-1]
+        models.append(
+            Model(
+                powers if coefficients == 3 else None,
+                max(float(fit.deviance), 0.0),
+                float(expit(basis[-1] @ fit.params)),
+                float(np.sqrt(abs(variance))),
+                tuple((rotation @ fit.params).tolist()),
+            )
+        )
+    deviances = np.nan_to_num([model.deviance for model in models], nan=np.inf)
+    chosen = models[int(polynomial.preferred(deviances))]
+    added = float(events[0] - responses[tried][0])
+    return GlmFits(models, chosen, bool(augmented), added, len(size), mean_dose)

@@ -1,0 +1,1 @@
+"""Operating characteristics: what a design does under given true rates."""

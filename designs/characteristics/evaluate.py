@@ -1,0 +1,166 @@
+"""Evaluate one design under several scenarios, exactly where that is possible."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from designs.arrays import Array
+from designs.characteristics import exact, summary
+from designs.characteristics.scenarios import Truth
+from designs.characteristics.simulation import simulate
+from designs.characteristics.summary import Characteristics, Estimates
+from designs.characteristics.walk import Endings, Origin
+from designs.design import Design
+from designs.states import States, join
+
+_TRIALS_AT_ONCE = 4096  # with their measures, these stay in the processor's cache
+
+Weighted = tuple[States, Array]
+
+
+@dataclass(frozen=True)
+class Method:
+    name: str = "auto"
+    trials: int = 10_000
+    seed: int = 1
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    results: list[Characteristics]
+    # The distinct states in which a dose is inserted, and their mean chance over the scenarios.
+    insertions: Weighted | None
+
+
+Simulated = tuple[Characteristics, Weighted | None]
+Runner = Callable[[Sequence[Callable[[], Simulated]]], list[Simulated]]
+
+
+def evaluate(
+    design: Design,
+    origin: Origin,
+    truths: Sequence[Truth],
+    method: Method,
+    insertions_over: int = 0,
+    run: Runner = lambda tasks: [task() for task in tasks],
+) -> Evaluation:
+    """`insertions_over` is how many of the first scenarios weigh the insertion states."""
+    if enumeration := _enumeration(design, origin, method):
+        insertions = None
+        if insertions_over:
+            states, weights = enumeration.insertions
+            rates = np.array([truth.rates[: design.endpoints] for truth in truths])
+            chances = enumeration.chances(states.counts, weights, rates[:insertions_over])
+            insertions = _distinct([(states, chances.mean(axis=0))])
+        return Evaluation(exact_results(design, enumeration, truths), insertions)
+
+    simulated = run(
+        [
+            partial(_simulated, design, origin, truth, method, index < insertions_over)
+            for index, truth in enumerate(truths)
+        ]
+    )
+    seen = [(found[0], found[1] / insertions_over) for _, found in simulated if found]
+    return Evaluation([result for result, _ in simulated], _distinct(seen) if seen else None)
+
+
+def _simulated(
+    design: Design, origin: Origin, truth: Truth, method: Method, keep_insertions: bool
+) -> Simulated:
+    tally, sizes, seen = summary.Tally(), set[int](), list[Weighted]()
+    rates = truth.rates[: design.endpoints]
+    for block in simulate(design, origin, rates, method.trials, method.seed):
+        endings = block.endings(design)
+        measures = summary.trial_measures(design, endings)
+        judged = summary.judged_measures(design, endings, truth.mtd, truth.obd)
+        tally.add(measures | judged, endings.weight)
+        sizes |= {int(measures["sample_size"].min()), int(measures["sample_size"].max())}
+        if keep_insertions:
+            states, trials = block.insertions()
+            seen = [_distinct([*seen, (states, trials / method.trials)])]
+    result = Characteristics(
+        truth,
+        Estimates(**tally.means()),
+        (min(sizes), max(sizes)),
+        trials=method.trials,
+        standard_errors=Estimates(**tally.standard_errors()),
+    )
+    return result, seen[0] if seen else None
+
+
+def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumeration | None:
+    if method.name == "simulation":
+        return None
+    if method.name == "exact":
+        return exact.enumerate_trials(design, origin)
+    try:
+        if design.insertion and design.borrows:
+            # Fitting is the slow part, so first count the states of the same design without it.
+            plain = replace(design, insertion=replace(design.insertion, borrowing="none"))
+            state = replace(origin.state, memory=origin.state.memory[:0])
+            exact.count_states(plain, replace(origin, state=state), exact.AUTO_STATES)
+        return exact.enumerate_trials(design, origin, exact.AUTO_STATES)
+    except exact.TooManyStatesError:
+        return None
+
+
+def _distinct(parts: Sequence[Weighted]) -> Weighted:
+    """Merged, likeliest first."""
+    states, chances = join([part[0] for part in parts]).merged(
+        np.concatenate([part[1] for part in parts])
+    )
+    with np.errstate(divide="ignore"):
+        # Chances that are equal but for rounding error must sort alike on every machine.
+        order = np.argsort(-np.log(chances).round(8), kind="stable")
+    order = order[chances[order] > 0]
+    return states.take(order), chances[order]
+
+
+def exact_results(
+    design: Design, enumeration: exact.Enumeration, truths: Sequence[Truth]
+) -> list[Characteristics]:
+    endings = enumeration.endings
+    rates = np.array([truth.rates[: design.endpoints] for truth in truths])
+    alike: dict[tuple[int, int], list[int]] = {}
+    for scenario, truth in enumerate(truths):
+        alike.setdefault((truth.mtd, truth.obd), []).append(scenario)
+    totals: dict[str, Array] = {}
+    sizes = np.unique(endings.states.enrolled)
+    size_chances = np.zeros((len(truths), len(sizes)))
+
+    for first in range(0, len(endings.states), _TRIALS_AT_ONCE):
+        part = _slice(endings, np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
+        chances = enumeration.chances(part.states.counts, part.weight, rates)
+        measures = summary.trial_measures(design, part)
+        sums = summary.weighted_sums(
+            measures | {"sizes": measures["sample_size"] == sizes[:, None]}, chances
+        )
+        size_chances += sums.pop("sizes")
+        for name, values in sums.items():
+            totals[name] = totals.get(name, 0) + values
+        for (mtd, obd), rows in alike.items():
+            judged = summary.judged_measures(design, part, mtd, obd)
+            for name, values in summary.weighted_sums(judged, chances[rows]).items():
+                totals.setdefault(name, np.zeros(len(truths)))[rows] += values
+
+    return [
+        Characteristics(
+            truth,
+            Estimates(**{name: summary.plain(values[row]) for name, values in totals.items()}),
+            (int(sizes[size_chances[row] > 0].min()), int(sizes[size_chances[row] > 0].max())),
+            states=enumeration.states,
+        )
+        for row, truth in enumerate(truths)
+    ]
+
+
+def _slice(endings: Endings, rows: Array) -> Endings:
+    return Endings(
+        endings.states.take(rows),
+        endings.stop[rows],
+        endings.weight[rows],
+        endings.mtd[rows],
+        endings.obd[rows],
+    )

@@ -1,0 +1,96 @@
+"""Exact operating characteristics: every outcome is expanded, and equal states merge.
+
+Whatever its path, a state's probability is a weight times the product of p^t (1 - p)^(n - t) over
+doses and endpoints. The weight counts the ways to reach it and does not depend on the true
+rates, so one enumeration serves every scenario.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import comb
+
+from designs.arrays import Array
+from designs.characteristics.walk import Branches, Collector, Endings, Level, Origin, levels
+from designs.design import Design
+from designs.states import States
+
+# `auto` enumerates up to this many states. It is a count, not a time, so that every machine
+# chooses the same method.
+AUTO_STATES = 500_000
+MOST_STATES = 8_000_000
+_BRANCHES_PER_STATE = 3  # a round with more branches than this share of the limit is not expanded
+_LOG_ZERO = -1e5  # exp() of it is 0, and 0 times it is 0
+
+
+class TooManyStatesError(Exception):
+    def __init__(self, limit: int) -> None:
+        super().__init__(limit)
+        self.limit = limit
+
+
+@dataclass(frozen=True)
+class Enumeration:
+    origin: Origin
+    states: int
+    endings: Endings
+    insertions: tuple[States, Array]
+
+    def chances(self, counts: Array, weights: Array, rates: Array) -> Array:
+        """[scenario, state] probabilities, from rates indexed [scenario, endpoint, dose]."""
+        new = counts - self.origin.state.counts
+        events = new[1:]
+        outcomes = np.concatenate([events, new[0] - events]).reshape(2 * rates[0].size, -1)
+        with np.errstate(divide="ignore"):
+            logs = np.maximum(np.log(np.concatenate([rates, 1 - rates], axis=1)), _LOG_ZERO)
+        terms = np.vstack([outcomes, np.log(weights)])
+        chances = np.column_stack([logs.reshape(len(rates), -1), np.ones(len(rates))]) @ terms
+        return np.asarray(np.exp(chances, out=chances))
+
+
+class _EveryBranch:
+    def __init__(self, endpoints: int, limit: int) -> None:
+        self.endpoints, self.limit = endpoints, limit
+
+    def outcomes(self, states: States, sizes: Array, weights: Array) -> Branches:
+        if ((sizes.astype(np.int64) + 1) ** self.endpoints).sum() > _BRANCHES_PER_STATE * self.limit:
+            raise TooManyStatesError(self.limit)
+        parts = []
+        for size in np.flatnonzero(np.bincount(sizes)):
+            rows = np.flatnonzero(sizes == size)
+            events = np.indices((size + 1,) * self.endpoints, np.int16).reshape(self.endpoints, -1)
+            ways = np.rint(comb(size, events.astype(float))).prod(axis=0)
+            parts.append(
+                (
+                    np.repeat(rows, len(ways)),
+                    np.tile(events, len(rows)),
+                    np.outer(weights[rows], ways).ravel(),
+                )
+            )
+        return Branches(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
+
+    def choices(self, states: States, tied: Array, weights: Array) -> Branches:
+        parent, choice = np.nonzero(np.arange(3) < tied[:, None])
+        return Branches(parent, choice, (weights / tied)[parent])
+
+
+def _limited_levels(design: Design, origin: Origin, limit: int) -> Iterator[Level]:
+    count = 0
+    for level in levels(design, origin, _EveryBranch(design.endpoints, limit), np.ones(1)):
+        count += len(level.states)
+        if count > limit:
+            raise TooManyStatesError(limit)
+        yield level
+
+
+def count_states(design: Design, origin: Origin, limit: int) -> int:
+    return sum(len(level.states) for level in _limited_levels(design, origin, limit))
+
+
+def enumerate_trials(design: Design, origin: Origin, limit: int = MOST_STATES) -> Enumeration:
+    collector, count = Collector(), -1  # the origin is not counted
+    for level in _limited_levels(design, origin, limit):
+        count += len(level.states)
+        collector.add(level)
+    return Enumeration(origin, count, collector.endings(design), collector.insertions())

@@ -1,0 +1,119 @@
+"""Scenarios: true rates at every dose, and the doses that a trial ought to select under them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, logit
+
+from designs.arrays import NONE, TOLERANCE, Array, lowest
+from designs.design import Design
+
+_RATE_MARGIN = 1e-6
+_STANDARD_SLOPE = 0.8  # in logits from one dose to the next: 0.16, 0.30, 0.49 around 0.30
+_STANDARD_PLATEAU = 0.4  # in logits above the target efficacy
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    toxicity: Mapping[float, float]
+    efficacy: Mapping[float, float] | None = None
+    true_mtd: float | None = None
+    true_obd: float | None = None
+
+
+class Truth(NamedTuple):
+    rates: Array  # [endpoint, dose]
+    mtd: int
+    obd: int
+
+
+def rates_at(known: Mapping[float, float], doses: Sequence[float]) -> Array:
+    """Known rates as they are; others on the line through the nearest two, logit by log dose."""
+    given = sorted(known)
+    log_doses = np.log(given)
+    logits = logit(np.clip([known[dose] for dose in given], _RATE_MARGIN, 1 - _RATE_MARGIN))
+
+    def rate(dose: float) -> float:
+        if dose in known or len(given) == 1:
+            return known.get(dose, known[given[0]])
+        upper = int(np.clip(np.searchsorted(given, dose), 1, len(given) - 1))
+        share = (np.log(dose) - log_doses[upper - 1]) / (log_doses[upper] - log_doses[upper - 1])
+        return float(expit(logits[upper - 1] + share * (logits[upper] - logits[upper - 1])))
+
+    return np.array([rate(dose) for dose in doses])
+
+
+def true_mtd(design: Design, toxicity: Array, counted: Array) -> Array:
+    """Among the counted doses of each [dose, scenario] column, the one closest to the target."""
+    distance = np.where(counted, np.abs(toxicity - design.settings.target_toxicity), np.inf)
+    closest = lowest(distance <= distance.min(axis=0) + TOLERANCE)
+    at_lowest = np.take_along_axis(toxicity, lowest(counted)[None].astype(int), axis=0)[0]
+    return np.where(at_lowest > design.settings.high_toxicity + TOLERANCE, NONE, closest)
+
+
+def true_obd(efficacy: Array, mtd: Array, counted: Array) -> Array:
+    allowed = counted & (np.arange(len(efficacy))[:, None] <= mtd)
+    return lowest(allowed & (efficacy >= np.where(allowed, efficacy, -1).max(axis=0) - TOLERANCE))
+
+
+def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None = None) -> Truth:
+    """`counted` are the doses that may be the true MTD or OBD; by default, all."""
+    counted = counted or design.doses
+    mask = np.isin(design.doses, counted)[:, None]
+    rates = [rates_at(scenario.toxicity, design.doses)]
+    mtd, obd = int(true_mtd(design, rates[0][:, None], mask)[0]), NONE
+    if scenario.true_mtd is not None and scenario.true_mtd in counted:
+        mtd = design.index(scenario.true_mtd)
+    if scenario.efficacy is not None:
+        rates.append(rates_at(scenario.efficacy, design.doses))
+        obd = int(true_obd(rates[1][:, None], np.array([mtd]), mask)[0])
+        if scenario.true_obd is not None and scenario.true_obd in counted:
+            obd = design.index(scenario.true_obd)
+    return Truth(np.array(rates), mtd, obd)
+
+
+def standard_scenarios(design: Design, target_efficacy: float | None) -> list[Scenario]:
+    """The target at each planned dose and in each gap in turn, then all doses too toxic."""
+    settings, levels = design.settings, design.levels
+    decimals = 2 if settings.target_toxicity >= 0.1 else 3
+    position = np.arange(len(levels))
+
+    def by_dose(doses: Sequence[float], logits: Array, most: float) -> dict[float, float]:
+        rates = np.clip(expit(logits), 10.0**-decimals, most).round(decimals)
+        return dict(zip(doses, rates.tolist(), strict=True))
+
+    def scenario(name: str, toxicity: dict[float, float], steps: Array) -> Scenario:
+        if target_efficacy is None:
+            return Scenario(name, toxicity)
+        logits = logit(target_efficacy) + _STANDARD_PLATEAU + _STANDARD_SLOPE * np.minimum(steps, 0)
+        return Scenario(name, toxicity, by_dose(list(toxicity), logits, 0.99))
+
+    scenarios = []
+    for centre in np.arange(2 * len(levels) - 1) / 2:
+        below, above = levels[int(centre)], levels[int(centre + 0.5)]
+        # In a gap, the planned doses on either side are each a whole step from the target.
+        steps = position - centre + np.sign(position - centre) * (below != above) / 2
+        at_target = [dose for dose in design.doses if below < dose < above] or [below] * (below == above)
+        doses = [*levels, *(dose for dose in at_target if dose not in levels)]
+        steps = np.append(steps, np.zeros(len(doses) - len(levels)))
+        toxicity = by_dose(doses, logit(settings.target_toxicity) + _STANDARD_SLOPE * steps, 0.95)
+        toxicity.update(dict.fromkeys(at_target, settings.target_toxicity))
+        scenarios.append(scenario(f"S{len(scenarios) + 1}", toxicity, steps))
+    too_toxic = logit(settings.high_toxicity) + _STANDARD_SLOPE * (position + 1) / 2
+    return [*scenarios, scenario(f"S{len(scenarios) + 1}", by_dose(levels, too_toxic, 0.99), position)]
+
+
+def varied(design: Design, base: Scenario, dose: float, points: int) -> list[Scenario]:
+    """The base scenario with the DLT rate at `dose` swept between its planned neighbours' rates."""
+    index = design.index(dose)
+    rates = rates_at(base.toxicity, design.doses)
+    ends = sorted(rates[[design.planned_below[index], design.planned_above[index]]])
+    known = dict(zip(design.doses, rates.tolist(), strict=True))
+    # The ends are left out: there the inserted dose ties with a neighbour.
+    return [
+        replace(base, toxicity={**known, dose: rate}, true_mtd=None, true_obd=None)
+        for rate in np.linspace(ends[0], ends[1], points + 2)[1:-1].tolist()
+    ]

@@ -1,0 +1,140 @@
+"""From finished trials to the figures that are reported."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from designs.arrays import NONE, Array
+from designs.characteristics.scenarios import Truth
+from designs.characteristics.walk import Endings
+from designs.design import Design
+from designs.step import Stop, all_too_toxic
+
+STOP_REASONS = tuple(reason for reason in Stop if reason != Stop.CONTINUE)
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Each figure is a mean over trials. Tuples run over the design's doses."""
+
+    mtd_selection: tuple[float, ...]
+    no_mtd: float
+    no_mtd_toxicity: float
+    no_mtd_other: float
+    correct_mtd: float
+    above_mtd: float
+    patients: tuple[float, ...]
+    dlts: tuple[float, ...]
+    sample_size: float
+    insertion: float
+    insertion_by_dose: tuple[float, ...]
+    stopping: tuple[float, ...]  # runs over STOP_REASONS
+    treated_above_mtd: float
+    over_60_above_mtd: float
+    over_80_above_mtd: float
+    responses: tuple[float, ...] | None = None
+    obd_selection: tuple[float, ...] | None = None
+    no_obd: float | None = None
+    correct_obd: float | None = None
+
+
+@dataclass(frozen=True)
+class Characteristics:
+    truth: Truth
+    estimates: Estimates
+    sample_size_range: tuple[int, int]
+    states: int | None = None  # when exact
+    trials: int | None = None  # when simulated
+    standard_errors: Estimates | None = None
+
+    @property
+    def method(self) -> str:
+        return "simulation" if self.trials else "exact"
+
+
+def trial_measures(design: Design, endings: Endings) -> dict[str, Array]:
+    """Each trial's value of the measures that do not depend on the true rates."""
+    states = endings.states
+    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
+    no_mtd, too_toxic = endings.mtd == NONE, all_too_toxic(design, states)
+    measures = {
+        "mtd_selection": endings.mtd == doses,
+        "no_mtd": no_mtd,
+        "no_mtd_toxicity": too_toxic,
+        "no_mtd_other": no_mtd & ~too_toxic,
+        "patients": states.patients,
+        "dlts": states.counts[1],
+        "sample_size": states.enrolled,
+        "insertion": states.inserted != NONE,
+        "insertion_by_dose": states.inserted == doses,
+        "stopping": endings.stop == np.array(STOP_REASONS, np.int8)[:, None],
+    }
+    if design.rule.uses_efficacy:
+        measures["responses"] = states.counts[2]
+        measures["obd_selection"] = endings.obd == doses
+        measures["no_obd"] = endings.obd == NONE
+    return measures
+
+
+def judged_measures(
+    design: Design, endings: Endings, mtd: Array | int, obd: Array | int
+) -> dict[str, Array]:
+    """Each trial's value of the measures that compare it with the true MTD and OBD."""
+    states = endings.states
+    above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(axis=0)
+    enrolled = states.enrolled
+    measures = {
+        "correct_mtd": endings.mtd == mtd,
+        "above_mtd": endings.mtd > mtd,
+        "treated_above_mtd": above / enrolled,
+        "over_60_above_mtd": 5 * above > 3 * enrolled,
+        "over_80_above_mtd": 5 * above > 4 * enrolled,
+    }
+    if design.rule.uses_efficacy:
+        measures["correct_obd"] = endings.obd == obd
+    return measures
+
+
+def weighted_sums(measures: Mapping[str, Array], weights: Array) -> dict[str, Array]:
+    """Sums over trials for each row of weights [row, trial], in one matrix product."""
+    stacked = np.vstack(list(measures.values()), dtype=float)
+    ends = np.cumsum([len(np.atleast_2d(values)) for values in measures.values()])
+    parts = np.split(weights @ stacked.T, ends[:-1], axis=1)
+    return {
+        name: part if values.ndim == 2 else part[:, 0]
+        for (name, values), part in zip(measures.items(), parts, strict=True)
+    }
+
+
+def plain(values: Array) -> Any:
+    """A float or a tuple of floats, cleared of the rounding error in a certain event's chance."""
+    tidy = np.where((values > 0.5) & (np.abs(values - np.rint(values)) < 1e-12), np.rint(values), values)
+    return tuple(tidy.tolist()) if tidy.ndim else float(tidy)
+
+
+class Tally:
+    """Running means and standard errors of measures over simulated trials."""
+
+    def __init__(self) -> None:
+        self.trials = 0
+        self._sums: dict[str, Array] = {}
+
+    def add(self, measures: Mapping[str, Array], trials: Array) -> None:
+        self.trials += int(trials.sum())
+        weights = trials.astype(float)
+        for name, values in measures.items():
+            total = values @ weights
+            squares = total if values.dtype == bool else np.square(values, dtype=float) @ weights
+            self._sums[name] = self._sums.get(name, 0) + np.array([total, squares])
+
+    def means(self) -> dict[str, Any]:
+        return {name: plain(sums[0] / self.trials) for name, sums in self._sums.items()}
+
+    def standard_errors(self) -> dict[str, Any]:
+        errors = {}
+        for name, (total, squares) in self._sums.items():
+            variance = np.maximum(squares - total**2 / self.trials, 0) / max(self.trials - 1, 1)
+            errors[name] = plain(np.sqrt(variance / self.trials))
+        return errors

@@ -1,0 +1,195 @@
+"""A real trial: replay its cohorts through the step, and note where they left the rules."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from designs.arrays import NONE
+from designs.characteristics.walk import Origin
+from designs.design import Design
+from designs.states import States, open_doses, opening_state
+from designs.step import Step, Stop, cohort_sizes, insert, sample_sizes, step, treat
+
+
+@dataclass(frozen=True)
+class Cohort:
+    """Counts are of evaluable participants; `not_evaluable` counts the others."""
+
+    dose: float
+    patients: int
+    dlts: int
+    responses: int | None = None
+    not_evaluable: int = 0
+
+
+@dataclass(frozen=True)
+class Departure:
+    cohort: int  # counted from 1
+    kind: str
+    dose: float
+    expected_doses: tuple[float, ...] = ()
+    patients: int | None = None
+    expected_patients: int | None = None
+
+
+class Option(NamedTuple):
+    """A dose that the rules offer next. The trial stops instead if `stop` says so."""
+
+    dose: float | None
+    stop: Stop
+    size: int
+
+
+@dataclass(frozen=True)
+class Conduct:
+    design: Design  # its doses include the one that was added
+    cohorts: tuple[Cohort, ...]
+    departures: tuple[Departure, ...]
+    decided: Step  # what comes next
+    declined: Step | None  # what comes next if the insertion now proposed is not made
+    at_insertion: States | None  # the state before the first participant at the inserted dose
+    by_committee: bool  # the added dose is not one that the trigger proposed
+
+    @property
+    def state(self) -> States:
+        return self.decided.states
+
+    @property
+    def origin(self) -> Origin:
+        return Origin.after(self.decided)
+
+    @property
+    def inserted_dose(self) -> float | None:
+        index = int(self.state.inserted[0])
+        return None if index == NONE else self.design.doses[index]
+
+    @property
+    def doses(self) -> tuple[float, ...]:
+        """The doses that are part of this trial."""
+        doses = self.design.doses
+        return tuple(d for d in doses if d in self.design.levels or d == self.inserted_dose)
+
+
+class CannotInsertError(Exception):
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason  # "closed" or "full"
+
+
+def options(design: Design, decided: Step, row: int = 0) -> list[Option]:
+    state = decided.states.take(np.array([row]))
+    found = []
+    for choice in np.flatnonzero(decided.offered[:, row]):
+        dose, stop = int(decided.choices[choice, row]), Stop(decided.stops[choice, row])
+        size = 0 if stop else int(cohort_sizes(design, state.at_dose(dose))[0])
+        found.append(Option(None if dose == NONE else design.doses[dose], stop, size))
+    return found
+
+
+def replay(
+    design: Design, cohorts: Sequence[Cohort], add: float | None = None, may_insert: bool = True
+) -> Conduct:
+    """`add` is a dose that the committee adds now. At most one dose is not a planned level."""
+    design = design.with_doses([cohort.dose for cohort in cohorts] + ([add] if add else []))
+    state = opening_state(design)
+    decided = plain = _fixed_step(state, int(state.current[0]), inserting=False)
+    departures: list[Departure] = []
+    at_insertion, by_committee, awaited = None, False, None
+
+    for number, cohort in enumerate(cohorts, 1):
+        dose = design.index(cohort.dose)
+        adding = not design.planned[dose] and state.inserted[0] == NONE
+        departures += _departures(design, number, cohort, decided, plain, adding)
+        if not cohort.patients:
+            # Nothing was learnt, so the last recommendation stands.
+            awaited = cohort.dose if adding else None
+            continue
+        if adding:
+            by_committee = not (decided.inserting[0] and decided.choices[0, 0] == dose)
+            state = at_insertion = insert(design, state, np.array([0]), dose)
+        outcomes = (cohort.patients, cohort.dlts, cohort.responses)[: 1 + design.endpoints]
+        treated = treat(design, state.at_dose(dose), list(np.array(outcomes, np.int16)[:, None]))
+        decided, plain = step(design, treated), step(design, treated, may_insert=False)
+        state, awaited = plain.states, None
+
+    if add is None and awaited is not None and may_insert:
+        add = awaited if _obstacle(design, state, awaited) is None else None
+    if add is not None and state.inserted[0] == NONE:
+        if obstacle := _obstacle(design, state, add):
+            raise CannotInsertError(obstacle)
+        dose = design.index(add)
+        by_committee = not (decided.inserting[0] and decided.choices[0, 0] == dose)
+        added = _fixed_step(insert(design, state, np.array([0]), dose), dose, inserting=True)
+        decided = replace(added, move=plain.move)
+    elif not may_insert:
+        decided = plain
+    inserting = bool(decided.inserting[0])
+    return Conduct(
+        design,
+        tuple(cohorts),
+        tuple(departures),
+        decided,
+        plain if inserting else None,
+        decided.states if inserting else at_insertion,
+        by_committee,
+    )
+
+
+def _obstacle(design: Design, state: States, dose: float) -> str | None:
+    if design.index(dose) >= state.ceiling[0]:
+        return "closed"
+    return "full" if state.enrolled[0] >= design.largest_sample_size else None
+
+
+def _fixed_step(state: States, dose: int, inserting: bool) -> Step:
+    """A next dose that no rule chose: the starting dose, or the committee's."""
+    return Step(
+        state,
+        move=np.zeros(1, np.int8),
+        inserting=np.array([inserting]),
+        titrating=np.array([False]),
+        choices=np.array([[dose]], np.int8),
+        stops=np.zeros((1, 1), np.int8),
+    )
+
+
+def _departures(
+    design: Design, number: int, cohort: Cohort, decided: Step, plain: Step, adding: bool
+) -> list[Departure]:
+    dose, state = design.index(cohort.dose), plain.states
+    found: list[Departure] = []
+
+    def note(kind: str, doses: Sequence[float] = (), *sizes: int) -> None:
+        found.append(Departure(number, kind, cohort.dose, tuple(doses), *sizes))
+
+    proposed = [design.doses[decided.choices[0, 0]]] if decided.inserting[0] else []
+    expected = [o.dose for o in options(design, plain) if o.dose is not None and not o.stop]
+    if adding:
+        state = replace(state, inserted=np.array([dose], np.int8))
+    elif proposed:
+        note("insertion_declined", proposed)
+
+    if not open_doses(design, state)[dose, 0]:
+        note("closed_dose", expected)
+    elif adding:
+        if cohort.dose not in proposed:
+            note("other_dose_inserted" if proposed else "inserted_without_trigger", proposed)
+    elif not expected:
+        note("after_stop")
+    elif cohort.dose not in expected:
+        note("other_dose", expected)
+
+    settings = design.settings
+    enrolled = int(state.enrolled[0]) + cohort.patients
+    treated = int(state.patients[dose, 0]) + cohort.patients
+    sample_size = int(sample_sizes(design, state)[0])
+    planned_size = int(cohort_sizes(design, state.at_dose(dose))[0])
+    if cohort.patients and enrolled > sample_size:
+        note("over_sample_size", (), enrolled, sample_size)
+    elif cohort.patients and settings.max_per_dose and treated > settings.max_per_dose:
+        note("over_max_per_dose", (), treated, settings.max_per_dose)
+    elif cohort.patients != planned_size and planned_size > 0:
+        note("cohort_size", (), cohort.patients, planned_size)
+    return found

@@ -1,0 +1,41 @@
+"""What each outcome of the coming cohorts would lead to."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from designs.conduct import Option, options
+from designs.design import Design
+from designs.states import States
+from designs.step import step, treat
+
+
+@dataclass(frozen=True)
+class Pathway:
+    """One outcome of a cohort, and the doses that it leads to."""
+
+    dlts: int
+    responses: int | None
+    inserting: bool
+    options: tuple[Option, ...]
+    # For each option that continues the trial, the pathways of the cohort given that dose.
+    onward: dict[float, list["Pathway"]]
+
+
+def pathways(design: Design, state: States, dose: float, size: int, depth: int) -> list[Pathway]:
+    events = np.indices((size + 1,) * design.endpoints, np.int16).reshape(design.endpoints, -1)
+    copies = state.at_dose(design.index(dose)).take(np.zeros(events.shape[1], int))
+    decided = step(design, treat(design, copies, [np.full(len(copies), size, np.int16), *events]))
+    found = []
+    for row, outcome in enumerate(events.T.tolist()):
+        offered = options(design, decided, row)
+        after = decided.states.take(np.array([row]))
+        onward = {
+            option.dose: pathways(design, after, option.dose, option.size, depth - 1)
+            for option in offered
+            if depth > 1 and option.dose is not None and not option.stop
+        }
+        responses = outcome[1] if design.rule.uses_efficacy else None
+        inserting = bool(decided.inserting[row])
+        found.append(Pathway(outcome[0], responses, inserting, tuple(offered), onward))
+    return found

@@ -1,0 +1,16 @@
+"""The dosing rules, by the name that a spec gives as `design.type`."""
+
+from designs.rules.base import Rule
+from designs.rules.boin import Boin
+from designs.rules.boin_et import BoinEt
+from designs.rules.keyboard import Keyboard
+from designs.rules.mtpi import Mtpi
+from designs.rules.three_plus_three import ThreePlusThree
+
+RULES: dict[str, type[Rule]] = {
+    "boin": Boin,
+    "boin-et": BoinEt,
+    "keyboard": Keyboard,
+    "mtpi": Mtpi,
+    "3+3": ThreePlusThree,
+}

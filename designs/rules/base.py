@@ -1,0 +1,90 @@
+"""What every dosing rule provides, with the behaviour that most of them share."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from designs.arrays import Array
+from designs.rules import closing
+from designs.rules.likelihood import boundary
+from designs.settings import Settings
+
+EFFICACY_KEYS = frozenset(
+    {
+        "target_efficacy",
+        "low_efficacy",
+        "futility_rate",
+        "futility_cutoff",
+        "boundaries",
+        "informative_boundaries",
+        "efficacy_estimate",
+        "obd_min_responses",
+    }
+)
+
+
+class Move(IntEnum):
+    UP = 0
+    STAY = 1
+    DOWN = 2
+    COMPARE = 3  # settled by the response rates of the neighbouring doses
+
+
+class Prior(NamedTuple):
+    """Borrowed information on one endpoint. An ESS of 0 borrows nothing."""
+
+    skeleton: Array
+    ess: Array
+
+
+NO_PRIOR = Prior(np.array(0.5), np.array(0))
+
+
+class Boundaries(NamedTuple):
+    escalation: float | None = None
+    deescalation: float | None = None
+    efficacy: float | None = None
+
+
+@dataclass(frozen=True)
+class Rule(ABC):
+    settings: Settings
+
+    uses_efficacy: ClassVar[bool] = False
+    low_toxicity_share: ClassVar[float] = 0.6
+    unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS
+    fixed_keys: ClassVar[Mapping[str, int]] = {}
+
+    @abstractmethod
+    def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
+        """The Move for the counts at a dose: participants (at least 1), DLTs and responses.
+
+        All arrays broadcast against each other.
+        """
+
+    @property
+    def boundaries(self) -> Boundaries:
+        """The limits on the observed rates, for a rule that has them."""
+        return Boundaries()
+
+    @property
+    def mtd_bound(self) -> float:
+        """The highest estimate that `bound_mtd` accepts."""
+        stated = self.boundaries.deescalation
+        return stated or boundary(self.settings.target_toxicity, self.settings.high_toxicity)
+
+    def too_toxic(self, patients: Array, dlts: Array, at_lowest: Array) -> Array:
+        target, cutoff = self.settings.target_toxicity, self.settings.elimination_cutoff
+        closes = closing.likely_above(target, cutoff, patients, dlts)
+        if self.settings.extra_safe_offset:
+            stricter = cutoff - self.settings.extra_safe_offset
+            closes = closes | (at_lowest & closing.likely_above(target, stricter, patients, dlts))
+        return closes
+
+    def own_mtd(self, counts: Array, eligible: Array) -> Array | None:
+        """The MTD of a rule that does not select by isotonic regression."""
+        return None

@@ -1,0 +1,87 @@
+"""Trial states, held as arrays whose last axis runs over the states."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+
+import numpy as np
+
+from designs.arrays import NONE, Array, as_key, group
+from designs.design import Design
+
+# What a state remembers about borrowing, for each endpoint.
+FIRST_SKELETON = 0
+FIRST_ESS = 1
+REFIT_LEAD = 2  # log odds in favour of the refitted skeleton over the first
+
+
+@dataclass(frozen=True)
+class States:
+    counts: Array  # [participants | DLTs | responses, dose, state]
+    current: Array
+    inserted: Array  # the inserted dose, or NONE
+    ceiling: Array  # this dose and all above it are closed for toxicity
+    futile: Array  # [dose, state]; no rows if the design ignores efficacy
+    memory: Array  # [endpoint, item, state]; no rows if the design never borrows
+    label: Array  # states with different labels never merge
+
+    def __len__(self) -> int:
+        return len(self.current)
+
+    @property
+    def patients(self) -> Array:
+        return np.asarray(self.counts[0])
+
+    @property
+    def enrolled(self) -> Array:
+        return np.asarray(self.counts[0].sum(axis=0, dtype=np.int16))
+
+    def take(self, index: Array) -> "States":
+        return States(*(getattr(self, part.name).take(index, axis=-1) for part in fields(self)))
+
+    def at_dose(self, dose: Array | int) -> "States":
+        return replace(self, current=np.broadcast_to(dose, len(self)).astype(np.int8))
+
+    def merged(self, weights: Array) -> tuple["States", Array]:
+        """The distinct states, each with the sum of its copies' weights."""
+        members, groups = group(self._key_columns(), len(self))
+        totals = np.bincount(groups, weights, len(members)).astype(weights.dtype, copy=False)
+        return self.take(members), totals
+
+    def _key_columns(self) -> Iterator[Array]:
+        yield self.label
+        for outcome in self.counts:
+            yield from outcome
+        yield from (self.current, self.inserted, self.ceiling)
+        yield from self.futile
+        for endpoint in self.memory:
+            yield from as_key(endpoint)
+
+
+def opening_state(design: Design) -> States:
+    """The one state before the first cohort."""
+    doses = len(design.doses)
+    return States(
+        counts=np.zeros((1 + design.endpoints, doses, 1), np.int16),
+        current=np.array([design.index(design.start)], np.int8),
+        inserted=np.array([NONE], np.int8),
+        ceiling=np.array([doses], np.int8),
+        futile=np.zeros((doses if design.rule.uses_efficacy else 0, 1), bool),
+        memory=np.zeros((design.endpoints if design.borrows else 0, 3, 1)),
+        label=np.zeros(1, np.int32),
+    )
+
+
+def join(parts: Sequence[States]) -> States:
+    return States(
+        *(
+            np.concatenate([getattr(part, field.name) for part in parts], axis=-1)
+            for field in fields(States)
+        )
+    )
+
+
+def open_doses(design: Design, states: States) -> Array:
+    """[dose, state]: the dose is part of the trial and has not been closed."""
+    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
+    available = (design.planned[:, None] | (doses == states.inserted)) & (doses < states.ceiling)
+    return np.asarray(available & ~states.futile if len(states.futile) else available)

@@ -1,0 +1,213 @@
+"""One step of a trial, over an array of states. Every decision in the product comes from here."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+from typing import NamedTuple
+
+import numpy as np
+
+from designs.arrays import NONE, TOLERANCE, Array, at, highest, lowest
+from designs.borrowing import updating
+from designs.design import Design
+from designs.rules import closing, titration
+from designs.rules.base import Move, Prior
+from designs.states import States, open_doses
+
+
+class Stop(IntEnum):
+    CONTINUE = 0
+    TOXICITY = 1  # every dose is closed for toxicity
+    NO_DOSE = 2  # futility has closed every dose that the move allows
+    SAMPLE_SIZE = 3
+    DOSE_FULL = 4  # the next dose has `max_per_dose` participants
+    SETTLED = 5  # the next dose is the current one, and has `stop_at` participants
+
+
+class Reading(NamedTuple):
+    """What the counts at one dose say, before the other doses are looked at."""
+
+    move: Array
+    toxic: Array
+    futile: Array
+
+
+@dataclass(frozen=True)
+class Step:
+    states: States  # with doses closed and inserted; `current` is still the dose just given
+    move: Array
+    inserting: Array
+    titrating: Array
+    choices: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
+    stops: Array  # [choice, state]: the Stop that this choice leads to
+
+    @property
+    def offered(self) -> Array:
+        """[choice, state]: which choices are real. The first always is, even with no dose."""
+        offered = self.choices != NONE
+        offered[0] = True
+        return np.asarray(offered)
+
+
+def read_counts(
+    design: Design, counts: Sequence[Array], priors: Sequence[Prior], at_lowest: Array
+) -> Reading:
+    """The decision table, as a function."""
+    settings = design.settings
+    toxic = design.rule.too_toxic(counts[0], counts[1], at_lowest)
+    futile = np.array(False)
+    if design.rule.uses_efficacy:
+        futile = closing.likely_below(
+            settings.futility_rate, settings.futility_cutoff, counts[0], counts[2]
+        )
+    move = np.where(toxic, np.int8(Move.DOWN), design.rule.move(counts, priors))
+    return Reading(move, toxic, futile)
+
+
+def sample_sizes(design: Design, states: States) -> Array:
+    return np.where(
+        states.inserted == NONE, design.settings.max_patients, design.largest_sample_size
+    )
+
+
+def cohort_sizes(design: Design, states: States) -> Array:
+    """The size of the next cohort at each state's current dose, cut short to fit the limits."""
+    settings = design.settings
+    sizes = np.minimum(settings.cohort_size, sample_sizes(design, states) - states.enrolled)
+    if settings.max_per_dose:
+        sizes = np.minimum(sizes, settings.max_per_dose - at(states.patients, states.current))
+    if settings.titration:
+        sizes = np.minimum(sizes, titration.cohort_sizes(settings, states.counts, states.current))
+    return np.asarray(sizes, np.int16)
+
+
+def treat(design: Design, states: States, cohort: Sequence[Array]) -> States:
+    """Add a cohort (participants, DLTs and responses) at each state's current dose."""
+    counts = states.counts.copy()
+    cells = states.current.astype(np.intp) * len(states) + np.arange(len(states))
+    for outcome, added in zip(counts, cohort, strict=True):
+        outcome.reshape(-1)[cells] += added
+    return replace(states, counts=counts, memory=updating.scored(design, states, cohort))
+
+
+def insert(design: Design, states: States, rows: Array, dose: Array | int) -> States:
+    """Make `dose` part of the trial in the given states, and fit what it borrows."""
+    inserted = states.inserted.copy()
+    inserted[rows] = dose
+    return updating.with_first_fit(design, replace(states, inserted=inserted), rows)
+
+
+def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
+    """Decide what follows the cohort that each state has just had at its current dose."""
+    current = states.current
+    counts = [at(outcome, current) for outcome in states.counts]
+    priors = updating.priors_at(design, states, current)
+    reading = read_counts(design, counts, priors, current <= design.index(design.levels[0]))
+    states = _close(states, reading)
+
+    move, titrating = reading.move, np.zeros(len(states), bool)
+    if design.settings.titration:
+        titrating = titration.under_way(design.settings, states.counts, current)
+        move = np.where(titrating, titration.move(counts[1]), move)
+    move = np.where(current >= states.ceiling, np.int8(Move.DOWN), move)
+
+    inserting = np.zeros(len(states), bool)
+    if may_insert and design.candidates:
+        inserting = _triggered(design, states, move)
+        rows = np.flatnonzero(inserting)
+        states = insert(design, states, rows, design.candidate_below[current[rows]])
+
+    is_open = open_doses(design, states)
+    choices = _next_doses(states, is_open, move)
+    choices[0] = np.where(inserting, states.inserted, choices[0])
+    return Step(states, move, inserting, titrating, choices, stops_for(design, states, choices))
+
+
+def _close(states: States, reading: Reading) -> States:
+    ceiling = np.where(reading.toxic, np.minimum(states.ceiling, states.current), states.ceiling)
+    futile = states.futile
+    if len(futile):
+        futile = futile | ((np.arange(len(futile))[:, None] == states.current) & reading.futile)
+    return replace(states, ceiling=ceiling, futile=futile)
+
+
+def _triggered(design: Design, states: States, move: Array) -> Array:
+    current = states.current
+    candidate = design.candidate_below[current]
+    below = np.maximum(design.planned_below[current], 0)
+    triggered = (
+        (move == Move.DOWN)
+        & (states.inserted == NONE)
+        & (candidate != NONE)
+        & (candidate < states.ceiling)  # fails only after a closed dose was given against the rules
+        & (at(states.patients, below) > 0)
+        & (states.enrolled < design.largest_sample_size)
+    )
+    if design.rule.uses_efficacy:
+        effective = _response_rates(states) >= design.settings.target_efficacy - TOLERANCE
+        triggered &= at(effective, current) & ~at(effective, below)
+    return np.asarray(triggered)
+
+
+def _response_rates(states: States) -> Array:
+    return np.asarray(states.counts[2] / np.maximum(states.patients, 1))
+
+
+def _next_doses(states: States, is_open: Array, move: Array) -> Array:
+    doses = np.arange(len(is_open), dtype=np.int8)[:, None]
+    lower = highest(is_open & (doses < states.current))
+    higher = lowest(is_open & (doses > states.current))
+    current = np.where(at(is_open, states.current), states.current, np.int8(NONE))
+    chosen = np.where(
+        move == Move.DOWN,
+        _first(lower, current),
+        _first(np.where(move == Move.UP, _first(higher, current), _first(current, higher)), lower),
+    )
+    rows = np.flatnonzero(move == Move.COMPARE)
+    if not len(rows):
+        return chosen[None]
+    choices = np.full((3, len(states)), NONE, np.int8)
+    choices[0] = chosen
+    choices[:, rows] = _most_effective(states.take(rows), np.array([lower, current, higher])[:, rows])
+    return choices
+
+
+def _first(preferred: Array, otherwise: Array) -> Array:
+    return np.where(preferred != NONE, preferred, otherwise)
+
+
+def _most_effective(states: States, nearby: Array) -> Array:
+    """The higher dose if it is untried; else all of the nearby doses with the best response rate."""
+    exists, doses, rates = nearby != NONE, np.maximum(nearby, 0), _response_rates(states)
+    score = np.where(exists, [at(rates, dose) for dose in doses], -1.0)
+    score[2, exists[2] & (at(states.patients, doses[2]) == 0)] = 2.0
+    best = exists & (score >= score.max(axis=0) - TOLERANCE)
+    best_first = np.argsort(~best, axis=0, kind="stable")
+    return np.take_along_axis(np.where(best, nearby, NONE), best_first, axis=0)
+
+
+def stops_for(design: Design, states: States, choices: Array) -> Array:
+    """[choice, state]: why the trial would stop instead of giving each chosen dose."""
+    settings = design.settings
+    stops = np.zeros(choices.shape, np.int8)
+    # Each reason overwrites those that rank below it.
+    if settings.stop_at or settings.max_per_dose:
+        treated = np.array([at(states.patients, np.maximum(dose, 0)) for dose in choices])
+        if settings.stop_at:
+            stops[(choices == states.current) & (treated >= settings.stop_at)] = Stop.SETTLED
+        if settings.max_per_dose:
+            stops[treated >= settings.max_per_dose] = Stop.DOSE_FULL
+    stops[choices == NONE] = Stop.NO_DOSE
+    stops[:, states.enrolled >= sample_sizes(design, states)] = Stop.SAMPLE_SIZE
+    stuck = np.flatnonzero(choices[0] == NONE)
+    if len(stuck):
+        ended = states.take(stuck)
+        stops[:, stuck[~open_doses(design, ended).any(axis=0)]] = Stop.NO_DOSE
+        stops[:, stuck[all_too_toxic(design, ended)]] = Stop.TOXICITY
+    return stops
+
+
+def all_too_toxic(design: Design, states: States) -> Array:
+    lowest_planned = design.index(design.levels[0])
+    first = np.where(states.inserted == NONE, lowest_planned, states.inserted)
+    return np.asarray(states.ceiling <= np.minimum(first, lowest_planned))
