@@ -1,0 +1,56 @@
+"""What each column of a data file holds, from the names that sites give them."""
+
+import re
+
+from reportgen.inputs.amounts import tidy
+
+_PERSON = "(patient|participant|subject|subj|pt|pat)"
+_COUNT = "(n|no|num|number|count|total)(of)?"
+_DLT = "(dlt|tox|toxicity|toxicities|doselimitingtoxicity|doselimitingtoxicities)s?"
+_RESPONSE = "(resp|response|responder|responded|objectiveresponse|eff|efficacy)s?"
+_WITH = f"({_COUNT})?({_PERSON}s?with(a|an)?)?"
+_SEEN = "(count|observed|occurred|flag|yn|status|outcome)?"
+
+# The first pattern that matches a name, stripped to its letters, gives its role.
+_ROLES = {
+    "dose": "(assigned|actual|administered)?(dose|doses|dosage)(amount|given|administered)?",
+    "level": "doselevel|level",
+    "unit": "(dose)?units?",
+    "cohort": "cohort(id|no|num|number)?",
+    "evaluated": f"{_COUNT}evaluable({_PERSON}s)?|evaluable{_PERSON}s|{_PERSON}sevaluable",
+    "patients": f"({_COUNT})?{_PERSON}s(treated)?|{_COUNT}({_PERSON}|treated)|n|treated|cohortsize",
+    "patient": f"u?{_PERSON}(id|no|num|number|identifier|code)?|id",
+    "evaluable": "(dlt)?(evaluable|eval)(fordlts?)?(flag|yn)?",
+    "not_evaluable": f"({_COUNT})?(not|non|un|in)evaluable({_PERSON}s)?(flag|yn)?",
+    "dlts": f"{_WITH}(any|had)?{_DLT}{_SEEN}",
+    "responses": f"{_WITH}{_RESPONSE}{_SEEN}",
+}
+_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+_BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
+_UNIT = r"(?:[mnμuk]|mc)?g|m?l|[mk]?iu|u|[mgk]bq|m?ci|c?gy|cells|[mμu]mol"
+_DOSE_THEN_UNIT = re.compile(
+    rf"(dose(?:[ _]level)?)[ _.,/-]*(?:in )?((?:{_UNIT})(?:[/_. ].*)?)", re.IGNORECASE
+)
+
+
+def _name_and_note(header: str) -> tuple[str, str]:
+    header = tidy(header[:200]).strip("\"' ")
+    if match := _DOSE_THEN_UNIT.fullmatch(header):
+        return match[1], re.sub(r"[_.](per_)?", "/", match[2].rstrip("._"))
+    note = _BRACKETED.search(header)
+    return _BRACKETED.sub("", header), note[1].strip() if note else ""
+
+
+def column_role(header: str) -> str | None:
+    name, note = _name_and_note(header)
+    if "%" in name or note == "%":
+        return None
+    letters = re.sub(r"[\W_]", "", re.sub(r"^#(?=.)", "n", name).casefold())
+    if re.fullmatch(_PERSON, letters) and note.lower() == "n":
+        return "patients"
+    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(letters)), None)
+
+
+def header_note(header: str) -> str:
+    """The "mg" of "Dose (mg)" or "dose_mg"."""
+    return _name_and_note(header)[1]

@@ -1,0 +1,83 @@
+"""The files that a spec's `documents` section points to."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from reportgen import limits
+from reportgen.inputs import spec_schema as schema
+from reportgen.inputs.files import Source, open_archive, read_file
+from reportgen.inputs.spec_report import Report
+from reportgen.problems import InputError, nearest, quoted
+from reportgen.resources import TEMPLATES
+
+TEMPLATE_SUFFIXES = (".j2", ".yaml")
+_FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
+
+
+@dataclass(frozen=True)
+class HouseStyle:
+    word_template: Source | None = None
+    templates: dict[str, Source] = field(default_factory=dict)  # by path within their folder
+    fonts: dict[str, Source] = field(default_factory=dict)
+
+
+def files_in(folder: Path, suffixes: tuple[str, ...], most_bytes: int) -> dict[str, Source]:
+    paths = {
+        path.relative_to(folder).as_posix(): path
+        for path in folder.rglob("*")
+        if path.suffix.lower() in suffixes and path.is_file() and not path.name.startswith(".")
+    }
+    return {name: read_file(paths[name], most_bytes) for name in sorted(paths)}
+
+
+def read_style(word_template: Path | None, templates: Path | None, fonts: Path | None) -> HouseStyle:
+    return HouseStyle(
+        read_file(word_template, limits.UNZIPPED_BYTES) if word_template else None,
+        files_in(templates, TEMPLATE_SUFFIXES, limits.SPEC_BYTES) if templates else {},
+        files_in(fonts, _FONT_SUFFIXES, limits.UNZIPPED_BYTES) if fonts else {},
+    )
+
+
+def read_house_style(report: Report, documents: schema.Documents, folder: Path) -> HouseStyle:
+    paths: dict[str, Path | None] = {}
+    for name in ("word_template", "templates", "fonts"):
+        given, wants_file = getattr(documents, name), name == "word_template"
+        path = folder / given.replace("\\", "/") if given else None
+        if path and not _exists(path, wants_file):
+            message = f"there is no {'file' if wants_file else 'folder'} {quoted(given)}"
+            report.error(("documents", name), f"{message}; give its path from the spec's folder")
+            path = None
+        paths[name] = path
+    try:
+        style = read_style(**paths)
+        if style.word_template:
+            _check_word_file(style.word_template)
+    except InputError as error:
+        report.problems.extend(error.problems)
+        return HouseStyle()
+    if paths["templates"]:
+        _check_overrides(report, style, paths["templates"])
+    return style
+
+
+def _exists(path: Path, as_file: bool) -> bool:
+    try:
+        return path.is_file() if as_file else path.is_dir()
+    except OSError:
+        return False
+
+
+def _check_word_file(source: Source) -> None:
+    kind = "Word file (.docx or .dotx)"
+    if not any(name.startswith("word/") for name in open_archive(source, kind).namelist()):
+        raise source.fail(f"is not a {kind}; save it as one")
+
+
+def _check_overrides(report: Report, style: HouseStyle, folder: Path) -> None:
+    """A misnamed file would be passed over in silence, and our wording printed in its place."""
+    ours = [path.relative_to(TEMPLATES).as_posix() for path in TEMPLATES.rglob("*.*")]
+    texts = b"".join(source.content for source in style.templates.values())
+    for name in [*style.templates, *files_in(folder, (".md",), limits.SPEC_BYTES)]:
+        if name not in ours and name.encode() not in texts and name.lower() != "readme.md":
+            hint = f'; did you mean "{near}"?' if (near := nearest(name, ours)) else ""
+            report.warn(("documents", "templates"), f"{quoted(name)} overrides no template{hint}")

@@ -1,0 +1,140 @@
+"""Read a spec into the designs and scenarios that it describes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from designs.characteristics.evaluate import Method
+from designs.characteristics.random_scenarios import Generator
+from designs.characteristics.scenarios import Scenario, standard_scenarios
+from designs.design import Design
+from designs.rules import RULES
+from reportgen import limits
+from reportgen.inputs import spec_schema as schema
+from reportgen.inputs.files import FilePath, Source, decode, read_file
+from reportgen.inputs.house_style import HouseStyle, read_house_style
+from reportgen.inputs.spec_compare import PRIMARY, compared_designs
+from reportgen.inputs.spec_designs import build_design, planned_levels
+from reportgen.inputs.spec_report import Report
+from reportgen.inputs.spec_scenarios import build_generators, build_scenarios
+from reportgen.inputs.yaml_tree import KeyPath, parse_yaml
+from reportgen.problems import InputError, Problem
+
+_RESERVED_NAMES = {"con", "prn", "aux", "nul", *(f"{p}{n}" for p in ("com", "lpt") for n in range(10))}
+
+
+@dataclass(frozen=True)
+class Spec:
+    source: Source
+    report: Report
+    study: schema.Study
+    unit: str
+    designs: dict[str, Design]  # the primary first; all over the same doses
+    scenarios: list[Scenario]
+    has_standard_scenarios: bool
+    generators: list[Generator]
+    method: Method
+    documents: schema.Documents
+    style: HouseStyle
+
+    @property
+    def design(self) -> Design:
+        return self.designs[PRIMARY]
+
+    @property
+    def warnings(self) -> list[Problem]:
+        return list(dict.fromkeys(self.report.warnings))
+
+    @property
+    def folder_name(self) -> str:
+        """The study's id, as one folder name that every system accepts."""
+        name = "".join(c if c.isalnum() or c in "-_. " else "-" for c in self.study.id)[:80]
+        name = name.strip(". ") or "study"
+        return f"study-{name}" if name.split(".")[0].lower() in _RESERVED_NAMES else name
+
+    def fail(self, path: KeyPath, message: str) -> InputError:
+        return InputError(self.report.at(path, message))
+
+
+def load_spec(path: FilePath, style: HouseStyle | None = None) -> Spec:
+    """`style` stands in for the files that the spec points to, when a build has stored them."""
+    return parse_spec(read_file(path, limits.SPEC_BYTES), Path(path).parent, style)
+
+
+def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) -> Spec:
+    report, raw = _open(source)
+    spec = report.read(schema.SpecFile, raw, ())
+    if (spec.spec_version or 0) > schema.SPEC_VERSION:
+        message = f"is {spec.spec_version}, and this release reads version {schema.SPEC_VERSION}"
+        raise InputError(report.at(("spec_version",), f"{message}; upgrade reportgen"))
+
+    levels = planned_levels(report, spec.doses)
+    start = spec.doses.start if spec.doses else None
+    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, start)}
+    built |= compared_designs(report, spec, raw, levels, start)
+    designs = {name: design for name, design in built.items() if design}
+    doses = sorted({dose for design in designs.values() for dose in design.doses})
+    if len(doses) > limits.ALL_DOSES:
+        report.error(("compare",), f"brings the doses past the limit of {limits.ALL_DOSES}; list fewer")
+
+    targets = [d.settings.target_efficacy for d in designs.values() if d.rule.uses_efficacy]
+    primary_rule = RULES.get(spec.design.type) if spec.design else None
+    needs_efficacy = bool(targets) or bool(primary_rule and primary_rule.uses_efficacy)
+    known_doses = doses if len(designs) == len(built) else None
+    scenarios = []
+    if spec.scenarios and levels:
+        scenarios = build_scenarios(report, spec.scenarios, levels, known_doses, needs_efficacy)
+    if spec.documents:
+        style = style or read_house_style(report, spec.documents, folder)
+        if spec.documents.formats == []:
+            report.error(("documents", "formats"), "is empty; list at least one of docx, pdf, md")
+    _raise_problems(report)
+
+    designs = {name: design.with_doses(doses) for name, design in designs.items()}
+    primary, target_efficacy = designs[PRIMARY], targets[0] if targets else None
+    generators = []
+    if spec.random_scenarios:
+        generators = build_generators(report, spec.random_scenarios, primary, target_efficacy)
+        _raise_problems(report)
+    how = spec.characteristics
+    return Spec(
+        source,
+        report,
+        spec.study,
+        spec.doses.unit,
+        designs,
+        scenarios or standard_scenarios(primary, target_efficacy),
+        not scenarios,
+        generators,
+        Method(how.method, how.trials, how.seed),
+        spec.documents,
+        style or HouseStyle(),
+    )
+
+
+def _open(source: Source) -> tuple[Report, dict[str, Any]]:
+    text, assumed = decode(source)
+    tree, problems = parse_yaml(text, source.name)
+    raw = tree.plain()
+    if not isinstance(raw, dict):
+        raise source.fail(
+            "is not a spec, which has the sections study, doses and design; "
+            "`reportgen init` writes one to start from",
+            tree.line,
+        )
+    unit = raw["doses"].get("unit") if isinstance(raw.get("doses"), dict) else None
+    report = Report(source.name, tree, unit, problems)
+    if assumed:
+        lines = enumerate(text.split("\n"), 1)
+        line, sample = next((number, line) for number, line in lines if not line.isascii())
+        message = (
+            f'is not UTF-8, so it was read as Windows-1252, giving "{sample.strip()[:60]}"; '
+            "if that is wrong, save the file as UTF-8"
+        )
+        report.warnings.append(Problem(source.name, message, line))
+    return report, raw
+
+
+def _raise_problems(report: Report) -> None:
+    if report.problems:
+        raise InputError(sorted(report.problems, key=lambda problem: problem.line or 0))

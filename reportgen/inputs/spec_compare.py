@@ -1,0 +1,112 @@
+"""The designs under `compare`: the primary design with overrides, and grids of them."""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import Any
+
+from designs.design import Design
+from designs.rules import RULES
+from reportgen import limits
+from reportgen.inputs import spec_schema as schema
+from reportgen.inputs.spec_designs import build_design
+from reportgen.inputs.spec_report import Report
+from reportgen.inputs.yaml_tree import KeyPath
+from reportgen.problems import quoted
+
+PRIMARY = "primary"
+# A list is an ordinary value of these keys, so only a list of lists makes a grid.
+_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries"})
+
+Overrides = dict[str, dict[str, Any] | None]
+
+
+def compared_designs(
+    report: Report,
+    spec: schema.SpecFile,
+    raw: dict[str, Any],
+    levels: tuple[float, ...] | None,
+    start: float | None,
+) -> dict[str, Design | None]:
+    designs: dict[str, Design | None] = {}
+    count = 0
+    for index, entry in enumerate(spec.compare or []):
+        axes = _axes(entry)
+        count += math.prod(map(len, axes.values()))
+        if count > limits.COMPARED_DESIGNS:
+            message = f"makes more than the limit of {limits.COMPARED_DESIGNS} designs; list fewer"
+            report.error(("compare", index), message)
+            break
+        for name, overrides in _variants(entry, axes):
+            if entry.name and (name == PRIMARY or name in designs):
+                report.error(("compare", index, "name"), f"{quoted(name)} is taken; choose another")
+            designs[name] = _design(report, index, raw, overrides, levels, start)
+    return designs
+
+
+def _axes(entry: schema.Comparison) -> dict[tuple[str, str], list[Any]]:
+    return {
+        (section, name): value
+        for section in ("design", "insertion")
+        for name, value in (getattr(entry, section) or {}).items()
+        if isinstance(value, list)
+        and value
+        and (name not in _LIST_VALUED or isinstance(value[0], list))
+    }
+
+
+def _variants(
+    entry: schema.Comparison, axes: dict[tuple[str, str], list[Any]]
+) -> Iterator[tuple[str, Overrides]]:
+    for values in product(*axes.values()):
+        overrides: Overrides = {"design": entry.design or {}, "insertion": entry.insertion}
+        if entry.insertion == {} and "insertion" in entry.model_fields_set:
+            # Written out, an empty section asks for insertion even where the primary has none.
+            overrides["insertion"] = {"blrm": {}}
+        name = entry.name or ""
+        for (section, setting), value in zip(axes, values, strict=True):
+            overrides[section] = (overrides[section] or {}) | {setting: value}
+            shown = "/".join(map(str, value)) if isinstance(value, list) else str(value or "none")
+            slot = f"{{{setting}}}"
+            name = name.replace(slot, shown) if slot in name else f"{name}, {setting} {shown}"
+        yield name, overrides
+
+
+def _merge(base: Any, override: Any) -> Any:
+    if not (isinstance(base, dict) and isinstance(override, dict)):
+        return override
+    return base | {name: _merge(base.get(name), value) for name, value in override.items()}
+
+
+def _design(
+    report: Report,
+    index: int,
+    raw: dict[str, Any],
+    overrides: Overrides,
+    levels: tuple[float, ...] | None,
+    start: float | None,
+) -> Design | None:
+    own, own_insertion = overrides["design"] or {}, overrides["insertion"]
+    inherited = raw["design"] if isinstance(raw.get("design"), dict) else {}
+    base_insertion = raw["insertion"] if isinstance(raw.get("insertion"), dict) else None
+
+    def locate(path: KeyPath) -> KeyPath:
+        overridden = overrides.get(str(path[0])) or {}
+        is_own = path[1] in overridden if len(path) > 1 else bool(overridden)
+        needed_by_new_type = len(path) > 1 and "type" in overridden and path[1] not in inherited
+        return ("compare", index, *path) if is_own or needed_by_new_type else path
+
+    report = report.relocated(locate)
+    kind = report.read(schema.Design, _merge(inherited, own), ("design",)).type
+    if kind:
+        # What another type of design has no use for is not inherited.
+        dropped = RULES[kind].unused_keys | set(RULES[kind].fixed_keys)
+        inherited = {name: value for name, value in inherited.items() if name not in dropped}
+        base_insertion = None if "insertion" in dropped else base_insertion
+    design = report.read(schema.Design, _merge(inherited, own), ("design",))
+    insertion = None
+    if own_insertion is not None and (own_insertion or base_insertion is not None):
+        insertion = report.read(
+            schema.Insertion, _merge(base_insertion, own_insertion), ("insertion",)
+        )
+    return build_design(report, design, insertion, levels, start)

@@ -1,0 +1,227 @@
+"""Check a design's keys against each other, fill in the defaults, and build the design."""
+
+import math
+from bisect import bisect
+from collections.abc import Sequence
+from dataclasses import fields
+from itertools import pairwise
+from typing import Any
+
+from designs import settings as engine
+from designs.design import Design
+from designs.rules import RULES
+from designs.rules.base import Rule
+from reportgen import limits
+from reportgen.inputs import spec_schema as schema
+from reportgen.inputs.amounts import canonical
+from reportgen.inputs.spec_report import Report
+from reportgen.inputs.yaml_tree import KeyPath
+from reportgen.numbers import plain
+
+# Ignoring one of these would change the trial that the user meant to describe.
+_NEVER_IGNORED = ("titration", "prior")
+
+
+def listed(doses: Sequence[float]) -> str:
+    return ", ".join(map(plain, doses))
+
+
+def planned_levels(report: Report, doses: schema.Doses | None) -> tuple[float, ...] | None:
+    """The planned doses, if they are sound."""
+    if doses is None or doses.levels is None:
+        return None
+    levels, path = tuple(doses.levels), ("doses", "levels")
+    if not 1 <= len(levels) <= limits.PLANNED_DOSES:
+        report.error(path, f"has {len(levels)} doses; the limits are 1 and {limits.PLANNED_DOSES}")
+        return None
+    if doses.start is not None and doses.start not in levels:
+        message = f"{plain(doses.start)} is not a planned dose; give one of {listed(levels)}"
+        report.error(("doses", "start"), f"{message} (a dose, not its position)")
+    for index, (lower, upper) in enumerate(pairwise(levels), 1):
+        if upper <= lower:
+            report.error(
+                (*path, index),
+                f"doses must rise, but {plain(upper)} follows {plain(lower)}; list each once, in "
+                "rising order, with no thousands separator",
+            )
+    return levels
+
+
+def over_planned(
+    report: Report, path: KeyPath, rates: list[float] | dict[float, float], levels: Sequence[float]
+) -> dict[float, float]:
+    """Rates as a map from dose, covering every planned dose."""
+    if isinstance(rates, dict):
+        if missing := [dose for dose in levels if dose not in rates]:
+            report.error(path, f"has no rate for {listed(missing)}; give one for every planned dose")
+        return rates
+    if len(rates) != len(levels):
+        report.error(
+            path,
+            f"has {len(rates)} rates for {len(levels)} planned doses; give one for each, or a map "
+            "from dose to rate to include a candidate dose",
+        )
+    return dict(zip(levels, rates, strict=False))
+
+
+def build_design(
+    report: Report,
+    design: schema.Design | None,
+    insertion: schema.Insertion | None,
+    levels: tuple[float, ...] | None,
+    start: float | None,
+) -> Design | None:
+    """None if anything in the spec is wrong so far; every check that can run still does."""
+    values: dict[str, Any] = {}
+    if design is not None:
+        values = _design_values(report, design, levels)
+        if insertion and design.type and "insertion" in RULES[design.type].unused_keys:
+            report.error(("insertion",), f"a {design.type} design cannot insert a dose; remove this")
+    if insertion is not None:
+        _check_insertion(report, insertion, values.get("max_patients"), levels)
+    if report.problems or levels is None:
+        return None
+    settings = engine.Settings(**{name: value for name, value in values.items() if value is not None})
+    plan = _insertion(insertion, settings, levels) if insertion else None
+    return Design(settings, levels, start or levels[0], plan)
+
+
+def _design_values(
+    report: Report, design: schema.Design, levels: Sequence[float] | None
+) -> dict[str, Any]:
+    values = {field.name: getattr(design, field.name) for field in fields(engine.Settings)}
+    rule = RULES.get(design.type, RULES["boin"])
+    if design.type:
+        _apply_rule_keys(report, design, rule, values)
+    if rule.fixed_keys and levels and "max_patients" not in design.model_fields_set:
+        values["max_patients"] = rule.fixed_keys["max_per_dose"] * len(levels)
+    required = ["cohort_size", "max_patients", *["target_efficacy"] * rule.uses_efficacy]
+    for name in required:
+        already_reported = any(p.place and p.place.endswith(name) for p in report.problems)
+        if values[name] is None and not already_reported:
+            report.error(("design", name), "is missing; add it")
+
+    for target, name, share in (
+        ("target_toxicity", "low_toxicity", rule.low_toxicity_share),
+        ("target_toxicity", "high_toxicity", 1.4),
+        ("target_efficacy", "low_efficacy", 0.6),
+        ("target_efficacy", "futility_rate", 1.0),
+    ):
+        if values[name] is None and values[target] is not None:
+            values[name] = canonical(share * values[target])
+    _check_order(report, values)
+    if stated := values["boundaries"]:
+        values["boundaries"] = (stated.escalation, stated.deescalation, stated.efficacy)
+        if stated.escalation and stated.deescalation and stated.escalation >= stated.deescalation:
+            report.error(("design", "boundaries"), "escalation must be below deescalation; swap them")
+    if values["prior"] and levels:
+        values["prior"] = _starting_priors(report, values["prior"], rule, levels)
+    return values
+
+
+def _apply_rule_keys(
+    report: Report, design: schema.Design, rule: type[Rule], values: dict[str, Any]
+) -> None:
+    for name in sorted(rule.unused_keys & design.model_fields_set):
+        if values[name] != schema.Design.model_fields[name].default:
+            complain = report.error if name in _NEVER_IGNORED else report.warn
+            complain(("design", name), f"is not used by a {design.type} design; remove it")
+        values[name] = None
+    for name, value in rule.fixed_keys.items():
+        if values[name] not in (None, value):
+            complain = report.warn if name.startswith("max_") and values[name] > value else report.error
+            complain(("design", name), f"is always {value} in a {design.type} design; remove it")
+        values[name] = value
+
+
+def _check_order(report: Report, values: dict[str, Any]) -> None:
+    for name, relation, other in (
+        ("low_toxicity", "below", "target_toxicity"),
+        ("high_toxicity", "above", "target_toxicity"),
+        ("low_efficacy", "below", "target_efficacy"),
+        ("extra_safe_offset", "below", "elimination_cutoff"),
+        ("max_patients", "at least", "cohort_size"),
+        ("max_per_dose", "at least", "cohort_size"),
+        ("stop_at", "at least", "cohort_size"),
+    ):
+        value, bound = values[name], values[other]
+        if value is None or bound is None:
+            continue
+        if not {"below": value < bound, "above": value > bound, "at least": value >= bound}[relation]:
+            message = f"is {plain(value)}; it must be {relation} {other} ({plain(bound)})"
+            report.error(("design", name), message)
+
+
+def _starting_priors(
+    report: Report, prior: schema.Prior, rule: type[Rule], levels: Sequence[float]
+) -> tuple[engine.StartingPrior, ...]:
+    stated = [("toxicity", prior.toxicity, "ess", prior.ess)]
+    if rule.uses_efficacy and prior.efficacy is not None:
+        stated.append(("efficacy", prior.efficacy, "efficacy_ess", prior.efficacy_ess or prior.ess))
+    priors = []
+    for name, rates, size_name, sizes in stated:
+        if rates is None or sizes is None:
+            continue
+        skeleton = over_planned(report, ("design", "prior", name), rates, levels)
+        if others := [dose for dose in skeleton if dose not in levels]:
+            message = f"{listed(others)} is not a planned dose; remove it"
+            report.error(("design", "prior", name), message)
+        if len(sizes) not in (1, len(levels)):
+            message = f"has {len(sizes)} values; give one, or one for each of the {len(levels)} doses"
+            report.error(("design", "prior", size_name), message)
+        ess = tuple(sizes * len(levels) if len(sizes) == 1 else sizes)
+        priors.append(engine.StartingPrior(tuple(skeleton.get(dose, 0) for dose in levels), ess))
+    return tuple(priors)
+
+
+def _check_insertion(
+    report: Report, insertion: schema.Insertion, planned_size: int | None, levels: Sequence[float] | None
+) -> None:
+    if insertion.max_patients and planned_size and insertion.max_patients < planned_size:
+        message = f"is {insertion.max_patients}; it must be at least the design's ({planned_size})"
+        report.error(("insertion", "max_patients"), message)
+    if insertion.mixture_prior is not None and len(insertion.mixture_prior) != 3:
+        message = "needs three weights: the model, the dose above and the dose below"
+        report.error(("insertion", "mixture_prior"), message)
+    if not levels or list(levels) != sorted(set(levels)):
+        return
+    if len(levels) < 2:
+        report.error(("insertion",), "needs at least two planned doses; add one, or remove this")
+    if insertion.candidates == []:
+        message = "is empty; list a dose, or remove the key to use the midpoint of every gap"
+        report.error(("insertion", "candidates"), message)
+    taken: dict[int, float] = {}
+    for index, dose in enumerate(insertion.candidates or []):
+        path, gap = ("insertion", "candidates", index), bisect(levels, dose)
+        if dose in levels or gap in (0, len(levels)):
+            message = f"{plain(dose)} does not lie between two planned doses ({listed(levels)})"
+            report.error(path, f"{message}; give one that does")
+        elif gap in taken:
+            report.error(path, f"{plain(dose)} shares a gap with {plain(taken[gap])}; keep one")
+        else:
+            taken[gap] = dose
+
+
+def _insertion(
+    given: schema.Insertion, settings: engine.Settings, levels: Sequence[float]
+) -> engine.Insertion:
+    midpoints = [canonical((lower + upper) / 2) for lower, upper in pairwise(levels)]
+    alpha, log_beta, target = given.blrm.alpha, given.blrm.log_beta, settings.target_toxicity
+    return engine.Insertion(
+        candidates=tuple(sorted(given.candidates or midpoints)),
+        max_patients=given.max_patients or settings.max_patients,
+        blrm=engine.BlrmPrior(
+            given.blrm.reference_dose or levels[len(levels) // 2],
+            engine.Normal(
+                canonical(math.log(target / (1 - target))) if alpha.mean is None else alpha.mean,
+                alpha.sd,
+            ),
+            engine.Normal(log_beta.mean, log_beta.sd),
+        ),
+        borrowing=given.borrowing,
+        discard_threshold=given.discard_threshold,
+        toxicity_ess_scale=given.toxicity_ess_scale,
+        efficacy_ess_scale=given.efficacy_ess_scale,
+        fixed_share=given.fixed_share,
+        mixture_prior=tuple(given.mixture_prior),
+    )

@@ -1,0 +1,63 @@
+"""Numbers as they are printed: rounded half away from zero, as SAS does."""
+
+from collections.abc import Iterable
+from decimal import ROUND_HALF_UP, Context, Decimal
+from typing import overload
+
+MINUS = "−"
+_WIDE = Context(prec=400)
+
+
+def _decimal(value: float) -> Decimal:
+    # 12 significant digits, so that 2.675 is 2.675 and not the binary fraction just below it.
+    return Decimal(f"{float(value):.12g}")
+
+
+def _text(value: Decimal) -> str:
+    text = f"{abs(value):f}"
+    return MINUS + text if value < 0 else text
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    return _text(_decimal(value).quantize(Decimal(1).scaleb(-decimals), ROUND_HALF_UP, _WIDE))
+
+
+def plain(value: float) -> str:
+    """A value that the user gave, such as a dose: every digit, and no trailing zeros."""
+    return _text(_decimal(value).normalize())
+
+
+def rate(value: float) -> str:
+    """A rate that the user gave: two decimals, or as many more as it has (six at most)."""
+    text = fixed(value, 6).rstrip("0")
+    return text.ljust(text.index(".") + 3, "0")
+
+
+def percent(chance: float, estimated: bool = False, decimals: int = 1) -> str:
+    """Never 0.0 or 100.0 unless exactly so. A simulated estimate is never known to be."""
+    text, step = fixed(100 * chance, decimals), 10.0**-decimals
+    if float(text.replace(MINUS, "-")) == 0 and (chance != 0 or estimated):
+        return f"<{fixed(step, decimals)}"
+    if text == fixed(100, decimals) and (chance != 1 or estimated):
+        return f">{fixed(100 - step, decimals)}"
+    return text
+
+
+def runs(values: Iterable[int]) -> str:
+    """Whole numbers as ranges: 0–2, 5."""
+    spans: list[list[int]] = []
+    for value in sorted(values):
+        if spans and spans[-1][1] == value - 1:
+            spans[-1][1] = value
+        else:
+            spans.append([value, value])
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in spans)
+
+
+@overload
+def json_dose(dose: float) -> float: ...
+@overload
+def json_dose(dose: None) -> None: ...
+def json_dose(dose: float | None) -> float | None:
+    """300, not 300.0."""
+    return int(dose) if dose is not None and float(dose).is_integer() else dose

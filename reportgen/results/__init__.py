@@ -1,0 +1,1 @@
+"""Gather what the engine says about a spec and its data, as plain objects."""

@@ -1,0 +1,93 @@
+"""The decision table of the planned doses."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from designs.design import Design
+from designs.tables import Cells, ordinary_table, surprises
+from reportgen.numbers import json_dose
+from reportgen.results.frames import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class DoseTable:
+    """The table of one dose or, where `dose` is None, of every planned dose."""
+
+    dose: float | None
+    cells: list[Cells]
+    at_lowest: list[Cells] | None  # where the lowest dose closes sooner than the others
+    surprises: dict[str, list[int]]
+
+
+def planned_tables(design: Design) -> list[DoseTable]:
+    sizes = range(1, design.most_at_a_dose + 1)
+    if design.settings.prior:
+        tables = {dose: ordinary_table(design, sizes, dose) for dose in design.levels}
+        return [DoseTable(dose, t, None, surprises(design, t)) for dose, t in tables.items()]
+    table, at_lowest = ordinary_table(design, sizes), None
+    if design.settings.extra_safe_offset:
+        at_lowest = ordinary_table(design, sizes, design.levels[0])
+    return [DoseTable(None, table, at_lowest, surprises(design, table))]
+
+
+def _rows(design: Design, table: DoseTable) -> list[dict[str, int | None]]:
+    rows = []
+    for index, cells in enumerate(table.cells):
+        row = {
+            "n": cells.patients,
+            "escalate": cells.escalate,
+            "deescalate": cells.deescalate,
+            "eliminate": cells.eliminate,
+        }
+        if table.at_lowest:
+            row["eliminate_lowest"] = table.at_lowest[index].eliminate
+        if design.rule.uses_efficacy:
+            row |= {"effective": cells.effective, "futility": cells.futility}
+        rows.append(row)
+    return rows
+
+
+@dataclass(frozen=True)
+class Boundaries:
+    """The non-informative boundaries (None for a rule that has none), and the decision table."""
+
+    escalation: float | None
+    deescalation: float | None
+    efficacy: float | None
+    warnings: tuple[str, ...]
+    _tables: dict[float | None, list[dict[str, int | None]]] = field(repr=False)
+    _start: float = field(repr=False)
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for every n; with `design.prior`, for every dose and n."""
+        return frame(table_rows(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        result: dict[str, Any] = {
+            "escalation": self.escalation,
+            "deescalation": self.deescalation,
+            "efficacy": self.efficacy,
+            "table": self._tables.get(None) or self._tables[self._start],
+        }
+        if None not in self._tables:
+            result["by_dose"] = [
+                {"dose": json_dose(dose), "table": rows} for dose, rows in self._tables.items()
+            ]
+        return result | {"warnings": list(self.warnings)}
+
+
+def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) -> Boundaries:
+    rows = {table.dose: _rows(design, table) for table in tables}
+    return Boundaries(*design.rule.boundaries, tuple(warnings), rows, design.start)
+
+
+def table_rows(boundaries: Boundaries) -> list[dict[str, Any]]:
+    return [
+        ({} if dose is None else {"dose": json_dose(dose)}) | row
+        for dose, rows in boundaries._tables.items()
+        for row in rows
+    ]

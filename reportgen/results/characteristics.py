@@ -1,0 +1,159 @@
+"""Operating characteristics as users get them: by design, scenario and dose."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+from designs.arrays import NONE
+from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
+from designs.design import Design
+from reportgen.numbers import json_dose
+from reportgen.results.frames import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BY_DOSE = ("mtd_selection", "obd_selection", "patients", "dlts", "responses", "insertion_by_dose")
+
+
+@dataclass(frozen=True)
+class ScenarioResult:
+    """One design under one scenario. Lists run over `doses`; probabilities are fractions."""
+
+    design: str
+    scenario: str
+    method: str
+    doses: list[float]
+    true_toxicity: list[float]
+    true_efficacy: list[float] | None
+    true_mtd: float | None
+    true_obd: float | None
+    mtd_selection: list[float]
+    no_mtd: float
+    no_mtd_toxicity: float
+    no_mtd_other: float
+    correct_mtd: float
+    above_mtd: float
+    obd_selection: list[float] | None
+    no_obd: float | None
+    correct_obd: float | None
+    patients: list[float]
+    dlts: list[float]
+    responses: list[float] | None
+    insertion: float
+    insertion_by_dose: list[float]
+    stopping: dict[str, float]
+    sample_size: float
+    sample_size_range: list[int]
+    treated_above_mtd: float
+    over_60_above_mtd: float
+    over_80_above_mtd: float
+    states: int | None
+    trials: int | None
+    seed: int | None
+    standard_errors: dict[str, Any] | None
+
+
+@dataclass(frozen=True)
+class RandomResult:
+    """One design under the random scenarios, over `population`: "all" trials or those that "inserted"."""
+
+    design: str
+    efficacy_shape: str | None
+    population: str
+    trials: int
+    seed: int
+    estimates: dict[str, float]
+    standard_errors: dict[str, float]
+
+
+@dataclass(frozen=True)
+class OperatingCharacteristics:
+    results: list[ScenarioResult]
+    random: list[RandomResult]
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def overall(self) -> "pd.DataFrame":
+        """A row for each design and scenario."""
+        return frame(overall_rows(self.results))
+
+    @property
+    def by_dose(self) -> "pd.DataFrame":
+        """A row for each design, scenario and dose."""
+        return frame(dose_rows(self.results))
+
+    @property
+    def random_summary(self) -> "pd.DataFrame":
+        return frame(random_rows(self.random))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "results": [asdict(result) for result in self.results],
+            "random": [asdict(result) for result in self.random],
+            "warnings": list(self.warnings),
+        }
+
+
+def scenario_result(
+    names: tuple[str, str], design: Design, found: Characteristics, shown: Sequence[float], seed: int
+) -> ScenarioResult:
+    columns = [design.index(dose) for dose in shown]
+
+    def listed(estimates: Estimates) -> dict[str, Any]:
+        values = dict(vars(estimates))
+        for name in _BY_DOSE:
+            values[name] = values[name] and [values[name][column] for column in columns]
+        reasons = (reason.name.lower() for reason in STOP_REASONS)
+        return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
+
+    rates, mtd, obd = found.truth
+    return ScenarioResult(
+        design=names[0],
+        scenario=names[1],
+        method=found.method,
+        doses=[json_dose(dose) for dose in shown],
+        true_toxicity=rates[0, columns].tolist(),
+        true_efficacy=rates[1, columns].tolist() if len(rates) > 1 else None,
+        true_mtd=None if mtd == NONE else json_dose(design.doses[mtd]),
+        true_obd=None if obd == NONE else json_dose(design.doses[obd]),
+        sample_size_range=list(found.sample_size_range),
+        states=found.states,
+        trials=found.trials,
+        seed=seed if found.trials else None,
+        standard_errors=listed(found.standard_errors) if found.standard_errors else None,
+        **listed(found.estimates),
+    )
+
+
+def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
+    rows = []
+    for result in results:
+        skipped = {"doses", "true_toxicity", "true_efficacy", "standard_errors", *_BY_DOSE}
+        row = {name: value for name, value in vars(result).items() if name not in skipped}
+        row["sample_size_min"], row["sample_size_max"] = row.pop("sample_size_range")
+        row |= {f"stop_{reason}": chance for reason, chance in row.pop("stopping").items()}
+        errors = (result.standard_errors or {}).items()
+        rows.append(row | {f"{name}_se": se for name, se in errors if isinstance(se, float)})
+    return rows
+
+
+def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
+    rows = []
+    for result in results:
+        columns = {name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)}
+        if result.standard_errors:
+            columns |= {f"{name}_se": result.standard_errors[name] for name in _BY_DOSE}
+        for index, dose in enumerate(result.doses):
+            row = {"design": result.design, "scenario": result.scenario, "dose": dose}
+            rows.append(row | {name: values[index] for name, values in columns.items() if values})
+    return rows
+
+
+def random_rows(results: Sequence[RandomResult]) -> list[dict[str, Any]]:
+    return [
+        {name: value for name, value in vars(result).items() if not isinstance(value, dict)}
+        | result.estimates
+        | {f"{name}_se": error for name, error in result.standard_errors.items()}
+        for result in results
+    ]

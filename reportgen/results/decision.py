@@ -1,0 +1,185 @@
+"""The next dose of a real trial, and what would be selected now."""
+
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from scipy.special import betaincinv
+
+from designs.arrays import NONE, Array
+from designs.borrowing import updating
+from designs.borrowing.fits import TOXICITY, fit_at
+from designs.conduct import Conduct, Departure, options
+from designs.selection import Selection, select
+from designs.step import Step
+from reportgen.numbers import json_dose
+from reportgen.results.frames import frame
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class NextStep:
+    """`action` is escalate, stay, de-escalate, insert, choose (several doses) or stop (none)."""
+
+    action: str
+    next_doses: list[float]
+    cohort_sizes: list[int]  # one for each of next_doses
+    stop_reason: str | None
+    stopping_doses: list[float]  # chosen by the rule, but giving one would stop the trial
+
+
+@dataclass(frozen=True)
+class Borrowed:
+    skeleton: float
+    raw_ess: float
+    ess: int
+    discarded: bool
+
+
+@dataclass(frozen=True)
+class Borrowing:
+    dose: float
+    toxicity: Borrowed
+    efficacy: Borrowed | None
+
+
+@dataclass(frozen=True)
+class DoseSummary:
+    """Intervals are exact 95% limits for the observed rates, without borrowing."""
+
+    dose: float
+    inserted: bool
+    patients: int
+    not_evaluable: int
+    dlts: int
+    responses: int | None
+    closed_for: str | None  # "toxicity" or "futility"
+    toxicity_estimate: float | None
+    toxicity_interval: list[float] | None
+    efficacy_estimate: float | None
+    efficacy_interval: list[float] | None
+
+
+@dataclass(frozen=True)
+class Decision(NextStep):
+    current_dose: float | None
+    closed_doses: list[float]
+    mtd: float | None
+    obd: float | None
+    borrowing: Borrowing | None
+    without_insertion: NextStep | None
+    doses: list[DoseSummary]
+    departures: list[Departure]
+    reason: str = ""
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def table(self) -> "pd.DataFrame":
+        """A row for each dose: the counts that were read, and the estimates."""
+        return frame([asdict(dose) for dose in self.doses])
+
+    def to_dict(self) -> dict[str, Any]:
+        departures = [
+            asdict(departure)
+            | {
+                "dose": json_dose(departure.dose),
+                "expected_doses": list(map(json_dose, departure.expected_doses)),
+            }
+            for departure in self.departures
+        ]
+        return asdict(self) | {"departures": departures, "warnings": list(self.warnings)}
+
+
+def _dose(conduct: Conduct, index: int) -> float | None:
+    return None if index == NONE else json_dose(conduct.design.doses[index])
+
+
+def next_step(conduct: Conduct, decided: Step) -> NextStep:
+    offered = options(conduct.design, decided)
+    going = [option for option in offered if not option.stop]
+    doses = [json_dose(option.dose) for option in going if option.dose]
+    current = conduct.design.doses[decided.states.current[0]]
+    if decided.inserting[0]:
+        action = "insert"
+    elif len(doses) != 1:
+        action = "choose" if doses else "stop"
+    else:
+        action = "escalate" if doses[0] > current else "de-escalate" if doses[0] < current else "stay"
+    return NextStep(
+        action,
+        doses,
+        [option.size for option in going],
+        None if going else offered[0].stop.name.lower(),
+        [json_dose(option.dose) for option in offered if option.stop and option.dose],
+    )
+
+
+def decision_of(conduct: Conduct) -> Decision:
+    state = conduct.state
+    has_data = bool(state.enrolled[0])
+    selection = select(conduct.design, state) if has_data else None
+    doses = [_summary(conduct, dose, selection) for dose in conduct.doses]
+    return Decision(
+        **vars(next_step(conduct, conduct.decided)),
+        current_dose=_dose(conduct, state.current[0]) if has_data else None,
+        closed_doses=[dose.dose for dose in doses if dose.closed_for],
+        mtd=_dose(conduct, selection.mtd[0]) if selection else None,
+        obd=_dose(conduct, selection.obd[0]) if selection else None,
+        borrowing=_borrowing(conduct),
+        without_insertion=next_step(conduct, conduct.declined) if conduct.declined else None,
+        doses=doses,
+        departures=list(conduct.departures),
+    )
+
+
+def exact_interval(events: int, patients: int) -> list[float]:
+    """Clopper and Pearson's 95% limits."""
+    lower = betaincinv(events, patients - events + 1, 0.025) if events else 0.0
+    upper = betaincinv(events + 1, patients - events, 0.975) if events < patients else 1.0
+    return [float(lower), float(upper)]
+
+
+def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> DoseSummary:
+    state, index = conduct.state, conduct.design.index(dose)
+    patients, dlts, *rest = state.counts[:, index, 0].tolist()
+    responses = rest[0] if rest else None
+    closed_for = None
+    if index >= state.ceiling[0]:
+        closed_for = "toxicity"
+    elif len(state.futile) and state.futile[index, 0]:
+        closed_for = "futility"
+
+    def estimate(values: Array) -> float | None:
+        return None if not len(values) or np.isnan(values[index, 0]) else float(values[index, 0])
+
+    return DoseSummary(
+        json_dose(dose),
+        dose == conduct.inserted_dose,
+        patients,
+        sum(cohort.not_evaluable for cohort in conduct.cohorts if cohort.dose == dose),
+        dlts,
+        responses,
+        closed_for,
+        estimate(selection.toxicity) if selection else None,
+        exact_interval(dlts, patients) if patients else None,
+        estimate(selection.efficacy) if selection else None,
+        exact_interval(responses, patients) if patients and responses is not None else None,
+    )
+
+
+def _borrowing(conduct: Conduct) -> Borrowing | None:
+    design, state = conduct.design, conduct.state
+    if conduct.at_insertion is None or not design.may_borrow[state.inserted[0]]:
+        return None
+    fitted_to = state if updating.updates(design) else conduct.at_insertion
+    patients, dlts = state.counts[:2, state.inserted[0]]
+    borrowed = []
+    for endpoint in range(design.endpoints):
+        prior = updating.blend(design, state, endpoint).prior
+        raw = fit_at(design, endpoint, fitted_to.counts, state.inserted).raw_ess
+        discarded = endpoint == TOXICITY and bool(updating.discards(design, patients, dlts, prior)[0])
+        borrowed.append(Borrowed(float(prior.skeleton[0]), float(raw[0]), int(prior.ess[0]), discarded))
+    dose = json_dose(design.doses[state.inserted[0]])
+    return Borrowing(dose, borrowed[0], borrowed[1] if len(borrowed) > 1 else None)

@@ -1,0 +1,152 @@
+"""Evaluate every design of a spec, from the start or onward from a trial's data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from designs.characteristics.evaluate import Weighted, evaluate
+from designs.characteristics.exact import TooManyStatesError
+from designs.characteristics.random_scenarios import evaluate_random
+from designs.characteristics.scenarios import Scenario, truth_of, varied
+from designs.characteristics.walk import Origin
+from designs.design import Design
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.spec_compare import PRIMARY
+from reportgen.inputs.trial import Trial
+from reportgen.problems import InputError, Problem, quoted
+from reportgen.results.characteristics import RandomResult, ScenarioResult, scenario_result
+from reportgen.results.workers import Workers
+
+_SWEEP_POINTS = 9
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """One scenario again and again, with only the true DLT rate at an inserted dose changing."""
+
+    scenario: str
+    dose: float
+    rates: list[float]
+    results: dict[str, list[ScenarioResult]] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    results: list[ScenarioResult]
+    sweep: Sweep | None = None
+    insertions: Weighted | None = None  # of the primary design
+
+
+def from_the_start(spec: Spec, workers: Workers, for_documents: bool = False) -> Evaluated:
+    sweep, swept = _plan_sweep(spec) if for_documents else (None, [])
+    results, insertions, count = [], None, len(spec.scenarios)
+    for name, design in spec.designs.items():
+        keep = count if for_documents and name == PRIMARY and design.insertion else 0
+        found, states = _evaluate(
+            spec, name, design, Origin.start_of(design), swept, workers, insertions_over=keep
+        )
+        results += found[:count]
+        insertions = insertions or states
+        if sweep:
+            sweep.results[name] = found[count:]
+    return Evaluated(results, sweep, insertions)
+
+
+def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
+    spec, primary = trial.spec, trial.conduct
+    shown, counted = list(primary.design.doses), None
+    if (added := primary.inserted_dose) is not None:
+        # The added dose takes the place of its gap's candidate, and no other can now be given.
+        counted, gaps = primary.doses, primary.design.planned_above
+        if added not in spec.design.doses:
+            gap = gaps[primary.design.index(added)]
+            shown = [d for d, g in zip(shown, gaps, strict=True) if d in counted or g != gap]
+    results = []
+    for name, design in spec.designs.items():
+        if design.rule.uses_efficacy and any(c.responses is None for c in trial.data.cohorts):
+            message = f'has no "responses" column, which the design {quoted(name)} needs; add it'
+            raise InputError(Problem(trial.data.source.name, message))
+        conduct = trial.under(design)
+        own = {*shown, *(design.candidates if conduct.inserted_dose is None else conduct.doses)}
+        found, _ = _evaluate(
+            spec, name, conduct.design, conduct.origin, [], workers, sorted(own), counted
+        )
+        results += found
+    return results
+
+
+def _evaluate(
+    spec: Spec,
+    name: str,
+    design: Design,
+    origin: Origin,
+    more: Sequence[Scenario],
+    workers: Workers,
+    shown: Sequence[float] | None = None,
+    counted: Sequence[float] | None = None,
+    insertions_over: int = 0,
+) -> tuple[list[ScenarioResult], Weighted | None]:
+    scenarios = [*spec.scenarios, *more]
+    truths = [truth_of(design, scenario, counted) for scenario in scenarios]
+    workers.report(f"Evaluating design {quoted(name)}")
+    run = partial(workers.run, doing=f"Simulating design {quoted(name)}, scenario")
+    try:
+        with threadpool_limits(1, "blas"):
+            found = evaluate(design, origin, truths, spec.method, insertions_over, run)
+    except TooManyStatesError as error:
+        message = f"the design {quoted(name)} has more states than the limit of {error.limit:,}"
+        raise spec.fail(("characteristics", "method"), f"{message}; use auto or simulation") from None
+    results = [
+        scenario_result((name, scenario.name), design, result, shown or design.doses, spec.method.seed)
+        for scenario, result in zip(scenarios, found.results, strict=True)
+    ]
+    return results, found.insertions
+
+
+def _plan_sweep(spec: Spec) -> tuple[Sweep | None, list[Scenario]]:
+    """Sweep the candidate whose neighbours best straddle the target, in any scenario."""
+    design = next((design for design in spec.designs.values() if design.insertion), None)
+    if design is None:
+        return None, []
+    target, options = design.settings.target_toxicity, []
+    middle = (len(design.doses) - 1) / 2
+    for scenario in spec.scenarios:
+        rates = truth_of(design, scenario).rates[0]
+        for index in map(design.index, design.candidates):
+            below, above = rates[design.planned_below[index]], rates[design.planned_above[index]]
+            margin = float(np.round(min(target - below, above - target), 9))
+            if below < above:
+                options.append(((margin, -abs(index - middle)), scenario, design.doses[index]))
+    if not options:
+        return None, []
+    _, base, dose = max(options, key=lambda option: option[0])
+    scenarios = varied(design, base, dose, _SWEEP_POINTS)
+    return Sweep(base.name, dose, [scenario.toxicity[dose] for scenario in scenarios]), scenarios
+
+
+def under_random_scenarios(spec: Spec, workers: Workers) -> list[RandomResult]:
+    cells = [
+        (name, design, generator)
+        for position, generator in enumerate(spec.generators)
+        for name, design in spec.designs.items()
+        if design.rule.uses_efficacy or position == 0
+    ]
+    seed = spec.method.seed
+    tasks = [partial(evaluate_random, design, generator, seed) for _, design, generator in cells]
+    found = workers.run(tasks, "Random scenarios, design")
+    return [
+        RandomResult(
+            name,
+            generator.efficacy_shape if design.rule.uses_efficacy else None,
+            population,
+            summary.trials,
+            seed,
+            summary.estimates,
+            summary.standard_errors,
+        )
+        for (name, design, generator), both in zip(cells, found, strict=True)
+        for population, summary in (("inserted", both.with_insertion), ("all", both.all_trials))
+    ]

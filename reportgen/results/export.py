@@ -1,0 +1,174 @@
+"""A build's results for programs: results.json and the tables behind the documents."""
+
+import csv
+import io
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from designs.pathways import Pathway
+from designs.rules.base import Move
+from reportgen.numbers import json_dose, plain
+from reportgen.results import characteristics
+from reportgen.results.boundaries import boundaries_of, table_rows
+from reportgen.results.frames import Rows
+from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.study import Study, settings_of
+
+RESULTS_FORMAT = 1
+_MOVES = {Move.UP: "escalate", Move.STAY: "stay", Move.DOWN: "de-escalate", Move.COMPARE: "compare"}
+
+
+def results_json(study: Study) -> dict[str, Any]:
+    spec, under_way, amendment = study.spec, study.under_way, study.amendment
+    result: dict[str, Any] = {
+        "results_format": RESULTS_FORMAT,
+        "draft": study.is_draft,
+        "settings": _settings(study),
+        "boundaries": _numbers_only(boundaries_of(spec.design, study.tables, []).to_dict()),
+        "results": [asdict(result) for result in study.results],
+        "random": [asdict(result) for result in study.random],
+        "sweep": None,
+        "decision": _numbers_only(under_way.decision.to_dict()) if under_way else None,
+        "amendment": None,
+    }
+    if sweep := study.sweep:
+        result["sweep"] = {
+            "scenario": sweep.scenario,
+            "dose": json_dose(sweep.dose),
+            "rows": _sweep_rows(study),
+        }
+    if amendment:
+        result["amendment"] = {
+            "dose": json_dose(amendment.dose),
+            **(amendment.evidence.to_dict() if amendment.evidence else {}),
+            "results": [asdict(result) for result in amendment.onward],
+        }
+    return result
+
+
+def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
+    """Sentences belong to the documents, where a change of wording is told from one of results."""
+    return {name: value for name, value in result.items() if name not in ("reason", "warnings")}
+
+
+def _settings(study: Study) -> dict[str, Any]:
+    spec = study.spec
+    _, *others = spec.designs
+    return {
+        "study": {
+            name: value.isoformat() if name == "date" and value else value
+            for name, value in spec.study.model_dump(exclude={"history"}, warnings=False).items()
+        },
+        "doses": {
+            "levels": [json_dose(dose) for dose in spec.design.levels],
+            "unit": spec.unit,
+            "start": json_dose(spec.design.start),
+        },
+        **settings_of(spec.design),
+        "scenarios": {
+            scenario.name: {
+                name: {plain(d): rate for d, rate in value.items()} if isinstance(value, dict) else value
+                for name, value in vars(scenario).items()
+                if name != "name"
+            }
+            for scenario in spec.scenarios
+        },
+        "random_scenarios": [asdict(generator) for generator in spec.generators],
+        "compare": {name: settings_of(spec.designs[name]) for name in others},
+        "characteristics": {
+            "method": spec.method.name,
+            "trials": spec.method.trials,
+            "seed": spec.method.seed,
+        },
+    }
+
+
+def _sweep_rows(study: Study) -> list[dict[str, Any]]:
+    sweep = study.sweep
+    return [
+        {
+            "design": name,
+            "true_rate": rate,
+            "true_mtd": result.true_mtd,
+            "correct_mtd": result.correct_mtd,
+            "above_mtd": result.above_mtd,
+        }
+        for name, results in (sweep.results.items() if sweep else ())
+        for rate, result in zip(sweep.rates if sweep else (), results, strict=True)
+    ]
+
+
+def csv_tables(study: Study) -> dict[str, Rows]:
+    spec = study.spec
+    tables: dict[str, Rows] = {
+        "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
+        "characteristics-overall": characteristics.overall_rows(study.results),
+        "characteristics-by-dose": characteristics.dose_rows(study.results),
+        "characteristics-sweep": _sweep_rows(study),
+        "characteristics-random": characteristics.random_rows(study.random),
+        "insertion-states": study.insertion_states.rows if study.insertion_states else [],
+    }
+    if under_way := study.under_way:
+        tables["cohorts"] = [
+            {"cohort": number, **asdict(cohort), "dose": json_dose(cohort.dose)}
+            for number, cohort in enumerate(under_way.trial.data.cohorts, 1)
+        ]
+        tables["pathways"] = list(_pathway_rows(under_way.pathways, {}, 1))
+    if amendment := study.amendment:
+        tables["inserted-dose-table"] = list(_cell_rows(amendment.table, spec.design.endpoints))
+        tables["onward-overall"] = characteristics.overall_rows(amendment.onward)
+        tables["onward-by-dose"] = characteristics.dose_rows(amendment.onward)
+    return {name: rows for name, rows in tables.items() if rows}
+
+
+def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[dict[str, Any]]:
+    for cells, ordinary in zip(table.cells, table.ordinary, strict=True):
+        for cell in np.ndindex(cells.move.shape):
+            dlts, responses = cell[0] + cells.first_dlts, cell[1] + cells.first_responses
+            row = {
+                "n": cells.patients,
+                "dlts": dlts,
+                "responses": responses,
+                "move": _MOVES[Move(cells.move[cell])],
+                "ordinary_move": _MOVES[Move(ordinary.move[dlts, responses])],
+                "closed_for_toxicity": bool(cells.toxic[cell]),
+                "closed_for_futility": bool(cells.futile[cell]),
+            }
+            unused = () if endpoints == 2 else ("responses", "closed_for_futility")
+            yield {name: value for name, value in row.items() if name not in unused}
+
+
+def _pathway_rows(
+    ahead: dict[float, list[Pathway]], before: dict[str, Any], cohort: int
+) -> Iterator[dict[str, Any]]:
+    for dose, paths in ahead.items():
+        for path in paths:
+            then = ["stop" if o.stop or o.dose is None else plain(o.dose) for o in path.options]
+            row = before | {
+                f"dose_{cohort}": json_dose(dose),
+                f"dlts_{cohort}": path.dlts,
+                f"responses_{cohort}": path.responses,
+                f"then_{cohort}": " or ".join(dict.fromkeys(then)),
+            }
+            yield from _pathway_rows(path.onward, row, cohort + 1) if path.onward else [row]
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(names)
+    writer.writerows([_csv_cell(row.get(name)) for name in names] for row in rows)
+    # Excel reads UTF-8 only after a byte-order mark; plain ASCII needs none.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _csv_cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"  # a spreadsheet would run it as a formula
+    return str(value).lower() if isinstance(value, bool) else value

@@ -1,0 +1,137 @@
+"""For the SAP: the states in which a dose may be inserted, and a worked example of updating."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from designs.arrays import Array, as_key, group
+from designs.borrowing import updating
+from designs.borrowing.fits import Fit, fit_at
+from designs.characteristics.evaluate import Weighted
+from designs.design import Design
+from designs.rules.base import Move, Prior
+from designs.states import States
+from designs.step import cohort_sizes, step, treat
+from designs.tables import Cells, borrowing_tables, cohort_multiples
+from reportgen.numbers import json_dose, plain
+from reportgen.results.inserted_dose import InsertedTable, inserted_table, room_at_inserted_dose
+
+_SHOWN_STATES = {1: 5, 2: 3}  # by the number of endpoints
+_SHOWN_COHORTS = {1: 4, 2: 2}
+_LISTED_COHORTS = 4  # in the CSV file
+_LETTERS = np.frombuffer(b"ESDCX", "S1")  # each Move, then closed; lower case if futile
+
+
+@dataclass(frozen=True)
+class LikelyState:
+    label: str
+    dose: float
+    chance: float  # among trials that insert a dose
+    counts: list[list[int]]  # for each planned dose: participants, DLTs and responses
+    fits: list[Fit]  # for each endpoint
+    table: InsertedTable
+
+
+@dataclass(frozen=True)
+class WorkedCohort:
+    counts: list[int]
+    blends: list[dict[str, Any]]  # for each endpoint: parts, weights, skeleton and ess
+    discarded: bool
+    move: str
+
+
+@dataclass(frozen=True)
+class InsertionStates:
+    count: int
+    likeliest: list[LikelyState]
+    likeliest_chance: float
+    worked_example: list[WorkedCohort]
+    rows: list[dict[str, Any]]
+
+
+def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
+    states, chances = found
+    if not len(states):
+        return None
+    chances = chances / chances.sum()
+    fits = [
+        fit_at(design, endpoint, states.counts, states.inserted)
+        for endpoint in range(design.endpoints if design.borrows else 0)
+    ]
+    likeliest = []
+    for row in range(min(len(states), _SHOWN_STATES[design.endpoints])):
+        state = states.take(np.array([row]))
+        sizes = cohort_multiples(design, room_at_inserted_dose(design, state))
+        likeliest.append(
+            LikelyState(
+                "ABCDE"[row],
+                design.doses[state.inserted[0]],
+                float(chances[row]),
+                state.counts[:, design.planned, 0].T.tolist(),
+                [Fit(*(part[row].item() for part in fit)) for fit in fits],
+                inserted_table(design, state, sizes[: _SHOWN_COHORTS[design.endpoints]]),
+            )
+        )
+    example = _worked_example(design, states.take(np.array([0]))) if updating.updates(design) else []
+    rows = _rows(design, states, chances, fits)
+    return InsertionStates(len(states), likeliest, float(chances[: len(likeliest)].sum()), example, rows)
+
+
+def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> list[dict[str, Any]]:
+    columns: dict[str, list[Any]] = {
+        "state": list(range(1, len(states) + 1)),
+        "chance": chances.tolist(),
+        "inserted_dose": [json_dose(design.doses[index]) for index in states.inserted],
+    }
+    for dose in design.levels:
+        outcomes = states.counts[:, design.index(dose)].tolist()
+        for name, values in zip(("patients", "dlts", "responses"), outcomes, strict=False):
+            columns[f"{name}_at_{plain(dose)}"] = values
+    for name, fit in zip(("toxicity", "efficacy"), fits, strict=False):
+        columns |= {f"{name}_{part}": values.tolist() for part, values in fit._asdict().items()}
+    if fits and not updating.updates(design):
+        keys = [key for fit in fits for key in (as_key(fit.skeleton), fit.ess)]
+        members, groups = group(keys, len(states))
+        priors = [Prior(fit.skeleton[members], fit.ess[members]) for fit in fits]
+        for size in cohort_multiples(design, design.most_at_a_dose)[:_LISTED_COHORTS]:
+            letters = [_letters(cells) for [cells] in borrowing_tables(design, [size], priors)]
+            columns[f"table_n{size}"] = [letters[member] for member in groups]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _letters(cells: Cells) -> str:
+    """A letter for each DLT count; with efficacy, a word for each, with a letter a response count."""
+    codes = np.where(cells.toxic, 4, cells.move)
+    letters = _LETTERS[codes].view(np.uint8) + 32 * (cells.futile & ~cells.toxic).astype(np.uint8)
+    words = [row.tobytes().decode() for row in letters]
+    return ("/" if len(words[0]) > 1 else "").join(words)
+
+
+def _worked_example(design: Design, state: States) -> list[WorkedCohort]:
+    """Two cohorts at the inserted dose: one near the targets, then one that does better."""
+    settings, dose, cohorts = design.settings, int(state.inserted[0]), []
+    for better in (0, 1):
+        state = state.at_dose(dose)
+        size = int(cohort_sizes(design, state)[0])
+        if size < 1 or dose >= state.ceiling[0]:
+            break
+        dlts = max(round(size * settings.target_toxicity) - better, 0)
+        responses = min(int(size * settings.target_efficacy) + better, size)
+        counts = [size, dlts, responses][: 1 + design.endpoints]
+        decided = step(design, treat(design, state, list(np.array(counts, np.int16)[:, None])))
+        state = decided.states
+        blends = [updating.blend(design, state, endpoint) for endpoint in range(design.endpoints)]
+        discarded = updating.discards(design, state.counts[0, dose], state.counts[1, dose], blends[0].prior)
+        described = [
+            {
+                "parts": blend.parts[:, 0].tolist(),
+                "weights": blend.weights[:, 0].tolist(),
+                "skeleton": float(blend.prior.skeleton[0]),
+                "ess": int(blend.ess[0]),
+            }
+            for blend in blends
+        ]
+        move = Move(decided.move[0]).name.lower()
+        cohorts.append(WorkedCohort(counts, described, bool(discarded[0]), move))
+    return cohorts

@@ -1,0 +1,125 @@
+"""Everything that a build's documents report."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from designs.characteristics.scenarios import truth_of
+from designs.characteristics.simulation import example_trial
+from designs.conduct import Cohort, Conduct, options, replay
+from designs.design import Design
+from designs.pathways import Pathway, pathways
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.trial import Trial
+from reportgen.results import evaluation
+from reportgen.results.boundaries import DoseTable, planned_tables
+from reportgen.results.characteristics import RandomResult, ScenarioResult
+from reportgen.results.decision import Decision, decision_of
+from reportgen.results.evidence import Evidence, evidence_for
+from reportgen.results.inserted_dose import InsertedTable, table_in_force
+from reportgen.results.insertion_states import InsertionStates, insertion_states
+from reportgen.results.workers import Workers
+
+_EXAMPLE_TRIALS = 3
+_EXAMPLE_STREAM = 104
+_MOST_OUTCOMES_FOR_TWO_COHORTS = 25
+
+
+@dataclass(frozen=True)
+class ExampleTrial:
+    scenario: str
+    conduct: Conduct
+    decision: Decision
+
+
+@dataclass(frozen=True)
+class Amendment:
+    dose: float
+    before: Decision  # on the data before the first participant at the dose
+    evidence: Evidence | None
+    table: InsertedTable
+    onward: list[ScenarioResult]
+
+
+@dataclass(frozen=True)
+class UnderWay:
+    trial: Trial
+    decision: Decision
+    pathways: dict[float, list[Pathway]]  # for each next dose
+    amendment: Amendment | None
+
+
+@dataclass(frozen=True)
+class Study:
+    spec: Spec
+    tables: list[DoseTable]
+    results: list[ScenarioResult]
+    sweep: evaluation.Sweep | None
+    random: list[RandomResult]
+    insertion_states: InsertionStates | None
+    examples: list[ExampleTrial]
+    under_way: UnderWay | None
+
+    @property
+    def amendment(self) -> Amendment | None:
+        return self.under_way.amendment if self.under_way else None
+
+    @property
+    def is_draft(self) -> bool:
+        evidence = self.amendment.evidence if self.amendment else None
+        return evidence is not None and evidence.sampled is None
+
+
+def gather(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Study:
+    under_way = _under_way(trial, mcmc, workers) if trial else None
+    found = evaluation.from_the_start(spec, workers, for_documents=True)
+    return Study(
+        spec,
+        planned_tables(spec.design),
+        found.results,
+        found.sweep,
+        evaluation.under_random_scenarios(spec, workers),
+        insertion_states(spec.design, found.insertions) if found.insertions else None,
+        _examples(spec),
+        under_way,
+    )
+
+
+def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
+    conduct, amendment = trial.conduct, None
+    design, dose = conduct.design, conduct.inserted_dose
+    if (table := table_in_force(conduct)) and dose is not None:
+        doses = [cohort.dose if cohort.patients else None for cohort in conduct.cohorts]
+        earlier = conduct.cohorts[: doses.index(dose)] if dose in doses else conduct.cohorts
+        before = decision_of(replay(design, earlier, may_insert=False))
+        onward = evaluation.onward(trial, workers)
+        evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)
+        amendment = Amendment(dose, before, evidence, table, onward)
+    outcomes = (design.settings.cohort_size + 1) ** design.endpoints
+    depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
+    ahead = {
+        option.dose: pathways(design, conduct.state, option.dose, option.size, depth)
+        for option in options(design, conduct.decided)
+        if option.dose is not None and not option.stop
+    }
+    return UnderWay(trial, decision_of(conduct), ahead, amendment)
+
+
+def _examples(spec: Spec) -> list[ExampleTrial]:
+    """One trial from each of a few scenarios, spread over the list; none is picked for its result."""
+    design, count, examples = spec.design, len(spec.scenarios), []
+    for number in range(_EXAMPLE_TRIALS):
+        scenario = spec.scenarios[(2 * number + 1) * count // (2 * _EXAMPLE_TRIALS)]
+        rates = truth_of(design, scenario).rates[: design.endpoints]
+        path = example_trial(design, rates, spec.method.seed, _EXAMPLE_STREAM, number)
+        conduct = replay(design, [Cohort(design.doses[row[0]], *row[1:]) for row in path.tolist()])
+        examples.append(ExampleTrial(scenario.name, conduct, decision_of(conduct)))
+    return examples
+
+
+def settings_of(design: Design) -> dict[str, Any]:
+    """The design as the spec's keys, defaults filled in, without the keys that it does not use."""
+    unused = design.rule.unused_keys
+    settings = {name: value for name, value in asdict(design.settings).items() if name not in unused}
+    if "prior" in settings:
+        settings["prior"] = dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
+    return {"design": settings, "insertion": asdict(design.insertion) if design.insertion else None}

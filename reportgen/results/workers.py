@@ -1,0 +1,48 @@
+"""Run independent tasks, on several cores once the work has proved long enough to repay them."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from threadpoolctl import threadpool_limits
+
+Result = TypeVar("Result")
+Progress = Callable[[str], None]
+
+_SECONDS_BEFORE_PARALLEL = 1.5
+_MOST_WORKERS = 8
+
+
+def _alone(task: Callable[[], Result]) -> Result:
+    # A matrix product shared among threads may add in another order.
+    with threadpool_limits(1, "blas"):
+        return task()
+
+
+class Workers:
+    """Results never depend on the number of workers: each task has its own seed."""
+
+    def __init__(self, count: int | None = None, progress: Progress | None = None) -> None:
+        self.count, self.report = count, progress or (lambda message: None)
+        self._seconds = 0.0
+
+    def run(self, tasks: Sequence[Callable[[], Result]], doing: str) -> list[Result]:
+        results: list[Result] = []
+        while len(results) < len(tasks) and not self._worth_sharing(len(tasks) - len(results)):
+            self.report(f"{doing}: {len(results) + 1} of {len(tasks)}")
+            started = time.perf_counter()
+            results.append(_alone(tasks[len(results)]))
+            self._seconds += time.perf_counter() - started
+        if remaining := tasks[len(results) :]:
+            import joblib
+
+            count = self.count or min(joblib.cpu_count(), _MOST_WORKERS)
+            pool = joblib.Parallel(count, return_as="generator")
+            for result in pool(joblib.delayed(_alone)(task) for task in remaining):
+                results.append(result)
+                self.report(f"{doing}: {len(results)} of {len(tasks)}")
+        return results
+
+    def _worth_sharing(self, remaining: int) -> bool:
+        wanted = self._seconds > _SECONDS_BEFORE_PARALLEL if self.count is None else self.count > 1
+        return wanted and remaining > 1
