@@ -1,0 +1,86 @@
+"""Documents, decision tables and operating characteristics for dose-finding trials.
+
+The names below are the whole public interface; docs/python.md describes them.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from reportgen.api import (
+    CheckResult,
+    boundaries,
+    build,
+    check,
+    copy_templates,
+    decide,
+    diff,
+    init,
+    lock,
+    oc,
+    package,
+    qualify,
+    schema,
+    verify,
+)
+from reportgen.problems import InputError, Problem, ReportgenError
+from reportgen.version import __version__
+
+if TYPE_CHECKING:
+    from reportgen.builds.build import Build
+    from reportgen.builds.diff import Changes
+    from reportgen.builds.lock import Lock
+    from reportgen.builds.verify import Verification
+    from reportgen.qualification.report import Qualification
+    from reportgen.results.boundaries import Boundaries
+    from reportgen.results.characteristics import OperatingCharacteristics
+    from reportgen.results.decision import Decision
+    from reportgen.submission import Package
+
+__all__ = [
+    "Boundaries",
+    "Build",
+    "Changes",
+    "CheckResult",
+    "Decision",
+    "InputError",
+    "Lock",
+    "OperatingCharacteristics",
+    "Package",
+    "Problem",
+    "Qualification",
+    "ReportgenError",
+    "Verification",
+    "__version__",
+    "boundaries",
+    "build",
+    "check",
+    "copy_templates",
+    "decide",
+    "diff",
+    "init",
+    "lock",
+    "oc",
+    "package",
+    "qualify",
+    "schema",
+    "verify",
+]
+
+# Imported on first use: `reportgen --help` must not wait for NumPy.
+_RESULT_MODULES = {
+    "Boundaries": "results.boundaries",
+    "Build": "builds.build",
+    "Changes": "builds.diff",
+    "Decision": "results.decision",
+    "Lock": "builds.lock",
+    "OperatingCharacteristics": "results.characteristics",
+    "Package": "submission",
+    "Qualification": "qualification.report",
+    "Verification": "builds.verify",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _RESULT_MODULES:
+        raise AttributeError(f"module 'reportgen' has no attribute {name!r}")
+    return getattr(import_module(f"reportgen.{_RESULT_MODULES[name]}"), name)

@@ -16,6 +16,7 @@ class Model:
     powers: polynomial.Powers | None  # None with fewer than three tried doses
     deviance: float
     skeleton: float
+    logit: float
     logit_sd: float
     coefficients: tuple[float, ...]
 
@@ -60,6 +61,7 @@ def fit_with_statsmodels(
                 powers if coefficients == 3 else None,
                 max(float(fit.deviance), 0.0),
                 float(expit(basis[-1] @ fit.params)),
+                float(basis[-1] @ fit.params),
                 float(np.sqrt(abs(variance))),
                 tuple((rotation @ fit.params).tolist()),
             )

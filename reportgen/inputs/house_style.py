@@ -11,6 +11,8 @@ from reportgen.problems import InputError, nearest, quoted
 from reportgen.resources import TEMPLATES
 
 TEMPLATE_SUFFIXES = (".j2", ".yaml")
+BUILD_RECORD = "record/build.json"
+_STORED_WORD = "word-template.docx"
 _FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
 
 
@@ -38,7 +40,21 @@ def read_style(word_template: Path | None, templates: Path | None, fonts: Path |
     )
 
 
+def stored_files(style: HouseStyle) -> dict[str, bytes]:
+    """The style as a build stores it, by path within its inputs folder."""
+    files = {f"templates/{name}": source.content for name, source in style.templates.items()}
+    files |= {f"fonts/{name}": source.content for name, source in style.fonts.items()}
+    return files | ({_STORED_WORD: style.word_template.content} if style.word_template else {})
+
+
+def stored_style(inputs: Path) -> HouseStyle:
+    word = inputs / _STORED_WORD
+    return read_style(word if word.is_file() else None, inputs / "templates", inputs / "fonts")
+
+
 def read_house_style(report: Report, documents: schema.Documents, folder: Path) -> HouseStyle:
+    if folder.resolve().name == "inputs" and (folder.resolve().parent / BUILD_RECORD).is_file():
+        return stored_style(folder)  # a build's copy of a spec goes with the build's copies
     paths: dict[str, Path | None] = {}
     for name in ("word_template", "templates", "fonts"):
         given, wants_file = getattr(documents, name), name == "word_template"

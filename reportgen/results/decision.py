@@ -73,6 +73,7 @@ class Decision(NextStep):
     doses: list[DoseSummary]
     departures: list[Departure]
     reason: str = ""
+    summary: tuple[str, ...] = ()  # the whole recommendation, in paragraphs
     warnings: tuple[str, ...] = ()
 
     @property
@@ -89,7 +90,7 @@ class Decision(NextStep):
             }
             for departure in self.departures
         ]
-        return asdict(self) | {"departures": departures, "warnings": list(self.warnings)}
+        return asdict(self) | {"departures": departures, "summary": list(self.summary), "warnings": list(self.warnings)}
 
 
 def _dose(conduct: Conduct, index: int) -> float | None:

@@ -9,6 +9,7 @@ from designs.arrays import Array
 from designs.borrowing import blrm_mcmc
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.fits import EFFICACY, fit_at, raw_ess, whole_ess
+from designs.borrowing.polynomial import logit_normal_moments
 from designs.borrowing.polynomial_glm import GlmFits, fit_with_statsmodels
 from designs.conduct import Conduct
 from designs.settings import BlrmPrior, Normal
@@ -37,6 +38,8 @@ class PriorFit:
 class EfficacyFit:
     glm: GlmFits
     skeleton: float
+    mean: float
+    variance: float
     raw_ess: float
     ess: int
 
@@ -62,6 +65,8 @@ class Evidence:
                 "deviance": fit.glm.chosen.deviance,
                 "augmented": fit.glm.augmented,
                 "skeleton": fit.skeleton,
+                "mean": fit.mean,
+                "variance": fit.variance,
                 "raw_ess": fit.raw_ess,
                 "ess": fit.ess,
                 "models": [{"powers": m.powers, "deviance": m.deviance} for m in fit.glm.models],
@@ -148,4 +153,5 @@ def _efficacy(conduct: Conduct, dose: float, counts: Array) -> EfficacyFit:
             f"decision rule and {glm.chosen.skeleton:.6f} by statsmodels. Nothing was written. Run "
             "`reportgen qualify` to check this installation."
         )
-    return EfficacyFit(glm, skeleton, raw, ess)
+    mean, variance = logit_normal_moments(np.array([glm.chosen.logit]), np.array([glm.chosen.logit_sd]))
+    return EfficacyFit(glm, skeleton, float(mean[0]), float(variance[0]), raw, ess)

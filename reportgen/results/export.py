@@ -2,12 +2,13 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
+from designs.conduct import Cohort
 from designs.pathways import Pathway
 from designs.rules.base import Move
 from reportgen.numbers import json_dose, plain
@@ -51,7 +52,7 @@ def results_json(study: Study) -> dict[str, Any]:
 
 def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
     """Sentences belong to the documents, where a change of wording is told from one of results."""
-    return {name: value for name, value in result.items() if name not in ("reason", "warnings")}
+    return {name: value for name, value in result.items() if name not in ("reason", "summary", "warnings")}
 
 
 def _settings(study: Study) -> dict[str, Any]:
@@ -112,16 +113,28 @@ def csv_tables(study: Study) -> dict[str, Rows]:
         "insertion-states": study.insertion_states.rows if study.insertion_states else [],
     }
     if under_way := study.under_way:
-        tables["cohorts"] = [
-            {"cohort": number, **asdict(cohort), "dose": json_dose(cohort.dose)}
-            for number, cohort in enumerate(under_way.trial.data.cohorts, 1)
-        ]
+        tables["cohorts"] = cohort_rows(under_way.trial.data.cohorts)
         tables["pathways"] = list(_pathway_rows(under_way.pathways, {}, 1))
     if amendment := study.amendment:
         tables["inserted-dose-table"] = list(_cell_rows(amendment.table, spec.design.endpoints))
         tables["onward-overall"] = characteristics.overall_rows(amendment.onward)
         tables["onward-by-dose"] = characteristics.dose_rows(amendment.onward)
     return {name: rows for name, rows in tables.items() if rows}
+
+
+def cohort_rows(cohorts: Sequence[Cohort]) -> Rows:
+    """In a shape that can be read again as trial data."""
+    return [
+        {
+            "cohort": number,
+            "dose": json_dose(cohort.dose),
+            "patients": cohort.patients + cohort.not_evaluable,
+            "evaluable": cohort.patients,
+            "dlts": cohort.dlts,
+        }
+        | ({} if cohort.responses is None else {"responses": cohort.responses})
+        for number, cohort in enumerate(cohorts, 1)
+    ]
 
 
 def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[dict[str, Any]]:

@@ -1,0 +1,276 @@
+"""Every command, as a call. Imports wait until a call needs them, so that each starts quickly."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from reportgen import resources
+from reportgen.problems import InputError, Problem, nearest, quoted
+
+if TYPE_CHECKING:
+    from reportgen.builds.build import Build
+    from reportgen.builds.diff import Changes
+    from reportgen.builds.lock import Lock
+    from reportgen.builds.verify import Verification
+    from reportgen.inputs.spec import Spec
+    from reportgen.inputs.trial import Trial
+    from reportgen.qualification.report import Qualification
+    from reportgen.results.boundaries import Boundaries
+    from reportgen.results.characteristics import OperatingCharacteristics
+    from reportgen.results.decision import Decision
+    from reportgen.results.workers import Workers
+    from reportgen.submission import Package
+
+FilePath = str | PathLike[str]
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True)
+class CheckResult:
+    problems: tuple[Problem, ...]
+    warnings: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+    def to_dict(self) -> dict[str, Any]:
+        problems = [vars(problem) for problem in self.problems]
+        return {"ok": self.ok, "problems": problems, "warnings": list(self.warnings)}
+
+
+def _load(
+    path: FilePath,
+    data: FilePath | None = None,
+    outcomes: str | None = None,
+    insert: float | str | None = None,
+    no_insert: bool = False,
+) -> tuple[Spec, Trial | None]:
+    from reportgen.inputs.data import load_data, parse_outcomes
+    from reportgen.inputs.notation import looks_like_outcomes
+    from reportgen.inputs.spec import load_spec
+    from reportgen.inputs.trial import open_trial
+
+    spec = load_spec(path)
+    if data is not None and outcomes is not None:
+        raise InputError(Problem("--outcomes", "cannot be given with --data; give one of the two"))
+    if isinstance(data, str) and looks_like_outcomes(data) and not Path(data[:200]).exists():
+        data, outcomes = None, data
+    if data is not None:
+        return spec, open_trial(spec, load_data(spec, data), insert, no_insert)
+    if outcomes is not None:
+        return spec, open_trial(spec, parse_outcomes(spec, outcomes), insert, no_insert)
+    if insert is not None or no_insert:
+        flag = "--no-insert" if no_insert else "--insert"
+        raise InputError(Problem(flag, "needs the trial so far; give --data or --outcomes too"))
+    return spec, None
+
+
+def _workers(count: int | None, progress: Progress | None) -> Workers:
+    from reportgen.results.workers import Workers
+
+    if count is not None and not 1 <= count <= 64:
+        raise InputError(Problem("--workers", f"is {count}; give a number from 1 to 64"))
+    return Workers(count, progress)
+
+
+def init(file: FilePath = "trial.yaml") -> Path:
+    """Write a commented starter spec that builds as it is."""
+    from reportgen.builds.folder import write_files
+
+    path = Path(file)
+    if path.exists():
+        raise InputError(Problem(str(path), "already exists; give another name"))
+    write_files(path.parent, {path.name: (resources.SPECS / "starter.yaml").read_bytes()})
+    return path
+
+
+def check(spec: FilePath, data: FilePath | None = None, *, outcomes: str | None = None) -> CheckResult:
+    """Every problem in the spec, its templates and the data. Bad input is returned, not raised."""
+    from reportgen.results.boundaries import planned_tables
+    from reportgen.writing.context import design_writer
+    from reportgen.writing.notices import input_warnings, missing_facts
+
+    try:
+        loaded, trial = _load(spec, data, outcomes)
+        writer = design_writer(loaded, planned_tables(loaded.design))
+        writer.check_syntax()
+        warnings = (*input_warnings(loaded, trial), *missing_facts(loaded), *writer.sentences("surprises"))
+    except InputError as error:
+        return CheckResult(error.problems, ())
+    return CheckResult((), warnings)
+
+
+def boundaries(spec: FilePath) -> Boundaries:
+    """The decision table of the planned doses."""
+    from reportgen.results.boundaries import boundaries_of, planned_tables
+    from reportgen.writing.context import design_writer
+    from reportgen.writing.notices import input_warnings
+
+    loaded, _ = _load(spec)
+    tables = planned_tables(loaded.design)
+    warnings = [*input_warnings(loaded), *design_writer(loaded, tables).sentences("surprises")]
+    return boundaries_of(loaded.design, tables, warnings)
+
+
+def oc(
+    spec: FilePath,
+    data: FilePath | None = None,
+    *,
+    outcomes: str | None = None,
+    insert: float | str | None = None,
+    no_insert: bool = False,
+    random_only: bool = False,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> OperatingCharacteristics:
+    """Operating characteristics: from the start, or onward from the data."""
+    from reportgen.results import evaluation
+    from reportgen.results.characteristics import OperatingCharacteristics
+    from reportgen.writing.notices import input_warnings
+
+    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    pool, warnings = _workers(workers, progress), tuple(input_warnings(loaded, trial))
+    if random_only and (trial or not loaded.generators):
+        message = "needs a random_scenarios section in the spec, and no trial data"
+        raise InputError(Problem("--random-only", message))
+    if trial:
+        return OperatingCharacteristics(evaluation.onward(trial, pool), [], warnings)
+    results = [] if random_only else evaluation.from_the_start(loaded, pool).results
+    return OperatingCharacteristics(results, evaluation.under_random_scenarios(loaded, pool), warnings)
+
+
+def decide(
+    spec: FilePath,
+    data: FilePath | None = None,
+    *,
+    outcomes: str | None = None,
+    insert: float | str | None = None,
+    no_insert: bool = False,
+) -> Decision:
+    """The next dose and why. `insert` adds a dose by committee decision; `no_insert` declines one."""
+    from reportgen.results.decision import decision_of
+    from reportgen.results.inserted_dose import table_in_force
+    from reportgen.writing.context import design_writer, trial_context
+    from reportgen.writing.notices import input_warnings
+
+    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    if trial is None:
+        raise InputError(Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT"))
+    decision = decision_of(trial.conduct)
+    writer = design_writer(loaded, [], **trial_context(trial.conduct, decision, table_in_force(trial.conduct)))
+    return replace(
+        decision,
+        reason=" ".join(writer.sentences("reason")),
+        summary=tuple(writer.sentences("decision")),
+        warnings=(*input_warnings(loaded, trial), *writer.sentences("surprises")),
+    )
+
+
+def build(
+    spec: FilePath,
+    data: FilePath | None = None,
+    *,
+    outcomes: str | None = None,
+    insert: float | str | None = None,
+    no_insert: bool = False,
+    out: FilePath | None = None,
+    mcmc: bool = True,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Build:
+    """Write the documents, results and tables. `out` defaults to output/<study id>."""
+    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    from reportgen.builds.build import build_into
+
+    folder = Path("output", loaded.folder_name) if out is None else Path(out)
+    return build_into(folder, loaded, trial, mcmc, _workers(workers, progress))
+
+
+def lock(folder: FilePath) -> Lock:
+    """Freeze a build."""
+    from reportgen.builds.lock import lock_folder
+
+    return lock_folder(Path(folder))
+
+
+def verify(folder: FilePath, *, workers: int | None = None, progress: Progress | None = None) -> Verification:
+    """Check a locked build's hashes, then rebuild it and compare."""
+    from reportgen.builds.verify import verify_folder
+
+    return verify_folder(Path(folder), _workers(workers, progress))[0]
+
+
+def diff(before: FilePath, after: FilePath, *, out: FilePath | None = None) -> Changes:
+    """What changed between two builds. With `out`, also write it there as a document."""
+    from reportgen.builds.diff import changes_between
+
+    changes = changes_between(Path(before), Path(after))
+    if out is not None:
+        from reportgen.builds.changes_document import write_changes
+
+        write_changes(changes, Path(after), Path(out))
+    return changes
+
+
+def qualify(
+    out: FilePath = "output/qualification", *, mcmc: bool = True, progress: Progress | None = None
+) -> Qualification:
+    """Run the reference checks on this installation, and write the report."""
+    from reportgen.builds.build import refuse_if_locked
+    from reportgen.builds.folder import write_files
+    from reportgen.qualification.report import report_files, run_checks
+
+    refuse_if_locked(Path(out))
+    qualification = run_checks(mcmc, _workers(1, progress).report)
+    write_files(Path(out), report_files(qualification))
+    return qualification
+
+
+def package(
+    folder: FilePath,
+    *,
+    out: FilePath | None = None,
+    section: str = "5.3.3.2",
+    indication: str | None = None,
+    progress: Progress | None = None,
+) -> Package:
+    """Write the files for a submission from a locked build. `out` defaults to <folder>-package."""
+    from reportgen.submission import package_folder
+
+    target = None if out is None else Path(out)
+    return package_folder(Path(folder), target, section, indication, _workers(None, progress))
+
+
+def copy_templates(folder: FilePath, names: Sequence[str] = ()) -> list[Path]:
+    """Copy the bundled text templates, or the named ones, to start a house style from."""
+    from reportgen.builds.folder import write_files
+
+    paths = sorted(path for path in resources.TEMPLATES.rglob("*") if path.suffix in (".j2", ".yaml"))
+    bundled = {path.relative_to(resources.TEMPLATES).as_posix(): path for path in paths}
+    wanted = [name if name in bundled else f"{name}.md.j2" for name in names] or list(bundled)
+    problems = [
+        Problem(quoted(name), f"is not a template; did you mean {nearest(name, bundled) or 'protocol.md.j2'}?")
+        for name in wanted
+        if name not in bundled
+    ]
+    problems += [
+        Problem(str(Path(folder, name)), "already exists; move it away, or name only the others")
+        for name in wanted
+        if Path(folder, name).exists()
+    ]
+    if problems:
+        raise InputError(problems)
+    write_files(Path(folder), {name: bundled[name].read_bytes() for name in wanted})
+    return [Path(folder, name) for name in wanted]
+
+
+def schema() -> dict[str, Any]:
+    """The JSON Schema of a spec, for editors."""
+    from reportgen.inputs.spec_reference import json_schema
+
+    return json_schema()

@@ -1,0 +1,117 @@
+"""Write a build to its folder, with copies of everything that it was made from."""
+
+from dataclasses import dataclass, field
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from reportgen.builds import records
+from reportgen.builds.compose import compose
+from reportgen.builds.folder import write_files
+from reportgen.inputs.house_style import stored_files
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.trial import Trial
+from reportgen.problems import InputError, Problem
+from reportgen.render.formats import render_all
+from reportgen.results import software
+from reportgen.results.workers import Workers
+
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+
+
+@dataclass(frozen=True)
+class Build:
+    folder: Path
+    files: list[str]  # relative to the folder
+    documents: list[str]
+    draft: bool
+    warnings: tuple[str, ...]
+    results: dict[str, Any] = field(repr=False)  # what results.json holds
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "folder": str(self.folder),
+            "files": self.files,
+            "documents": self.documents,
+            "draft": self.draft,
+            "warnings": list(self.warnings),
+        }
+
+
+def refuse_if_locked(folder: Path) -> None:
+    for place in (folder.resolve(), *folder.resolve().parents):
+        if (place / records.LOCK).is_file() and (place == folder.resolve() or (place / records.SPEC).is_file()):
+            where = "is locked" if place == folder.resolve() else "lies inside a locked build"
+            raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
+
+
+def build_into(folder: Path, spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Build:
+    refuse_if_locked(folder)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(Problem(str(folder), "is a file; give a folder with --out"))
+    composed = compose(spec, trial, mcmc, workers)
+    documents = spec.documents
+    files, font_warnings = render_all(
+        composed.written, documents.formats, spec.style, documents.page_size, workers.report
+    )
+    files |= composed.tables
+    files[records.RESULTS] = records.json_bytes(composed.results)
+    files[records.TEXT_RECORD] = records.json_bytes(composed.text)
+    files[records.SPEC] = spec.source.content
+    files |= {f"inputs/{name}": content for name, content in stored_files(spec.style).items()}
+    options = {"data": None, "outcomes": None, "insert": None, "no_insert": False, "mcmc": mcmc}
+    options_with_trial: dict[str, Any] = options | (_store_trial(trial, files) if trial else {})
+    record = {
+        "format": records.FORMAT,
+        "options": options_with_trial,
+        "versions": software.versions(),
+        "files": records.digests(files),
+    }
+    files[records.BUILD_RECORD] = records.json_bytes(record)
+
+    refuse_if_locked(folder)
+    earlier = _earlier_files(folder)
+    rescued, rescue_warnings = _rescue_edits(folder, files, earlier)
+    write_files(folder, files | rescued, earlier)
+    return Build(
+        folder,
+        sorted(files),
+        [item.document.name for item in composed.written],
+        composed.study.is_draft,
+        (*composed.warnings, *font_warnings, *rescue_warnings),
+        composed.results,
+    )
+
+
+def _store_trial(trial: Trial, files: dict[str, bytes]) -> dict[str, Any]:
+    data = trial.data
+    suffix = Path(data.source.name).suffix.lower()
+    name = "inputs/outcomes.txt" if data.typed else f"inputs/data{suffix if suffix in _DATA_SUFFIXES else '.csv'}"
+    files[name] = data.source.content
+    return {"outcomes" if data.typed else "data": name, "insert": trial.insert, "no_insert": trial.decline}
+
+
+def _earlier_files(folder: Path) -> dict[str, str]:
+    try:
+        return dict(records.read_build_record(folder)["files"])
+    except InputError:
+        return {}
+
+
+def _rescue_edits(
+    folder: Path, files: dict[str, bytes], earlier: dict[str, str]
+) -> tuple[dict[str, bytes], list[str]]:
+    """Copies of the files about to be replaced that hold someone's own work."""
+    rescued, warnings = {}, []
+    for name in sorted({*files, *earlier} - {records.BUILD_RECORD}):
+        path = folder / name
+        try:
+            content = path.read_bytes()
+        except OSError:
+            continue
+        if content != files.get(name) and records.digest(name, content) != earlier.get(name):
+            copies = (path.with_stem(f"{path.stem}.edited-{number}") for number in count(1))
+            copy = next(copy for copy in copies if not copy.exists())
+            rescued[copy.relative_to(folder).as_posix()] = content
+            warnings.append(f"{path} was not as the last build left it, so it is kept as {copy.name}.")
+    return rescued, warnings

@@ -1,0 +1,18 @@
+"""Write the summary of changes as a document, in the later build's house style."""
+
+from pathlib import Path
+
+from reportgen.builds import records
+from reportgen.builds.build import refuse_if_locked
+from reportgen.builds.diff import Changes
+from reportgen.builds.folder import write_files
+from reportgen.inputs.spec import load_spec
+from reportgen.render.formats import render_all
+from reportgen.writing.writer import Writer
+
+
+def write_changes(changes: Changes, later_build: Path, out: Path) -> None:
+    refuse_if_locked(out)
+    spec = load_spec(later_build / records.SPEC)
+    written = Writer({"changes": changes}, spec.style.templates, spec.unit, spec.study.date).write("changes")
+    write_files(out, render_all([written], spec.documents.formats, spec.style, spec.documents.page_size)[0])

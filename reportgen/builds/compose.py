@@ -1,0 +1,49 @@
+"""Everything that a build holds, in memory: results, tables and the documents' trees."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from reportgen.builds import records
+from reportgen.document.record import record_of
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.trial import Trial
+from reportgen.results import export
+from reportgen.results.study import Study, gather
+from reportgen.results.workers import Workers
+from reportgen.writing.context import study_writer
+from reportgen.writing.notices import input_warnings, missing_facts
+from reportgen.writing.writer import Written
+
+
+@dataclass(frozen=True)
+class Composed:
+    study: Study
+    results: dict[str, Any]
+    tables: dict[str, bytes]  # by path
+    written: list[Written]
+    warnings: list[str]
+
+    @property
+    def text(self) -> dict[str, Any]:
+        documents = {
+            item.document.name: record_of(
+                item.document, {image: drawing.words for image, drawing in item.drawings.items()}
+            )
+            for item in self.written
+        }
+        return {"format": records.FORMAT, "documents": documents}
+
+
+def compose(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Composed:
+    study = gather(spec, trial, mcmc, workers)
+    names = ["protocol", "sap", "appendix"]
+    names += ["decision"] * bool(study.under_way) + ["amendment"] * bool(study.amendment)
+    writer = study_writer(study)
+    written = [writer.write(name) for name in names]
+    warnings = [*input_warnings(spec, trial), *missing_facts(spec), *writer.sentences("surprises")]
+    if study.amendment and trial and trial.conduct.by_committee:
+        warnings.append("The amendment has a placeholder for the committee's reason for the new dose.")
+    if study.is_draft:
+        warnings.append("This is a draft: the MCMC check was not run, and every document says so.")
+    tables = {f"tables/{name}.csv": export.csv_bytes(rows) for name, rows in export.csv_tables(study).items()}
+    return Composed(study, export.results_json(study), tables, written, warnings)

@@ -1,0 +1,79 @@
+"""Write a set of files into a folder: all of them, or none."""
+
+import shutil
+import signal
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from reportgen.problems import InputError, Problem
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str] = ()) -> None:
+    """Files in the folder that are neither written nor `obsolete` are left alone."""
+    existed = folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        staging = Path(tempfile.mkdtemp(prefix=".reportgen-", dir=folder))
+        try:
+            for index, content in enumerate(files.values()):
+                (staging / f"new-{index}").write_bytes(content)
+            with _uninterrupted():
+                _swap(folder, staging, list(files), [name for name in obsolete if name not in files])
+        finally:
+            shutil.rmtree(staging, ignore_errors=True)
+    except OSError as error:
+        message = (
+            f"cannot be written ({error.strerror or error}); close any of its files that are open, "
+            "or choose another folder. Nothing in it was changed"
+        )
+        raise InputError(Problem(str(folder), message)) from None
+    finally:
+        if not existed:
+            with suppress(OSError):
+                folder.rmdir()  # succeeds only if nothing was written
+
+
+def _swap(folder: Path, staging: Path, names: list[str], obsolete: list[str]) -> None:
+    moves: list[tuple[Path, Path]] = []
+
+    def move(source: Path, target: Path) -> None:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.replace(target)
+        moves.append((source, target))
+
+    try:
+        for index, name in enumerate([*names, *obsolete]):
+            if (folder / name).is_file():
+                move(folder / name, staging / f"old-{index}")
+            if index < len(names):
+                move(staging / f"new-{index}", folder / name)
+    except BaseException:
+        for source, target in reversed(moves):
+            target.replace(source)
+        raise
+    for name in obsolete:
+        for parent in Path(name).parents[:-1]:
+            with suppress(OSError):
+                (folder / parent).rmdir()
+
+
+@contextmanager
+def _uninterrupted() -> Iterator[None]:
+    """Hold back Ctrl-C and termination for the moment that the renames take."""
+    received: list[int] = []
+    try:
+        before = {
+            number: signal.signal(number, lambda number, _: received.append(number))
+            for number in (signal.SIGINT, signal.SIGTERM)
+        }
+    except ValueError:  # only the main thread gets signals
+        before = {}
+    try:
+        yield
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+        for pending in received:
+            signal.raise_signal(pending)

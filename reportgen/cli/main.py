@@ -1,0 +1,223 @@
+"""The commands and their flags. Each is a thin layer over the call of the same name."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from reportgen import api
+from reportgen.cli.session import print_json, report, working
+from reportgen.problems import InputError
+from reportgen.version import __version__
+
+# Plain help, because loading Rich would double the time that `--help` takes.
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+Spec = Annotated[Path, Argument(metavar="SPEC", help="The trial's YAML spec.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="A build's folder.")]
+Data = Annotated[str | None, Option(metavar="FILE", help="The trial so far: CSV, TSV or XLSX.")]
+Outcomes = Annotated[str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')]
+Insert = Annotated[str | None, Option(metavar="DOSE", help="Add this dose by committee decision.")]
+NoInsert = Annotated[bool, Option("--no-insert", help="Decline the insertion that the rules now propose.")]
+NoMcmc = Annotated[bool, Option("--no-mcmc", help="Skip the MCMC check; the result says so.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Processes to use. Results do not depend on it.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"reportgen {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+) -> None:
+    """Protocol, SAP, decision tables and operating characteristics for a dose-finding trial.
+
+    Exit codes: 0 for success, 1 if a check finds a difference, 2 for bad input.
+    """
+
+
+@app.command()
+def init(file: Annotated[Path, Argument(metavar="[FILE]")] = Path("trial.yaml"), as_json: Json = False) -> None:
+    """Write a commented starter spec that builds as it is."""
+    with working(as_json):
+        path = api.init(file)
+    if as_json:
+        print_json({"file": str(path)})
+    else:
+        print(f"Wrote {path}. Edit it, then run: reportgen build {path}")
+
+
+@app.command()
+def check(spec: Spec, data: Data = None, outcomes: Outcomes = None, as_json: Json = False) -> None:
+    """Report every problem in a spec and its data."""
+    with working(as_json):
+        result = api.check(spec, data, outcomes=outcomes)
+        if result.problems:
+            raise InputError(result.problems)
+    report(result, as_json, lambda: print(f"No problems in {spec}{' or the data' * bool(data or outcomes)}."))
+
+
+@app.command()
+def boundaries(spec: Spec, as_json: Json = False) -> None:
+    """Print the decision table."""
+    from reportgen.cli import show_results
+
+    with working(as_json):
+        result = api.boundaries(spec)
+    report(result, as_json, lambda: show_results.boundaries(result))
+
+
+@app.command()
+def oc(
+    spec: Spec,
+    data: Data = None,
+    outcomes: Outcomes = None,
+    insert: Insert = None,
+    no_insert: NoInsert = False,
+    random_only: Annotated[bool, Option("--random-only", help="Evaluate only the random scenarios.")] = False,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Print operating characteristics, from the start or from data."""
+    from reportgen.cli import show_results
+
+    with working(as_json) as progress:
+        result = api.oc(
+            spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert, random_only=random_only, workers=workers, progress=progress
+        )
+    report(result, as_json, lambda: show_results.characteristics(result))
+
+
+@app.command()
+def decide(
+    spec: Spec,
+    data: Data = None,
+    outcomes: Outcomes = None,
+    insert: Insert = None,
+    no_insert: NoInsert = False,
+    as_json: Json = False,
+) -> None:
+    """Print the next dose and why."""
+    from reportgen.cli import show_results
+
+    with working(as_json):
+        result = api.decide(spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert)
+    report(result, as_json, lambda: show_results.decision(result))
+
+
+@app.command()
+def build(
+    spec: Spec,
+    data: Data = None,
+    outcomes: Outcomes = None,
+    insert: Insert = None,
+    no_insert: NoInsert = False,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: output/<study id>.")] = None,
+    no_mcmc: NoMcmc = False,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Write the documents, results and tables."""
+    from reportgen.cli import show_builds
+
+    with working(as_json) as progress:
+        result = api.build(
+            spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert, out=out, mcmc=not no_mcmc, workers=workers, progress=progress
+        )
+    report(result, as_json, lambda: show_builds.build(result))
+
+
+@app.command()
+def lock(folder: Folder, as_json: Json = False) -> None:
+    """Freeze a build."""
+    with working(as_json):
+        result = api.lock(folder)
+    report(result, as_json, lambda: print(f"Locked {len(result.files)} files in {folder}.\nDigest: {result.digest}"))
+
+
+@app.command()
+def verify(folder: Folder, workers: Workers = None, as_json: Json = False) -> None:
+    """Prove that a locked build is untouched and still reproduces."""
+    from reportgen.cli import show_builds
+
+    with working(as_json) as progress:
+        result = api.verify(folder, workers=workers, progress=progress)
+    report(result, as_json, lambda: show_builds.verification(result))
+
+
+@app.command()
+def diff(
+    before: Annotated[Path, Argument(metavar="BEFORE", help="The earlier build's folder.")],
+    after: Annotated[Path, Argument(metavar="AFTER", help="The later build's folder.")],
+    out: Annotated[Path | None, Option(metavar="DIR", help="Also write it here as a document.")] = None,
+    as_json: Json = False,
+) -> None:
+    """List the settings, text and cells that differ between builds."""
+    from reportgen.cli import show_builds
+
+    with working(as_json):
+        result = api.diff(before, after, out=out)
+    report(result, as_json, lambda: show_builds.changes(result))
+
+
+@app.command()
+def qualify(
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the report.")] = Path("output/qualification"),
+    no_mcmc: NoMcmc = False,
+    as_json: Json = False,
+) -> None:
+    """Run the reference checks here, and write the report."""
+    from reportgen.cli import show_builds
+
+    with working(as_json) as progress:
+        result = api.qualify(out, mcmc=not no_mcmc, progress=progress)
+    report(result, as_json, lambda: show_builds.qualification(result, out))
+
+
+@app.command()
+def package(
+    folder: Folder,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Default: DIR-package, beside the build.")] = None,
+    section: Annotated[str, Option(metavar="NUMBER", help="Module 5 section: 5.3.3.2 or 5.3.5.2.")] = "5.3.3.2",
+    indication: Annotated[str | None, Option(metavar="NAME", help="Names a folder under 5.3.5.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Write the files for a submission, from a locked build."""
+    with working(as_json) as progress:
+        result = api.package(folder, out=out, section=section, indication=indication, progress=progress)
+    report(result, as_json, lambda: print(f"Wrote {len(result.files)} files to {result.folder}, and {result.archive}."))
+
+
+@app.command()
+def templates(
+    folder: Annotated[Path, Argument(metavar="DIR", help="Where to put the copies.")],
+    names: Annotated[list[str] | None, Argument(metavar="[NAME]...", help="Default: all.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Copy the text templates out, to start a house style from."""
+    with working(as_json):
+        paths = api.copy_templates(folder, names or ())
+    if as_json:
+        print_json({"files": list(map(str, paths))})
+    else:
+        print(f"Copied {len(paths)} to {folder}. Name that folder under documents.templates in the spec.")
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a spec, for editors."""
+    print_json(api.schema())
+
+
+def run() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a console may lack µ or 中
+    app(prog_name="reportgen")

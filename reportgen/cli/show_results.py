@@ -1,0 +1,133 @@
+"""Decision tables, operating characteristics and decisions, for a terminal."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from reportgen.cli.terminal import say, table
+from reportgen.numbers import fixed, percent, plain
+from reportgen.results.boundaries import Boundaries, table_rows
+from reportgen.results.characteristics import OperatingCharacteristics, RandomResult, ScenarioResult
+from reportgen.results.decision import Decision
+
+_TOXICITY_LINES = {"escalate": "Escalate if DLTs <=", "deescalate": "De-escalate if DLTs >="}
+_EFFICACY_LINES = {
+    "deescalate": "De-escalate if DLTs >=",
+    "effective": "Else stay if responses >=",
+    "escalate": "Else escalate if DLTs <=",
+}
+_CLOSING_LINES = {
+    "eliminate": "Close for toxicity if DLTs >=",
+    "eliminate_lowest": "Close the lowest dose if DLTs >=",
+    "futility": "Close for futility if responses <=",
+}
+
+
+def boundaries(found: Boundaries) -> None:
+    rows = table_rows(found)
+    limits = {"escalation": found.escalation, "de-escalation": found.deescalation, "efficacy": found.efficacy}
+    if found.escalation is not None:
+        kind = "Boundaries without the prior" if "dose" in rows[0] else "Boundaries"
+        say(f"{kind}: " + ", ".join(f"{name} {fixed(x, 4)}" for name, x in limits.items() if x is not None))
+        say()
+    lines = (_EFFICACY_LINES if "effective" in rows[0] else _TOXICITY_LINES) | _CLOSING_LINES
+    for dose, group in groupby(rows, lambda row: row.get("dose")):
+        sizes = list(group)
+        table(
+            ["Participants" + (f" at {plain(dose)}" if dose else ""), *(row["n"] for row in sizes)],
+            [[label, *(row[name] for row in sizes)] for name, label in lines.items() if name in rows[0]],
+        )
+    otherwise = "compare the neighbouring doses" if "effective" in rows[0] else "stay"
+    say(f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs.")
+
+
+def characteristics(found: OperatingCharacteristics) -> None:
+    for scenario in dict.fromkeys(result.scenario for result in found.results):
+        _scenario([result for result in found.results if result.scenario == scenario])
+    for design, results in groupby(found.results, lambda result: result.design):
+        group = list(results)
+        if group[0].trials:
+            error = max(max(r.standard_errors["mtd_selection"]) for r in group if r.standard_errors)
+            how = f"{group[0].trials:,} simulated trials a scenario, seed {group[0].seed}"
+            say(f"{design}: {how}; standard errors of MTD selection up to {fixed(100 * error, 2)} points.")
+        else:
+            say(f"{design}: exact, over {group[0].states:,} states.")
+    if found.random:
+        _random(found.random)
+
+
+def _scenario(results: Sequence[ScenarioResult]) -> None:
+    truth = max(results, key=lambda result: len(result.doses))
+    named = {"MTD": truth.true_mtd} | ({"OBD": truth.true_obd} if truth.true_efficacy else {})
+    aims = ", ".join(f"true {name} {plain(dose) if dose else 'none'}" for name, dose in named.items())
+    say(f"Scenario {truth.scenario} ({aims})", bold=True)
+    rows: list[list[object]] = [["", "True DLT rate", *map(fixed, truth.true_toxicity), ""]]
+    if truth.true_efficacy:
+        rows.append(["", "True response rate", *map(fixed, truth.true_efficacy), ""])
+    summary = []
+    for result in results:
+        estimated = result.method != "exact"
+
+        def chance(value: float | None, estimated: bool = estimated) -> str | None:
+            return None if value is None else percent(value, estimated)
+
+        lines = {
+            "MTD (%)": [*map(chance, result.mtd_selection), chance(result.no_mtd)],
+            "OBD (%)": [*map(chance, result.obd_selection or ()), chance(result.no_obd)],
+            "Participants": [*(fixed(value, 1) for value in result.patients), ""],
+            "DLTs": [*(fixed(value, 1) for value in result.dlts), ""],
+        }
+        for label, values in lines.items():
+            if len(values) > 1:
+                by_dose = dict(zip(result.doses, values, strict=False))
+                rows.append([result.design * (label == "MTD (%)"), label, *map(by_dose.get, truth.doses), values[-1]])
+        chances = (result.correct_mtd, *[result.correct_obd] * bool(truth.true_efficacy), result.above_mtd, result.treated_above_mtd)
+        inserted = chance(result.insertion) if result.insertion else None
+        summary.append([result.design, *map(chance, chances), inserted, fixed(result.sample_size, 1)])
+    table(["Design", "Dose", *map(plain, truth.doses), "None"], rows, stubs=2)
+    heads = ["Correct\nMTD (%)", *["Correct\nOBD (%)"] * bool(truth.true_efficacy), "MTD too\nhigh (%)"]
+    table(["Design", *heads, "Treated\nabove (%)", "Dose\ninserted (%)", "Mean\nsize"], summary)
+
+
+def _random(results: Sequence[RandomResult]) -> None:
+    measures = {"correct_mtd": "Correct\nMTD (%)", "correct_obd": "Correct\nOBD (%)", "above_mtd": "MTD too\nhigh (%)"}
+    groups = dict.fromkeys((result.population, result.efficacy_shape) for result in results)
+    for population, shape in groups:
+        among = "trials that inserted a dose" if population == "inserted" else "all trials"
+        say(f"Random scenarios{f', {shape} efficacy' if shape else ''}: {among} (standard error)", bold=True)
+        shown = {name: label for name, label in measures.items() if shape or name != "correct_obd"}
+        rows = [
+            [
+                result.design,
+                f"{result.trials:,}",
+                *(
+                    f"{percent(result.estimates[name], True)} ({fixed(100 * result.standard_errors[name], 1)})"
+                    if result.trials
+                    else None
+                    for name in shown
+                ),
+            ]
+            for result in results
+            if (result.population, result.efficacy_shape) == (population, shape)
+        ]
+        table(["Design", "Trials", *shown.values()], rows)
+
+
+def decision(found: Decision) -> None:
+    doses = found.doses
+    rows: list[list[object]] = [
+        ["Evaluable participants", *(dose.patients for dose in doses)],
+        ["DLTs", *(dose.dlts for dose in doses)],
+    ]
+    if doses[0].responses is not None:
+        rows.append(["Responses", *(dose.responses for dose in doses)])
+    if any(dose.not_evaluable for dose in doses):
+        rows.append(["Not evaluable", *(dose.not_evaluable for dose in doses)])
+    for endpoint, label in (("toxicity", "DLT"), ("efficacy", "Response")):
+        estimates = [getattr(dose, f"{endpoint}_estimate") for dose in doses]
+        if found.action == "stop" and any(value is not None for value in estimates):
+            intervals = [getattr(dose, f"{endpoint}_interval") for dose in doses]
+            rows.append([f"{label} estimate (%)", *(None if x is None else percent(x) for x in estimates)])
+            rows.append(["  95% interval", *(limits and "-".join(map(percent, limits)) for limits in intervals)])
+    table(["Dose", *(plain(dose.dose) for dose in doses)], rows)
+    for index, paragraph in enumerate(found.summary):
+        say(paragraph, bold=index == 0)

@@ -1,0 +1,155 @@
+"""The page, and tables fitted to it: column widths, and blocks for a table that is too wide."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reportgen.document import model
+from reportgen.document.model import Cell, Grid, Math, Table
+
+BODY_SIZE = 11.0
+TABLE_SIZE = 9.5
+NOTE_SIZE = 9.0
+CELL_PADDING = 4.0
+PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
+
+_MOST_LINES_KEPT_TOGETHER = 30
+_NARROW, _WIDE = set(" .,:;!|'’()[]/-ijlftr"), set("mwMW%@†—")
+
+
+@dataclass(frozen=True)
+class Page:
+    """In points."""
+
+    width: float
+    height: float
+    margin: float = 72.0
+    # A company template's usable width, and how much wider than ours its font may be.
+    template_width: float = math.inf
+    font_allowance: float = 1.0
+
+    @property
+    def text_width(self) -> float:
+        return min(self.width - 2 * self.margin, self.template_width)
+
+
+def _width(text: str) -> float:
+    """Of bold Times, roughly and on the generous side."""
+
+    def em(char: str) -> float:
+        if char in _NARROW:
+            return 0.32
+        if char in _WIDE or unicodedata.east_asian_width(char) in "WF":
+            return 0.95
+        return 0.72 if char.isupper() else 0.58 if char in "<>≤≥=+−" else 0.51
+
+    return TABLE_SIZE * sum(map(em, text))
+
+
+def _text(cell: Cell) -> str:
+    return "".join(
+        re.sub(r"\\[a-zA-Z]+|[{}_^ ]", lambda m: "x" * (m[0][0] == "\\"), part.text)
+        if isinstance(part, Math)
+        else part.text
+        for part in cell.content
+    )
+
+
+def fit_tables(document: model.Document, page: Page) -> None:
+    for block in model.walk(document.blocks):
+        if isinstance(block, Table):
+            block.grids = [part for grid in block.grids for part in _fit(grid, block.stubs, page)]
+
+
+def _needs(grid: Grid, page: Page) -> tuple[list[float], list[float]]:
+    """Each column's least width, with text wrapped, and the width at which its body needs none."""
+    least, wanted = [14.0] * len(grid.left_aligned), [14.0] * len(grid.left_aligned)
+
+    def padded(text: str) -> float:
+        return _width(text) * page.font_allowance + 2 * CELL_PADDING + 1
+
+    for number, row in enumerate(grid.rows):
+        column = 0
+        for cell in row:
+            if cell.span == 1:
+                text = _text(cell)
+                word = max((padded(word) for word in text.split(" ")), default=0)
+                # Long text that is squeezed to one word a line is as unreadable as clipped text.
+                comfortable = padded(text) if len(text) <= 12 else min(padded(text) / 2, 90)
+                is_head = number < grid.head
+                need = max(word, min(comfortable, padded(text) / 2) if is_head else comfortable)
+                least[column] = max(least[column], min(need, 0.45 * page.text_width))
+                wanted[column] = max(wanted[column], least[column], padded(text) * (0.6 if is_head else 1))
+            column += cell.span
+    return least, wanted
+
+
+def _fit(grid: Grid, stubs: int, page: Page) -> list[Grid]:
+    least, wanted = _needs(grid, page)
+    room, stubs = page.text_width, min(stubs, len(least) - 1)
+    data = list(range(stubs, len(least)))
+    for count in range(1, len(data) + 1):
+        size = math.ceil(len(data) / count)
+        groups = [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
+        if all(sum(least[column] for column in group) <= room for group in groups):
+            break
+    if len(groups) > 1:
+        # Blocks of one table look alike when their stubs are equally wide.
+        spare = min(room - sum(least[column] for column in group) for group in groups)
+        extra = _shares([0.0] * stubs, [wanted[c] - least[c] for c in range(stubs)], max(spare, 0) / 2)
+        least[:stubs] = wanted[:stubs] = [a + b for a, b in zip(least, extra, strict=False)]
+    parts = []
+    for group in groups:
+        widths = _shares([least[c] for c in group], [wanted[c] for c in group], room)
+        stretching = len(group) - stubs if len(groups) > 1 else len(group)
+        spare = (room - sum(widths)) / stretching
+        widths[-stretching:] = [width + spare for width in widths[-stretching:]]
+        rows = [_columns(row, group) for row in grid.rows]
+        parts.append(Grid(rows, [grid.left_aligned[c] for c in group], grid.head, widths))
+    return parts
+
+
+def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
+    """What each wants if there is room; else the least, and a share of what is left."""
+    if sum(wanted) <= room:
+        return list(wanted)
+    if sum(least) >= room:
+        return [width * room / max(sum(least), 1) for width in least]
+    share = (room - sum(least)) / (sum(wanted) - sum(least))
+    return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
+
+
+def _columns(row: Sequence[Cell], kept: Sequence[int]) -> list[Cell]:
+    cells, first = [], 0
+    for cell in row:
+        if span := sum(first <= column < first + cell.span for column in kept):
+            cells.append(Cell(cell.content, span))
+        first += cell.span
+    return cells
+
+
+def keeps_with_next(grid: Grid) -> list[bool]:
+    """For each row, whether a page must not end after it.
+
+    A short table stays whole. A long one breaks before a band if it has them, and never leaves
+    a row or two alone on a page.
+    """
+    lines = []
+    for row in grid.rows:
+        column, most = 0, 1
+        for cell in row:
+            room = sum(grid.widths[column : column + cell.span]) - 2 * CELL_PADDING
+            most, column = max(most, math.ceil(_width(_text(cell)) / max(room, 1))), column + cell.span
+        lines.append(most)
+    count = len(grid.rows)
+    keep = [True] * (count - 1) + [False]
+    if sum(lines) <= _MOST_LINES_KEPT_TOGETHER * 0.6:
+        return keep
+    starts = [index for index, row in enumerate(grid.rows) if index > grid.head and grid.is_band(row)]
+    for first, end in zip([grid.head, *starts], [*starts, count], strict=True):
+        if not starts or sum(lines[first:end]) > _MOST_LINES_KEPT_TOGETHER * 0.6:
+            keep[first + 2 : end - 2] = [False] * len(keep[first + 2 : end - 2])
+        keep[end - 1] = False
+    return keep

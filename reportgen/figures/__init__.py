@@ -1,0 +1,1 @@
+"""Figures that read in greyscale. Their words come from the templates."""

@@ -1,0 +1,109 @@
+"""A figure that a template has asked for. It is drawn only if a file needs it."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from reportgen.document.model import Picture
+from reportgen.figures.fonts import FontFolder
+
+FONT_SIZE = 9
+_DOTS_PER_INCH = 200
+_MARKERS = "os^Dv<>PX*"
+_DASHES = ("-", "--", ":", "-.")
+_GREYS = ("0.0", "0.4", "0.6")
+_STYLE: dict[Any, Any] = {
+    "font.size": FONT_SIZE,
+    "axes.titlesize": FONT_SIZE,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.axisbelow": True,
+    "axes.linewidth": 0.7,
+    "grid.color": "0.88",
+    "legend.frameon": False,
+    "lines.linewidth": 1.2,
+    "lines.markersize": 5,
+    "text.parse_math": False,  # $5 is five dollars
+}
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`draw(figure, **arguments)` draws on a Matplotlib figure, and sets its height."""
+
+    draw: Callable[..., None]
+    arguments: Mapping[str, Any]
+
+    @property
+    def words(self) -> list[str]:
+        return [text for text in _strings(self.arguments) if text]
+
+    def picture(self, width: float, fonts: FontFolder) -> Picture:
+        import matplotlib.style
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+        from PIL import Image
+
+        # "default" first, so that no user's own Matplotlib settings reach the documents.
+        style = ["default", _STYLE | {"font.family": fonts.families}]
+        with matplotlib.style.context(style), warnings.catch_warnings(action="ignore"):
+            figure = Figure((width / 72, 3), _DOTS_PER_INCH, layout="constrained")
+            canvas: Any = FigureCanvasAgg(figure)
+            self.draw(figure, **_with_text(self.arguments, fonts.showable))
+            canvas.draw()
+            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
+        stream = io.BytesIO()
+        image.convert("L").save(stream, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
+        return Picture(stream.getvalue(), width, width * image.height / image.width)
+
+
+def _strings(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _strings(item)
+
+
+def _with_text(value: Any, change: Callable[[str], str]) -> Any:
+    if isinstance(value, dict):
+        return {name: _with_text(item, change) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_with_text(item, change) for item in value]
+    return change(value) if isinstance(value, str) else value
+
+
+def series_style(index: int) -> dict[str, Any]:
+    """Series differ in marker and dashes, never in colour alone."""
+    grey = _GREYS[index % len(_GREYS)]
+    return {
+        "color": grey,
+        "marker": _MARKERS[index % len(_MARKERS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "markerfacecolor": "white" if index % 2 else grey,
+    }
+
+
+def short(text: str, width: int) -> str:
+    return textwrap.fill(text, width, max_lines=3, placeholder="…")
+
+
+def legend_below(figure: Any, handles: Sequence[Any], labels: Sequence[str], height: float) -> None:
+    """Also sets the figure's height: `height` inches for the plots, and what the legend needs."""
+    labels = [short(label, 44) for label in labels]
+    longest = max(len(line) for label in labels for line in label.split("\n"))
+    columns = max(1, min(len(labels), int(figure.get_figwidth() / (0.075 * longest + 0.65))))
+    rows = -(-len(labels) // columns) * max(label.count("\n") + 1 for label in labels)
+    figure.set_figheight(height + 0.19 * rows + 0.1)
+    figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
+
+
+def dose_axis(axes: Any, labels: Sequence[str], room: float) -> None:
+    """Doses at equal steps along `room` inches; labels turn, then thin out, if they would touch."""
+    step = 1 + int(len(labels) * 0.15 / room)
+    crowded = (max(map(len, labels)) * 0.08 + 0.06) * len(labels) > room
+    axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=90 if crowded else 0)
+    axes.set_xlim(-0.4, len(labels) - 0.6)

@@ -1,0 +1,62 @@
+"""The spec's JSON Schema and its reference page, both from the schema that reads specs."""
+
+from collections.abc import Iterator
+from typing import Any, get_origin
+
+from pydantic.fields import FieldInfo
+
+from reportgen.inputs.spec_report import section_of
+from reportgen.inputs.spec_schema import Section, SpecFile
+
+
+def json_schema() -> dict[str, Any]:
+    schema = SpecFile.model_json_schema()
+    parts = schema["$defs"]
+    for part in (schema, *parts.values()):
+        part.pop("description", None)
+        for field in part["properties"].values():
+            field.pop("default_text", None)
+            field.pop("title", None)
+            if field.get("type") == "array" and "$ref" not in field["items"]:
+                field["type"] = ["array", "string", "number"]  # one value stands for a list of one
+    # The short forms that the models accept.
+    parts["Approver"]["type"] = ["object", "string"]
+    parts["StatedBoundaries"]["type"] = ["object", "array"]
+    for name in ("design", "insertion"):
+        keys = {"propertyNames": {"enum": list(parts[name.title()]["properties"])}}
+        parts["Comparison"]["properties"][name] |= keys
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "reportgen spec"}
+
+
+def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterator[str]:
+    """Markdown: a heading and a table for each section."""
+    yield f"## `{path}`\n" if path else "## Top level\n"
+    yield "| Key | Meaning | Default |\n|---|---|---|"
+    properties = json_schema()["$defs"].get(model.__name__, {}).get("properties", {})
+    for name, field in model.model_fields.items():
+        yield f"| `{name}` | {field.description}{_allowed(properties.get(name, {}), field)} | {_default(field)} |"
+    yield ""
+    for name, field in model.model_fields.items():
+        if section := section_of(field.annotation):
+            is_list = "list[" in str(field.annotation) or get_origin(field.annotation) is list
+            yield from reference_tables(section, f"{path}.{name}".lstrip(".") + "[]" * is_list)
+
+
+def _allowed(schema: dict[str, Any], field: FieldInfo) -> str:
+    choices = schema.get("enum") or next((o["enum"] for o in schema.get("anyOf", ()) if "enum" in o), [])
+    if all(f"`{choice}`" in (field.description or "") for choice in choices):
+        return ""
+    return " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
+
+
+def _default(field: FieldInfo) -> str:
+    if isinstance(field.json_schema_extra, dict):
+        return str(field.json_schema_extra["default_text"])
+    if field.is_required():
+        return "required"
+    if isinstance(field.default, Section):
+        return "see below"
+    if field.default is None or field.default == {}:
+        return "none"
+    values = field.default if isinstance(field.default, list) else [field.default]
+    return "`" + ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values) + "`"

@@ -1,0 +1,1 @@
+"""Qualification evidence: the reference checks, run on this installation."""

@@ -1,0 +1,1 @@
+"""One renderer for each format, all of the same document tree."""

@@ -1,0 +1,53 @@
+// The look of every PDF. pdf.py defines the sizes above this, and calls these below it.
+
+#let page-number = context counter(page).display()
+#let page-count = context counter(page).final().first()
+#let command(body) = text(font: "DejaVu Sans Mono", size: note-size, body)
+
+#let report(title: none, date: none, width: auto, height: auto, margin: auto, header: none, footer: none, body) = {
+  set document(title: title, date: date)
+  set page(
+    width: width,
+    height: height,
+    margin: margin,
+    header: text(note-size, header),
+    footer: text(note-size, footer),
+  )
+  set text(font: ("Libertinus Serif", "DejaVu Sans"), size: body-size, lang: "en", hyphenate: false, ligatures: false)
+  set par(leading: 0.58em, spacing: 1.05em)
+  set enum(numbering: "1.a.", indent: 2pt, body-indent: 8pt, spacing: 0.85em)
+  set list(indent: 4pt, body-indent: 8pt, spacing: 0.85em, marker: ("•", "–"))
+  set table(stroke: 0.5pt + luma(60%), inset: (x: padding-size, y: 4pt))
+  show table: set text(table-size)
+  show table: set par(leading: 0.45em)
+  show heading: it => block(sticky: true, above: (20pt, 16pt, 13pt, 12pt).at(it.level - 1), below: 9pt, {
+    set text((14pt, 12pt, 11pt, 11pt).at(it.level - 1), weight: "bold")
+    if it.numbering == none { it.body } else {
+      let number = numbering(it.numbering, 1)
+      context grid(columns: (calc.max(40pt, measure(number).width + 8pt), 1fr), number, it.body)
+    }
+  })
+  body
+}
+
+#let contents(title) = {
+  block(sticky: true, above: 20pt, below: 9pt, text(14pt, weight: "bold", title))
+  show outline.entry.where(level: 1): set block(above: 0.9em)
+  context outline(title: none, depth: 2, target: selector(heading).after(here()))
+}
+
+#let lead-in(body) = block(sticky: true, body)
+#let title-text(body) = block(sticky: true, below: 11pt, text(18pt, weight: "bold", body))
+#let subtitle-text(body) = block(sticky: true, below: 16pt, text(12pt, body))
+#let callout-text(body) = block(width: 100%, breakable: false, inset: 8pt, stroke: 0.75pt + luma(25%), fill: luma(95%), body)
+#let reference-text(body) = block(breakable: false, spacing: 0.8em, par(hanging-indent: 18pt, text(10pt, body)))
+#let code-text(body) = block(inset: (left: 12pt), spacing: 0.8em, body)
+#let caption-text(body) = block(sticky: true, below: 7pt, text(10pt, weight: "bold", body))
+#let note-text(body) = block(above: 7pt, breakable: false, text(note-size, body))
+#let exhibit(breakable: false, body) = block(width: 100%, breakable: breakable, spacing: 15pt, body)
+
+#let body-cell(side, span, fill: none, body) = table.cell(align: side + horizon, colspan: span, fill: fill, breakable: false, body)
+#let head-cell(side, span, body) = body-cell(side, span, fill: luma(89%), strong(body))
+#let band-cell(side, span, body) = body-cell(side, span, fill: luma(95%), strong(body))
+#let marked-cell(side, span, body) = body-cell(side, span, fill: luma(85%), body)
+#let tall-cell(side, span, body) = body-cell(side, span, pad(y: 10pt, body))

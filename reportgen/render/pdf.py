@@ -1,0 +1,172 @@
+"""PDF, through Typst. Every piece of text goes in as a string literal, so none can become markup."""
+
+import re
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import typst
+from tex2typst import tex2typst
+
+from reportgen.document import layout, model
+from reportgen.document.model import Block, Figure, Grid, Inline, Inlines, Picture, Table, Text
+from reportgen.document.numbering import MarkupError
+from reportgen.figures.fonts import spell_out
+from reportgen.render.pdf_fonts import PdfFonts
+
+_PREAMBLE = Path(__file__).with_name("page.typ")
+_LONG_WORD = re.compile(r"(\S{20})(?=\S{13})")
+
+
+def characters_of(document: model.Document) -> set[str]:
+    blocks = list(model.walk(document.blocks))
+    runs = [document.header, document.footer, *(c for b in blocks for c in model.inlines_of(b))]
+    numbers = [block.number for block in blocks if isinstance(block, model.Heading)]
+    return set("".join([*map(model.plain_text, runs), *numbers]))
+
+
+def render_pdf(
+    document: model.Document, pictures: Mapping[str, Picture], page: layout.Page, fonts: PdfFonts
+) -> bytes:
+    source = _Source(pictures, page, fonts.lacks(characters_of(document))).of(document)
+    with tempfile.TemporaryDirectory() as folder:
+        for block in model.walk(document.blocks):
+            if isinstance(block, Figure):
+                Path(folder, f"{block.image}.png").write_bytes(pictures[block.image].png)
+        main = Path(folder, "main.typ")
+        main.write_text(source, encoding="utf-8")
+        try:
+            # PDF/A must carry a date, and the only one that is not a clock's is the study's.
+            pdf = typst.compile(main, font_paths=fonts.fonts, pdf_standards="a-2b" if document.date else "1.7")
+        except typst.TypstError as error:
+            raise MarkupError(f"the PDF cannot be typeset ({error}); check the equations") from None
+    assert isinstance(pdf, bytes)
+    return pdf
+
+
+def _literal(text: str) -> str:
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
+
+
+def _math(latex: str) -> str:
+    try:
+        return str(tex2typst(latex))
+    except Exception as error:  # the converter's errors share no base class
+        raise MarkupError(f"the equation ${latex}$ cannot be read; check its LaTeX") from error
+
+
+class _Source:
+    def __init__(self, pictures: Mapping[str, Picture], page: layout.Page, missing: set[str]) -> None:
+        self.pictures, self.page, self.missing = pictures, page, missing
+
+    def of(self, document: model.Document) -> str:
+        page, date = self.page, document.date
+        settings = {
+            "title": _literal(document.title),
+            "date": f"datetime(year: {date.year}, month: {date.month}, day: {date.day})" if date else "none",
+            "width": f"{page.width}pt",
+            "height": f"{page.height}pt",
+            "margin": f"(x: {(page.width - page.text_width) / 2}pt, y: {page.margin}pt)",
+            "header": f"[{self.inlines(document.header)}]",
+            "footer": f"[{self.inlines(document.footer)}]",
+        }
+        sizes = {"body": layout.BODY_SIZE, "table": layout.TABLE_SIZE, "note": layout.NOTE_SIZE, "padding": layout.CELL_PADDING}
+        return "\n".join(
+            [
+                *(f"#let {name}-size = {size}pt" for name, size in sizes.items()),
+                _PREAMBLE.read_text(encoding="utf-8"),
+                f"#show: report.with({', '.join(f'{name}: {value}' for name, value in settings.items())})",
+                self.blocks(document.blocks),
+            ]
+        )
+
+    def string(self, text: str) -> str:
+        return _literal(spell_out(text, self.missing))
+
+    def inlines(self, content: Sequence[Inline]) -> str:
+        return "".join(f"#{self.inline(part)};" for part in content)
+
+    def inline(self, part: Inline) -> str:
+        if isinstance(part, model.Math):
+            return f"box(${_math(part.text)}$)"
+        if isinstance(part, model.Reference):
+            return f"link(label({_literal(part.target)}), {self.string(part.text.replace(' ', chr(0xA0), 1))})"
+        if not isinstance(part, Text):
+            return {"page": "page-number", "pages": "page-count", "tab": "h(1fr)"}[part.name]
+        # A word too long for its column would run over the next; an empty box lets it break.
+        pieces = _LONG_WORD.sub("\\1\0", part.text).split("\0")
+        code = "(" + " + box() + ".join(map(self.string, pieces)) + ")"
+        wrappers = {"command": part.code, "strong": part.bold, "emph": part.italic, "highlight": part.placeholder}
+        for name in (name for name, applies in wrappers.items() if applies):
+            code = f"{name}({code})"
+        return code
+
+    def blocks(self, blocks: Sequence[Block]) -> str:
+        following = [*blocks[1:], None]
+        return "\n\n".join(self.block(block, after) for block, after in zip(blocks, following, strict=False))
+
+    def block(self, block: Block, after: Block | None) -> str:
+        match block:
+            case model.Paragraph(style="body"):
+                text = self.inlines(block.content)
+                return f"#lead-in[{text}]" if isinstance(after, model.Equation | model.ItemList) else text
+            case model.Paragraph():
+                return f"#{block.style}-text[{self.inlines(block.content)}]"
+            case model.Heading():
+                number = f"numbering: (..) => {self.string(block.number)}, " * bool(block.number)
+                return f"#heading({number}level: {block.level})[{self.inlines(block.content)}]{_label(block.id)}"
+            case model.Equation():
+                return f"$ {_math(block.latex)} $"
+            case model.ItemList():
+                items = "".join(f"[{self.blocks(item)}]" for item in block.items)
+                return f"#{'enum' if block.ordered else 'list'}(tight: false){items}"
+            case model.Table():
+                return self.table(block)
+            case model.Figure():
+                return self.figure(block)
+            case model.Contents():
+                return f"#contents[{self.inlines(block.title)}]"
+        return "#pagebreak(weak: true)"
+
+    def caption(self, block: Table | Figure) -> str:
+        if not block.number:
+            return ""
+        label = _literal(f"{type(block).__name__} {block.number}. ")
+        return f"#caption-text[#{label};{self.inlines(block.caption)}]{_label(block.id)}\n"
+
+    def notes(self, notes: Sequence[Inlines]) -> str:
+        return "".join(f"\n#note-text[{self.inlines(note)}]" for note in notes)
+
+    def table(self, table: Table) -> str:
+        parts = []
+        for grid in table.grids:
+            caption = self.caption(table) if grid is table.grids[0] else ""
+            notes = self.notes(table.notes) if grid is table.grids[-1] else ""
+            breakable = str(not all(layout.keeps_with_next(grid)[:-1])).lower()
+            parts.append(f"#exhibit(breakable: {breakable})[{caption}{self.grid(grid, table.tall)}{notes}]")
+        return "\n".join(parts)
+
+    def grid(self, grid: Grid, tall: bool) -> str:
+        rows = []
+        for number, row in enumerate(grid.rows):
+            kind = "head" if number < grid.head else "band" if grid.is_band(row) else "tall" if tall else "body"
+            cells, column = [], 0
+            for cell in row:
+                side = "left" if kind == "band" or grid.left_aligned[column] else "center"
+                style = "marked" if kind == "body" and cell.marked else kind
+                cells.append(f"{style}-cell({side}, {cell.span})[{self.inlines(cell.content)}]")
+                column += cell.span
+            # As a second-level header, a band cannot be left alone at the foot of a page.
+            rows.append(f"table.header(level: 2, {cells[0]})" if kind == "band" else ", ".join(cells))
+        widths = "".join(f"{width:.2f}fr, " for width in grid.widths)
+        head, body = ",\n".join(rows[: grid.head]), ",\n".join(rows[grid.head :])
+        return f"#table(columns: ({widths}), table.header({head}),\n{body})"
+
+    def figure(self, figure: Figure) -> str:
+        width = min(self.pictures[figure.image].width, self.page.text_width)
+        image = f'#align(center, image("{figure.image}.png", width: {width:.2f}pt, alt: {_literal(figure.alt)}))'
+        return f"#exhibit(breakable: false)[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
+
+
+def _label(name: str) -> str:
+    return f"#label({_literal(name)})"

@@ -1,0 +1,1 @@
+"""Fill the templates with results, and parse what comes out into documents."""

@@ -1,0 +1,165 @@
+"""The names that templates can use. docs/house-style.md lists them."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from designs.borrowing import blrm_mcmc, polynomial, updating
+from designs.characteristics import exact
+from designs.characteristics.random_scenarios import draw
+from designs.conduct import Conduct
+from designs.rules.base import Move
+from designs.rules.closing import FEWEST_TO_CLOSE
+from designs.tables import Cells, cohort_multiples, ordinary_table
+from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.spec_compare import PRIMARY
+from reportgen.results import software
+from reportgen.results.boundaries import DoseTable
+from reportgen.results.characteristics import ScenarioResult
+from reportgen.results.decision import Decision
+from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
+from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.study import Study, settings_of
+from reportgen.writing import table_views
+from reportgen.writing.sandbox import offered
+from reportgen.writing.writer import Writer
+
+_GRIDS_PRINTED = 6
+_CURVES_SUMMARISED = 10_000
+
+
+def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
+    design = spec.design
+    gaps = [
+        {
+            "dose": design.doses[index],
+            "below": design.doses[design.planned_below[index]],
+            "above": design.doses[design.planned_above[index]],
+        }
+        for index in map(design.index, design.candidates)
+    ]
+    context = {
+        "study": spec.study,
+        "unit": spec.unit,
+        "design": design,
+        "settings": design.settings,
+        "insertion": design.insertion,
+        "gaps": gaps,
+        "efficacy": design.rule.uses_efficacy,
+        "borrows": design.borrows,
+        "updates": updating.updates(design),
+        "boundaries": design.rule.boundaries,
+        "fewest_to_close": FEWEST_TO_CLOSE,
+        "lowest_cutoff": design.settings.elimination_cutoff - design.settings.extra_safe_offset,
+        "tables": tables,
+        "grid_sizes": cohort_multiples(design, design.most_at_a_dose)[:_GRIDS_PRINTED],
+        "sections": spec.documents.section_numbers,
+        "draft": False,
+        "count_row": offered(table_views.count_row),
+        "response_grid": offered(table_views.response_grid),
+        "pathway_rows": offered(table_views.pathway_rows),
+    }
+    return Writer(context | more, spec.style.templates, spec.unit, spec.study.date)
+
+
+def trial_context(conduct: Conduct, decision: Decision, table: InsertedTable | None) -> dict[str, Any]:
+    design, decided = conduct.design, conduct.declined or conduct.decided
+    current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
+    cells: Cells | None = None
+    if current:
+        if not current.inserted or not design.may_borrow[design.index(current.dose)]:
+            [cells] = ordinary_table(design, [current.patients], current.dose)
+        elif table and not table.next_cohort_only:
+            cells = table.cells[current.patients - 1]
+    return {
+        "conduct": conduct,
+        "decision": decision,
+        "current": current,
+        "current_cells": cells,
+        "move": Move(decided.move[0]).name.lower(),
+        "titrating": bool(decided.titrating[0]),
+        "enrolled": int(conduct.state.enrolled[0]),
+        "inserted_table": table,
+    }
+
+
+def study_writer(study: Study) -> Writer:
+    spec = study.spec
+    context: dict[str, Any] = {
+        "draft": study.is_draft,
+        "most_panels": MOST_PANELS,
+        "most_series": MOST_SERIES,
+        "designs": spec.designs,
+        "differences": {name: _differences(spec, name) for name in spec.designs if name != PRIMARY},
+        "method": spec.method,
+        "state_limit": exact.AUTO_STATES,
+        "standard_scenarios": spec.has_standard_scenarios,
+        "interpolated": any(dose not in s.toxicity for s in spec.scenarios for dose in spec.design.doses),
+        "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
+        "results": _grouped(study.results),
+        "smallest_difference": SMALLEST_DIFFERENCE,
+        "sweep": study.sweep,
+        "random": study.random,
+        "generators": spec.generators,
+        "random_rates": _random_rates(spec),
+        "insertion_states": study.insertion_states,
+        "examples": study.examples,
+        "powers": polynomial.POWERS,
+        "mcmc": {
+            "chains": blrm_mcmc.CHAINS,
+            "r_hat": blrm_mcmc.MOST_R_HAT,
+            "effective_draws": blrm_mcmc.FEWEST_EFFECTIVE_DRAWS,
+            "divergent_share": blrm_mcmc.MOST_DIVERGENT_SHARE,
+            "standard_errors": blrm_mcmc.MOST_STANDARD_ERRORS,
+        },
+        "versions": software.versions(),
+        "amendment": study.amendment,
+    }
+    if under_way := study.under_way:
+        table = study.amendment.table if study.amendment else None
+        context |= trial_context(under_way.trial.conduct, under_way.decision, table)
+        context |= {"pathways": under_way.pathways, "cohorts_inferred": under_way.trial.data.cohorts_inferred}
+    if study.amendment:
+        context["onward"] = _grouped(study.amendment.onward)
+    return design_writer(spec, study.tables, **context)
+
+
+def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
+    by_design: dict[str, list[ScenarioResult]] = {}
+    by_scenario: dict[str, list[ScenarioResult]] = {}
+    for result in results:
+        by_design.setdefault(result.design, []).append(result)
+        by_scenario.setdefault(result.scenario, []).append(result)
+    errors = [r.standard_errors for r in results if r.standard_errors]
+    chances = [e for found in errors for e in (*found["mtd_selection"], *(found["obd_selection"] or []), found["insertion"], found["above_mtd"], found["no_mtd"])]
+    return {
+        "primary": by_design[PRIMARY],
+        "by_design": by_design,
+        "by_scenario": by_scenario,
+        "doses": sorted({dose for result in results for dose in result.doses}),
+        "any_efficacy": any(result.correct_obd is not None for result in results),
+        "any_insertion": any(result.insertion for result in results),
+        "largest_error": max(chances, default=None),
+        "largest_count_error": max((e for found in errors for e in found["patients"]), default=None),
+        "findings": findings_of(results),
+    }
+
+
+def _differences(spec: Spec, name: str) -> dict[str, Any]:
+    """The settings of a compared design that are not the primary design's."""
+    primary, other = settings_of(spec.design), settings_of(spec.designs[name])
+    found = {key: value for key, value in other["design"].items() if primary["design"].get(key) != value and (value or key in primary["design"])}
+    if other["insertion"] is None:
+        return found | ({"insertion": None} if primary["insertion"] else {})
+    before = primary["insertion"] or {}
+    shown = other["insertion"] if before else ("candidates", "max_patients", "borrowing", "discard_threshold")
+    return found | {f"insertion.{key}": other["insertion"][key] for key in shown if before.get(key) != other["insertion"][key]}
+
+
+def _random_rates(spec: Spec) -> list[Any]:
+    """Toxicity, then each shape of efficacy, at the planned doses: [dose, scenario]."""
+    drawn = [
+        draw(spec.design, generator, min(generator.count, _CURVES_SUMMARISED), spec.method.seed)[:, spec.design.planned]
+        for generator in spec.generators
+    ]
+    return [rates[0] for rates in drawn[:1]] + [rates[1] for rates in drawn if len(rates) > 1]

@@ -1,0 +1,102 @@
+"""The Jinja2 environment: sandboxed, strict about names, and escaping every value as Markdown."""
+
+import re
+import traceback
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import jinja2
+from jinja2.runtime import LoopContext, Macro
+from jinja2.sandbox import ImmutableSandboxedEnvironment
+from markupsafe import Markup
+
+from reportgen.document.escaping import escape
+from reportgen.inputs.files import Source, decode
+from reportgen.problems import InputError, Problem, ReportgenError
+from reportgen.resources import TEMPLATES
+from reportgen.writing.filters import filters_for
+
+_TAGS = re.compile(r"\{%.*?%\}")
+_ENDS_IN_TAG = re.compile(r"\{%.*[^-+]%\}$")
+
+
+def offered(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Mark a function as one that templates may call."""
+
+    def call(*arguments: Any, **named: Any) -> Any:
+        return function(*arguments, **named)
+
+    call.offered_to_templates = True  # type: ignore[attr-defined]
+    return call
+
+
+class Templates(ImmutableSandboxedEnvironment):
+    def __init__(self, overrides: Mapping[str, Source], unit: str = "") -> None:
+        super().__init__(
+            loader=jinja2.FunctionLoader(self._load),
+            undefined=jinja2.StrictUndefined,
+            # Autoescaping marks a macro's output as finished; `finalize` escapes all else.
+            autoescape=True,
+            finalize=lambda value: value if isinstance(value, Markup) else Markup(escape(str(value))),
+            trim_blocks=True,
+            lstrip_blocks=True,
+            optimized=False,
+        )
+        self.overrides, self.files = overrides, list[str]()
+        self.filters.update(filters_for(unit))
+        self.globals = {name: offered(self.globals[name]) for name in ("range", "dict", "namespace")}  # type: ignore[arg-type]
+        self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
+
+    def is_safe_callable(self, obj: Any) -> bool:
+        """The results are real objects, and a NumPy array, say, could write itself to a file."""
+        owner = getattr(obj, "__self__", None)
+        is_plain_method = isinstance(owner, str | list | tuple | dict | LoopContext)
+        is_ours = isinstance(obj, Macro | jinja2.Undefined) or hasattr(obj, "offered_to_templates")
+        return (is_plain_method or is_ours) and super().is_safe_callable(obj)
+
+    def source_of(self, name: str) -> Source | None:
+        path = TEMPLATES.joinpath(*jinja2.loaders.split_template_path(name))
+        return self.overrides.get(name) or (Source(str(path), path.read_bytes()) if path.is_file() else None)
+
+    def _load(self, name: str) -> tuple[str, str, Callable[[], bool]] | None:
+        if (source := self.source_of(name)) is None:
+            return None
+        self.files.append(source.name)
+        return _keep_line_ends(decode(source)[0]), source.name, lambda: True
+
+    @contextmanager
+    def reporting_errors(self, name: str) -> Iterator[None]:
+        """Turn whatever goes wrong in a template into a message with its file and line."""
+        try:
+            yield
+        except ReportgenError:
+            raise
+        except jinja2.TemplateSyntaxError as error:
+            message = f"{error.message}; mend the template's syntax".replace(".;", ";")
+            raise InputError(Problem(error.filename or self.files[-1], message, error.lineno)) from None
+        except Exception as error:
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in self.files]
+            users = {source.name for source in self.overrides.values()}
+            frames = [frame for frame in frames if frame.filename in users] or frames
+            file, line = (frames[-1].filename, frames[-1].lineno) if frames else (name, None)
+            raise InputError(Problem(file, _explained(error), line)) from error
+
+
+def _keep_line_ends(template: str) -> str:
+    """A line of tags alone vanishes; a line of text keeps its end even if a tag comes last."""
+    lines = template.split("\n")
+    return "\n".join(
+        f"{line[:-2]}+%}}" if _ENDS_IN_TAG.search(line) and _TAGS.sub("", line).strip() else line
+        for line in lines
+    )
+
+
+def _explained(error: Exception) -> str:
+    if isinstance(error, jinja2.UndefinedError):
+        return f"{error}; check the name against the bundled template (`reportgen templates` copies it)"
+    if isinstance(error, jinja2.TemplateNotFound):
+        return f"there is no template {error}; check its name"
+    if isinstance(error, jinja2.exceptions.SecurityError):
+        return "this is not allowed in a template, which can only read the results; remove it"
+    return f"this line cannot be evaluated ({type(error).__name__}: {error}); mend it"

@@ -1,0 +1,122 @@
+"""Decision tables and pathways in the shapes that the templates print."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from designs.pathways import Pathway
+from designs.rules.base import Move
+from designs.tables import Cells
+
+Value = TypeVar("Value")
+
+DECISIONS = ("up", "stay", "down", "close")
+
+
+class Entry(NamedTuple):
+    decision: str  # up, stay, down, compare or close
+    futile: bool
+
+
+@dataclass(frozen=True)
+class CountRow:
+    """For each decision, the DLT counts that lead to it with and without borrowing."""
+
+    patients: int
+    counts: dict[str, list[int]]
+    ordinary: dict[str, list[int]]
+
+
+@dataclass(frozen=True)
+class ResponseGrid:
+    """DLT counts by response counts, with counts that lead to the same decisions joined."""
+
+    patients: int
+    responses: list[list[int]]
+    rows: list[tuple[list[int], list[tuple[Entry, Entry]]]]  # each entry beside the ordinary one
+
+
+def _entry(cells: Cells, dlts: int, responses: int) -> Entry:
+    cell = (dlts - cells.first_dlts, responses - cells.first_responses)
+    if cells.toxic[cell]:
+        return Entry("close", False)
+    return Entry(Move(cells.move[cell]).name.lower(), bool(cells.futile[cell]))
+
+
+def _ranges(cells: Cells) -> tuple[range, range]:
+    rows, columns = np.shape(cells.move)
+    return (
+        range(cells.first_dlts, cells.first_dlts + rows),
+        range(cells.first_responses, cells.first_responses + columns),
+    )
+
+
+def _joined(pairs: Iterable[tuple[int, Value]]) -> list[tuple[list[int], Value]]:
+    return [([count for count, _ in run], value) for value, run in groupby(pairs, lambda p: p[1])]
+
+
+def count_row(cells: Cells, ordinary: Cells | None = None) -> CountRow:
+    def counts(table: Cells) -> dict[str, list[int]]:
+        decided = [(dlts, _entry(table, dlts, 0).decision) for dlts in _ranges(cells)[0]]
+        return {name: [dlts for dlts, made in decided if made == name] for name in DECISIONS}
+
+    return CountRow(cells.patients, counts(cells), counts(ordinary or cells))
+
+
+def response_grid(cells: Cells, ordinary: Cells | None = None) -> ResponseGrid:
+    dlts, responses = _ranges(cells)
+    columns = _joined(
+        (u, [(_entry(cells, t, u), _entry(ordinary or cells, t, u)) for t in dlts]) for u in responses
+    )
+    rows = _joined((t, [column[index] for _, column in columns]) for index, t in enumerate(dlts))
+    return ResponseGrid(cells.patients, [counts for counts, _ in columns], rows)
+
+
+class Outcome(NamedTuple):
+    doses: tuple[float, ...]
+    may_stop: bool
+    inserting: bool
+
+
+@dataclass(frozen=True)
+class PathwayRow:
+    dlts: list[int]
+    responses: list[int] | None  # None where they make no difference
+    outcome: Outcome
+    dose: float | None  # the one of the outcome's doses that `onward` follows
+    size: int
+    # For each DLT count of the following cohort: response counts (or None), and their outcome.
+    onward: list[list[tuple[list[int] | None, Outcome]]]
+
+
+def _outcome(path: Pathway) -> Outcome:
+    doses = tuple(o.dose for o in path.options if o.dose is not None and not o.stop)
+    return Outcome(doses, len(doses) < len(path.options), path.inserting)
+
+
+def _by_dlts(paths: Sequence[Pathway], values: Sequence[Value]) -> list[list[tuple[list[int] | None, Value]]]:
+    found: list[list[tuple[list[int] | None, Value]]] = []
+    for _, group in groupby(zip(paths, values, strict=True), lambda pair: pair[0].dlts):
+        joined = _joined((path.responses or 0, value) for path, value in group)
+        found.append([(counts if len(joined) > 1 else None, value) for counts, value in joined])
+    return found
+
+
+def pathway_rows(paths: Sequence[Pathway]) -> list[PathwayRow]:
+    def future(path: Pathway) -> tuple[Outcome, list[tuple[float, int, list[list[tuple[list[int] | None, Outcome]]]]]]:
+        sizes = {option.dose: option.size for option in path.options}
+        return _outcome(path), [
+            (dose, sizes[dose], _by_dlts(later, [_outcome(step) for step in later]))
+            for dose, later in path.onward.items()
+        ]
+
+    rows = []
+    for dlts, groups in _joined(enumerate(_by_dlts(paths, [future(path) for path in paths]))):
+        for responses, (outcome, branches) in groups:
+            rows += [PathwayRow(dlts, responses, outcome, *branch) for branch in branches] or [
+                PathwayRow(dlts, responses, outcome, None, 0, [])
+            ]
+    return rows

@@ -1,0 +1,119 @@
+"""Run a template, and gather the document, figures and citations that it asks for."""
+
+import datetime
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from markupsafe import Markup
+
+from reportgen.document import model
+from reportgen.document.numbering import MarkupError
+from reportgen.document.parse import parse
+from reportgen.figures.drawing import Drawing
+from reportgen.inputs.files import Source, decode
+from reportgen.inputs.yaml_tree import parse_yaml
+from reportgen.problems import InputError, Problem
+from reportgen.writing.sandbox import Templates, offered
+
+
+@dataclass(frozen=True)
+class Written:
+    document: model.Document
+    drawings: dict[str, Drawing]
+    source: str  # the template, for messages
+
+
+def _figure_kinds() -> dict[str, Callable[..., None]]:
+    from reportgen.figures import characteristics, flow_chart, trials
+
+    return {
+        "flow_chart": flow_chart.flow_chart,
+        "scenarios": characteristics.scenarios,
+        "by_scenario": characteristics.by_scenario,
+        "sweep": characteristics.sweep,
+        "random_curves": characteristics.random_curves,
+        "course": trials.course,
+        "fitted_curve": trials.fitted_curve,
+        "estimates": trials.estimates,
+    }
+
+
+class Writer:
+    def __init__(
+        self,
+        context: Mapping[str, Any],
+        overrides: Mapping[str, Source] | None = None,
+        unit: str = "",
+        date: datetime.date | None = None,
+    ) -> None:
+        self.templates, self.date = Templates(overrides or {}, unit), date
+        self._name = ""
+        self._drawings: dict[str, Drawing] = {}
+        self._cited: set[str] = set()
+        functions: dict[str, Callable[..., Any]] = {
+            "figure": self._figure,
+            "cite": self._cite,
+            "cited": self._references_cited,
+        }
+        self.templates.globals |= {name: offered(call) for name, call in functions.items()}
+        self.templates.globals |= context
+
+    def write(self, name: str, template: str | None = None, **more: Any) -> Written:
+        self._name, self._drawings, self._cited = name, {}, set()
+        template = template or f"{name}.md.j2"
+        with self.templates.reporting_errors(template):
+            loaded = self.templates.get_template(template)
+            markdown = loaded.render(**more)
+        users = [source.name for source in self.templates.overrides.values() if source.name in self.templates.files]
+        source = ", ".join(users) or loaded.filename or template
+        try:
+            document = parse(name, markdown)
+            for block in model.walk(document.blocks):
+                if isinstance(block, model.Figure) and block.image not in self._drawings:
+                    raise MarkupError(f"the picture {block.image} is not one that figure() draws")
+        except MarkupError as error:
+            raise InputError(Problem(source, f"in the {name} document, {error}")) from None
+        document.date = self.date
+        return Written(document, self._drawings, source)
+
+    def check_syntax(self) -> None:
+        problems: list[Problem] = []
+        for name in self.templates.overrides:
+            try:
+                with self.templates.reporting_errors(name):
+                    _ = self.templates.get_template(name) if name.endswith(".j2") else self._references
+            except InputError as error:
+                problems += error.problems
+        if problems:
+            raise InputError(problems)
+
+    def sentences(self, part: str, **more: Any) -> list[str]:
+        """A part's paragraphs as plain text, so that the terminal says what the documents say."""
+        blocks = model.walk(self.write(part, f"terminal/{part}.md.j2", **more).document.blocks)
+        return [model.plain_text(b.content) for b in blocks if isinstance(b, model.Paragraph)]
+
+    def _figure(self, kind: str, name: str | None = None, **arguments: Any) -> Markup:
+        draw = _figure_kinds()[kind]
+        inspect.signature(draw).bind(None, **arguments)  # fail here, where the line is known
+        image = "".join(c if c.isalnum() else "-" for c in f"{self._name}-{name or kind}")
+        self._drawings[image] = Drawing(draw, arguments)
+        return Markup(image)
+
+    @cached_property
+    def _references(self) -> dict[str, dict[str, str]]:
+        source = self.templates.source_of("references.yaml")
+        assert source is not None
+        tree, problems = parse_yaml(decode(source)[0], source.name)
+        if problems:
+            raise InputError(problems)
+        return dict(tree.plain())
+
+    def _cite(self, *keys: str) -> str:
+        self._cited.update(keys)
+        return "; ".join(self._references[key]["short"] for key in keys)
+
+    def _references_cited(self) -> list[str]:
+        return sorted(self._references[key]["full"] for key in self._cited)

@@ -1,0 +1,51 @@
+# A starter spec. It builds as it is: reportgen build trial.yaml
+# `reportgen check` reports every mistake at once, and docs/spec.md lists every key.
+spec_version: 1
+
+study:
+  id: MY-001
+  title: A phase I dose-escalation study of MY-001
+  drug: MY-001
+  version: "0.1"
+  # Until these are given, the documents show a highlighted placeholder for each.
+  # date: 2027-01-31
+  # dlt_window_days: 28
+  # dlt_definition: |
+  #   Any of the following, if related to the study drug:
+  #   - a first criterion
+  #   - a second criterion
+
+doses:
+  levels: [10, 20, 40, 80]   # rising
+  unit: mg
+  # start: 20                # a dose, not a position; the lowest by default
+
+design:
+  type: boin                 # boin, boin-et, keyboard, mtpi or 3+3
+  target_toxicity: 0.30      # or 30%
+  cohort_size: 3
+  max_patients: 24
+  max_per_dose: 12           # stop when the next dose already has this many
+  # stop_at: 9               # stop when staying at a dose that has this many
+  # target_efficacy: 0.50    # for boin-et
+
+# Remove this section if no dose may be inserted.
+insertion:
+  candidates: [30, 60]       # at most one in a gap; the midpoint of every gap by default
+  max_patients: 30           # the sample size once a dose is inserted
+  borrowing: fixed           # none, fixed, hedge, follow-the-leader, mixture or mixture-best
+  discard_threshold: 0       # 0 never lets borrowing lower the DLT estimate; 1 always borrows
+
+# True DLT rates to try the design on. Without any, a standard set is used.
+# scenarios:
+#   - name: Steep
+#     toxicity: [0.05, 0.10, 0.18, 0.55]
+
+# Other designs to set beside it. Each overrides the keys above.
+compare:
+  - name: No borrowing
+    insertion: {borrowing: none}
+
+# documents:
+#   page_size: a4            # letter by default
+#   word_template: company.dotx

@@ -1,0 +1,52 @@
+# What cite("key") prints, and the entry that it adds to a document's references.
+fda2021:
+  short: US Food and Drug Administration 2021
+  full: >-
+    US Food and Drug Administration. Fit-for-purpose determination letter for the Bayesian optimal
+    interval design. 10 December 2021.
+ji2010:
+  short: Ji et al. 2010
+  full: >-
+    Ji Y, Liu P, Li Y, Bekele BN. A modified toxicity probability interval method for dose-finding
+    trials. Clinical Trials. 2010;7(6):653–663. doi:10.1177/1740774510382799
+liu2015:
+  short: Liu and Yuan 2015
+  full: >-
+    Liu S, Yuan Y. Bayesian optimal interval designs for phase I clinical trials. Journal of the
+    Royal Statistical Society, Series C. 2015;64(3):507–523. doi:10.1111/rssc.12089
+neuenschwander2008:
+  short: Neuenschwander et al. 2008
+  full: >-
+    Neuenschwander B, Branson M, Gsponer T. Critical aspects of the Bayesian approach to phase I
+    cancer trials. Statistics in Medicine. 2008;27(13):2420–2439. doi:10.1002/sim.3230
+royston1994:
+  short: Royston and Altman 1994
+  full: >-
+    Royston P, Altman DG. Regression using fractional polynomials of continuous covariates. Applied
+    Statistics. 1994;43:429–467. doi:10.2307/2986270
+takeda2018:
+  short: Takeda et al. 2018
+  full: >-
+    Takeda K, Taguri M, Morita S. BOIN-ET: Bayesian optimal interval design for dose finding based
+    on both efficacy and toxicity outcomes. Pharmaceutical Statistics. 2018;17(4):383–395.
+    doi:10.1002/pst.1864
+yamada2026:
+  short: Yamada et al. 2026
+  full: >-
+    Yamada K, Sunami H, Takeda K, Hanada K, Kojima M. Hybrid non-informative and informative prior
+    model-assisted designs for mid-trial dose insertion. Preprint. 2026. arXiv:2602.17995
+yan2017:
+  short: Yan et al. 2017
+  full: >-
+    Yan F, Mandrekar SJ, Yuan Y. Keyboard: a novel Bayesian toxicity probability interval design for
+    phase I clinical trials. Clinical Cancer Research. 2017. doi:10.1158/1078-0432.CCR-17-0220
+zhao2023:
+  short: Zhao et al. 2023
+  full: >-
+    Zhao et al. Incorporating historical information to improve dose optimization design with
+    toxicity and efficacy endpoints: iBOIN-ET. Pharmaceutical Statistics. 2023.
+zhou2021:
+  short: Zhou et al. 2021
+  full: >-
+    Zhou Y, Lee JJ, Wang S, Bailey S, Yuan Y. Incorporating historical information to improve phase I
+    clinical trials. Pharmaceutical Statistics. 2021;20:1017–1034. doi:10.1002/pst.2121
