@@ -168,7 +168,9 @@ def _next_doses(states: States, is_open: Array, move: Array) -> Array:
         return chosen[None]
     choices = np.full((3, len(states)), NONE, np.int8)
     choices[0] = chosen
-    choices[:, rows] = _most_effective(states.take(rows), np.array([lower, current, higher])[:, rows])
+    choices[:, rows] = _most_effective(
+        states.take(rows), np.array([lower, current, higher])[:, rows]
+    )
     return choices
 
 

@@ -89,7 +89,9 @@ def init(file: FilePath = "trial.yaml") -> Path:
     return path
 
 
-def check(spec: FilePath, data: FilePath | None = None, *, outcomes: str | None = None) -> CheckResult:
+def check(
+    spec: FilePath, data: FilePath | None = None, *, outcomes: str | None = None
+) -> CheckResult:
     """Every problem in the spec, its templates and the data. Bad input is returned, not raised."""
     from reportgen.results.boundaries import planned_tables
     from reportgen.writing.context import design_writer
@@ -99,7 +101,11 @@ def check(spec: FilePath, data: FilePath | None = None, *, outcomes: str | None 
         loaded, trial = _load(spec, data, outcomes)
         writer = design_writer(loaded, planned_tables(loaded.design))
         writer.check_syntax()
-        warnings = (*input_warnings(loaded, trial), *missing_facts(loaded), *writer.sentences("surprises"))
+        warnings = (
+            *input_warnings(loaded, trial),
+            *missing_facts(loaded),
+            *writer.sentences("surprises"),
+        )
     except InputError as error:
         return CheckResult(error.problems, ())
     return CheckResult((), warnings)
@@ -141,7 +147,9 @@ def oc(
     if trial:
         return OperatingCharacteristics(evaluation.onward(trial, pool), [], warnings)
     results = [] if random_only else evaluation.from_the_start(loaded, pool).results
-    return OperatingCharacteristics(results, evaluation.under_random_scenarios(loaded, pool), warnings)
+    return OperatingCharacteristics(
+        results, evaluation.under_random_scenarios(loaded, pool), warnings
+    )
 
 
 def decide(
@@ -160,9 +168,13 @@ def decide(
 
     loaded, trial = _load(spec, data, outcomes, insert, no_insert)
     if trial is None:
-        raise InputError(Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT"))
+        raise InputError(
+            Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT")
+        )
     decision = decision_of(trial.conduct)
-    writer = design_writer(loaded, [], **trial_context(trial.conduct, decision, table_in_force(trial.conduct)))
+    writer = design_writer(
+        loaded, [], **trial_context(trial.conduct, decision, table_in_force(trial.conduct))
+    )
     return replace(
         decision,
         reason=" ".join(writer.sentences("reason")),
@@ -198,7 +210,9 @@ def lock(folder: FilePath) -> Lock:
     return lock_folder(Path(folder))
 
 
-def verify(folder: FilePath, *, workers: int | None = None, progress: Progress | None = None) -> Verification:
+def verify(
+    folder: FilePath, *, workers: int | None = None, progress: Progress | None = None
+) -> Verification:
     """Check a locked build's hashes, then rebuild it and compare."""
     from reportgen.builds.verify import verify_folder
 
@@ -250,11 +264,16 @@ def copy_templates(folder: FilePath, names: Sequence[str] = ()) -> list[Path]:
     """Copy the bundled text templates, or the named ones, to start a house style from."""
     from reportgen.builds.folder import write_files
 
-    paths = sorted(path for path in resources.TEMPLATES.rglob("*") if path.suffix in (".j2", ".yaml"))
+    paths = sorted(
+        path for path in resources.TEMPLATES.rglob("*") if path.suffix in (".j2", ".yaml")
+    )
     bundled = {path.relative_to(resources.TEMPLATES).as_posix(): path for path in paths}
     wanted = [name if name in bundled else f"{name}.md.j2" for name in names] or list(bundled)
     problems = [
-        Problem(quoted(name), f"is not a template; did you mean {nearest(name, bundled) or 'protocol.md.j2'}?")
+        Problem(
+            quoted(name),
+            f"is not a template; did you mean {nearest(name, bundled) or 'protocol.md.j2'}?",
+        )
         for name in wanted
         if name not in bundled
     ]

@@ -43,7 +43,7 @@ def percent(chance: float, estimated: bool = False, decimals: int = 1) -> str:
     return text
 
 
-def runs(values: Iterable[int]) -> str:
+def runs(values: Iterable[int], last: str = ", ") -> str:
     """Whole numbers as ranges: 0–2, 5."""
     spans: list[list[int]] = []
     for value in sorted(values):
@@ -51,7 +51,8 @@ def runs(values: Iterable[int]) -> str:
             spans[-1][1] = value
         else:
             spans.append([value, value])
-    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in spans)
+    texts = [str(first) if first == end else f"{first}–{end}" for first, end in spans]
+    return last.join(filter(None, [", ".join(texts[:-1]), *texts[-1:]]))
 
 
 @overload

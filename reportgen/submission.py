@@ -42,7 +42,12 @@ class Package:
     warnings: tuple[str, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"folder": str(self.folder), "archive": str(self.archive), "files": self.files, "warnings": list(self.warnings)}
+        return {
+            "folder": str(self.folder),
+            "archive": str(self.archive),
+            "files": self.files,
+            "warnings": list(self.warnings),
+        }
 
 
 class NotVerifiedError(ReportgenError):
@@ -56,9 +61,13 @@ def _slug(text: str, length: int, otherwise: str) -> str:
     return re.sub(r"[^a-z0-9]+", "-", ascii_text).strip("-")[:length].strip("-") or otherwise
 
 
-def package_folder(folder: Path, out: Path | None, section: str, indication: str | None, workers: Workers) -> Package:
+def package_folder(
+    folder: Path, out: Path | None, section: str, indication: str | None, workers: Workers
+) -> Package:
     if section not in SECTIONS:
-        raise InputError(Problem("--section", f"{quoted(section)} is not known; use {' or '.join(SECTIONS)}"))
+        raise InputError(
+            Problem("--section", f"{quoted(section)} is not known; use {' or '.join(SECTIONS)}")
+        )
     lock = read_lock(folder)
     named = folder if folder.name not in ("", "..") else folder.resolve()
     out = out or named.with_name(f"{named.name}-package")
@@ -69,7 +78,9 @@ def package_folder(folder: Path, out: Path | None, section: str, indication: str
         raise NotVerifiedError(verification)
     qualification = run_checks(bool(lock["options"].get("mcmc")), workers.report)
     if not qualification.ok:
-        raise ReportgenError("This installation fails qualification, so no package was written. Run `reportgen qualify`.")
+        raise ReportgenError(
+            "This installation fails qualification, so no package was written. Run `reportgen qualify`."
+        )
 
     spec = composed.study.spec
     page_size = spec.documents.page_size
@@ -81,23 +92,31 @@ def package_folder(folder: Path, out: Path | None, section: str, indication: str
         "lock": lock,
         "inputs": inputs,
         "options": _options(lock["options"]),
-        "restyled": any(getattr(spec.documents, key) for key in ("word_template", "templates", "fonts")),
+        "restyled": any(
+            getattr(spec.documents, key) for key in ("word_template", "templates", "fonts")
+        ),
     }
     writer = Writer(context, spec.style.templates, spec.unit, spec.study.date)
     files = _pdfs(folder, composed) | {name: content for name, (_, content) in inputs.items()}
     files["qualification-report.pdf"] = report_files(qualification, page_size)["qualification.pdf"]
-    files["software-versions.txt"] = "".join(f"{name} {version}\n" for name, version in lock["versions"].items()).encode()
+    files["software-versions.txt"] = "".join(
+        f"{name} {version}\n" for name, version in lock["versions"].items()
+    ).encode()
     files["rerun-instructions.txt"] = render_text(writer.write("rerun").document).encode()
     index = writer.write("index", "package-index.md.j2", files=list(files))
     files |= render_all([index], ["pdf"], spec.style, page_size)[0]
     files |= {f"{name}.txt": _checksums(name, files) for name in ("md5", "sha256")}
 
     home = SECTIONS[section].format(indication=_slug(indication or "", _FOLDER_NAME, "indication"))
-    placed = {f"{home}/{_slug(spec.study.id, _FOLDER_NAME, 'study')}/{name}": content for name, content in files.items()}
+    placed = {
+        f"{home}/{_slug(spec.study.id, _FOLDER_NAME, 'study')}/{name}": content
+        for name, content in files.items()
+    }
     archive = out.with_name(f"{out.name}.zip")
     write_files(
         out.parent,
-        {f"{out.name}/{name}": content for name, content in placed.items()} | {archive.name: reproducible_zip(placed)},
+        {f"{out.name}/{name}": content for name, content in placed.items()}
+        | {archive.name: reproducible_zip(placed)},
         [f"{out.name}/{name}" for name in _earlier_files(archive)],
     )
     return Package(out, archive, sorted(placed), _warnings(composed, section, indication))
@@ -134,20 +153,32 @@ def _options(options: dict[str, Any]) -> str:
 
 
 def _checksums(algorithm: str, files: dict[str, bytes]) -> bytes:
-    hashes = {name: hashlib.new(algorithm, files[name], usedforsecurity=False) for name in sorted(files)}
+    hashes = {
+        name: hashlib.new(algorithm, files[name], usedforsecurity=False) for name in sorted(files)
+    }
     return "".join(f"{found.hexdigest()}  {name}\n" for name, found in hashes.items()).encode()
 
 
 def _earlier_files(archive: Path) -> list[str]:
     try:
         with zipfile.ZipFile(archive) as earlier:
-            return [name for name in earlier.namelist() if name.startswith("m5/") and records.is_inside(name)]
+            return [
+                name
+                for name in earlier.namelist()
+                if name.startswith("m5/") and records.is_inside(name)
+            ]
     except (OSError, zipfile.BadZipFile):
         return []
 
 
 def _warnings(composed: Composed, section: str, indication: str | None) -> tuple[str, ...]:
-    warnings = [warning for warning in composed.warnings if "placeholder" in warning or "is a draft" in warning]
+    warnings = [
+        warning
+        for warning in composed.warnings
+        if "placeholder" in warning or "is a draft" in warning
+    ]
     if "{indication}" in SECTIONS[section] and not indication:
-        warnings.append('The indication\'s folder is named "indication"; name it with --indication.')
+        warnings.append(
+            'The indication\'s folder is named "indication"; name it with --indication.'
+        )
     return tuple(warnings)

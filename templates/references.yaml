@@ -1,8 +1,8 @@
 # What cite("key") prints, and the entry that it adds to a document's references.
 fda2021:
-  short: US Food and Drug Administration 2021
+  short: FDA 2021
   full: >-
-    US Food and Drug Administration. Fit-for-purpose determination letter for the Bayesian optimal
+    FDA (US Food and Drug Administration). Fit-for-purpose determination letter for the Bayesian optimal
     interval design. 10 December 2021.
 ji2010:
   short: Ji et al. 2010

@@ -45,7 +45,9 @@ def fit_blrm(
             moments[:, pending], accurate = _integrate(outcomes[pending], *grid)
             pending = pending[~accurate]
     for row in pending:
-        moments[:, row] = adaptive_moments(prior, log_doses, log_new, patients[:, row], dlts[:, row])
+        moments[:, row] = adaptive_moments(
+            prior, log_doses, log_new, patients[:, row], dlts[:, row]
+        )
     alpha, beta, mean, square = moments
     return BlrmFit(alpha, beta, expit(alpha + beta * log_new), mean, square - mean**2)
 

@@ -66,7 +66,12 @@ class Sampled:
 
 
 def sample_blrm(
-    prior: BlrmPrior, doses: Sequence[float], new_dose: float, patients: Array, dlts: Array, seed: int
+    prior: BlrmPrior,
+    doses: Sequence[float],
+    new_dose: float,
+    patients: Array,
+    dlts: Array,
+    seed: int,
 ) -> Sampled:
     """Runs longer if the first run fails a check. The caller must still check the result."""
     exact = fit_blrm(prior, doses, new_dose, patients[:, None], dlts[:, None])
@@ -87,7 +92,12 @@ def sample_blrm(
 
 
 def _draw(
-    prior: BlrmPrior, doses: Sequence[float], patients: Array, dlts: Array, seed: int, effort: Effort
+    prior: BlrmPrior,
+    doses: Sequence[float],
+    patients: Array,
+    dlts: Array,
+    seed: int,
+    effort: Effort,
 ) -> tuple[Array, Array, int]:
     import pymc as pm
 

@@ -122,8 +122,14 @@ def _fit_models(bases: Array, tried: Array, patients: Array, responses: Array) -
     logit = np.einsum("sdc,sc->ds", chosen, coefficients[model, :, sets])
     weight = patients * expit(logit[tried]) * expit(-logit[tried])
     information = np.einsum("sdc,ds,sde->sce", chosen[:, tried], weight, chosen[:, tried])
-    variance = np.einsum("sdc,sce,sde->ds", chosen, np.linalg.pinv(information), chosen)
-    return PolynomialFit(model, deviances[model, sets], augmented, logit, np.sqrt(np.abs(variance)))
+    variance = prediction_variance(chosen, information).T
+    return PolynomialFit(model, deviances[model, sets], augmented, logit, np.sqrt(variance))
+
+
+def prediction_variance(rows: Array, information: Array) -> Array:
+    """Of the fitted logit at each row. A direction with no information has a vast variance."""
+    values, vectors = np.linalg.eigh(information)
+    return np.asarray(((rows @ vectors) ** 2 / np.maximum(values, 1e-14)[..., None, :]).sum(axis=-1))
 
 
 def _maximise(bases: Array, patients: Array, responses: Array) -> tuple[Array, Array]:

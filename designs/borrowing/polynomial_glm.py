@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import expit
@@ -54,15 +55,17 @@ def fit_with_statsmodels(
         basis = basis @ rotation
         with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             model = GLM(np.column_stack([events, size - events]), basis[:-1], family=Binomial())
-            fit = model.fit(tol=1e-12, maxiter=200)
-            variance = basis[-1] @ fit.cov_params() @ basis[-1]
+            fit = _best_fit(model)
+            # `cov_params` uses the weights of the last iteration but one.
+            information = basis[:-1].T * (size * fit.mu * (1 - fit.mu)) @ basis[:-1]
+            [variance] = polynomial.prediction_variance(basis[-1:], information)
         models.append(
             Model(
                 powers if coefficients == 3 else None,
                 max(float(fit.deviance), 0.0),
                 float(expit(basis[-1] @ fit.params)),
                 float(basis[-1] @ fit.params),
-                float(np.sqrt(abs(variance))),
+                float(np.sqrt(variance)),
                 tuple((rotation @ fit.params).tolist()),
             )
         )
@@ -70,3 +73,14 @@ def fit_with_statsmodels(
     chosen = models[int(polynomial.preferred(deviances))]
     added = float(events[0] - responses[tried][0])
     return GlmFits(models, chosen, bool(augmented), added, len(size), mean_dose)
+
+
+def _best_fit(model: Any) -> Any:
+    """The usual algorithm has no step control, and can diverge when doses span a vast range."""
+    fit = model.fit(tol=1e-12, maxiter=200)
+    if np.abs(model.score(fit.params)).max() < 1e-6:
+        return fit
+    # Powell's search needs no gradient, which statsmodels loses where a rate rounds to 0 or 1.
+    search = {"max_start_irls": 0, "xtol": 1e-10, "ftol": 1e-15, "maxiter": 2000, "disp": False}
+    careful = model.fit(np.zeros(len(fit.params)), method="powell", **search)
+    return min(fit, careful, key=lambda found: np.nan_to_num(found.deviance, nan=np.inf))

@@ -12,6 +12,7 @@ from designs.design import Design
 
 _RATE_MARGIN = 1e-6
 _STANDARD_SLOPE = 0.8  # in logits from one dose to the next: 0.16, 0.30, 0.49 around 0.30
+_STANDARD_MOST = 0.99
 _STANDARD_PLATEAU = 0.4  # in logits above the target efficacy
 
 
@@ -81,29 +82,34 @@ def standard_scenarios(design: Design, target_efficacy: float | None) -> list[Sc
     decimals = 2 if settings.target_toxicity >= 0.1 else 3
     position = np.arange(len(levels))
 
-    def by_dose(doses: Sequence[float], logits: Array, most: float) -> dict[float, float]:
-        rates = np.clip(expit(logits), 10.0**-decimals, most).round(decimals)
-        return dict(zip(doses, rates.tolist(), strict=True))
+    def rates(logits: Array, at_target: Sequence[float], target: float) -> dict[float, float]:
+        planned = np.clip(expit(logits), 10.0**-decimals, _STANDARD_MOST).tolist()
+        everywhere = rates_at(dict(zip(levels, planned, strict=True)), design.doses).round(decimals)
+        return dict(zip(design.doses, everywhere.tolist(), strict=True)) | dict.fromkeys(
+            at_target, target
+        )
 
-    def scenario(name: str, toxicity: dict[float, float], steps: Array) -> Scenario:
+    def scenario(number: int, centre: float, steps: Array, at_target: Sequence[float]) -> Scenario:
+        toxicity = rates(logit(centre) + _STANDARD_SLOPE * steps, at_target, centre)
         if target_efficacy is None:
-            return Scenario(name, toxicity)
-        logits = logit(target_efficacy) + _STANDARD_PLATEAU + _STANDARD_SLOPE * np.minimum(steps, 0)
-        return Scenario(name, toxicity, by_dose(list(toxicity), logits, 0.99))
+            return Scenario(f"S{number}", toxicity)
+        plateau = round(float(expit(logit(target_efficacy) + _STANDARD_PLATEAU)), decimals)
+        logits = logit(plateau) + _STANDARD_SLOPE * np.minimum(steps, 0)
+        return Scenario(
+            f"S{number}", toxicity, rates(logits, at_target, min(plateau, _STANDARD_MOST))
+        )
 
     scenarios = []
-    for centre in np.arange(2 * len(levels) - 1) / 2:
+    for number, centre in enumerate(np.arange(2 * len(levels) - 1) / 2, 1):
         below, above = levels[int(centre)], levels[int(centre + 0.5)]
+        at_target = [below] if below == above else [d for d in design.doses if below < d < above]
         # In a gap, the planned doses on either side are each a whole step from the target.
         steps = position - centre + np.sign(position - centre) * (below != above) / 2
-        at_target = [dose for dose in design.doses if below < dose < above] or [below] * (below == above)
-        doses = [*levels, *(dose for dose in at_target if dose not in levels)]
-        steps = np.append(steps, np.zeros(len(doses) - len(levels)))
-        toxicity = by_dose(doses, logit(settings.target_toxicity) + _STANDARD_SLOPE * steps, 0.95)
-        toxicity.update(dict.fromkeys(at_target, settings.target_toxicity))
-        scenarios.append(scenario(f"S{len(scenarios) + 1}", toxicity, steps))
-    too_toxic = logit(settings.high_toxicity) + _STANDARD_SLOPE * (position + 1) / 2
-    return [*scenarios, scenario(f"S{len(scenarios) + 1}", by_dose(levels, too_toxic, 0.99), position)]
+        scenarios.append(scenario(number, settings.target_toxicity, steps, at_target))
+    return [
+        *scenarios,
+        scenario(len(scenarios) + 1, settings.high_toxicity, (position + 1) / 2, []),
+    ]
 
 
 def varied(design: Design, base: Scenario, dose: float, points: int) -> list[Scenario]:

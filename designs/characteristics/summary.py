@@ -110,7 +110,9 @@ def weighted_sums(measures: Mapping[str, Array], weights: Array) -> dict[str, Ar
 
 def plain(values: Array) -> Any:
     """A float or a tuple of floats, cleared of the rounding error in a certain event's chance."""
-    tidy = np.where((values > 0.5) & (np.abs(values - np.rint(values)) < 1e-12), np.rint(values), values)
+    tidy = np.where(
+        (values > 0.5) & (np.abs(values - np.rint(values)) < 1e-12), np.rint(values), values
+    )
     return tuple(tidy.tolist()) if tidy.ndim else float(tidy)
 
 

@@ -87,7 +87,9 @@ def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -
         states = states.take(parent[going]).at_dose(choices[choice[going], parent[going]])
         sizes = cohort_sizes(design, states)
         parent, events, weights = brancher.outcomes(states, sizes, weights[going])
-        states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(weights)
+        states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(
+            weights
+        )
         decided = step(design, states)
         states, inserting = decided.states, decided.inserting
         choices, stops = decided.choices, decided.stops

@@ -123,7 +123,9 @@ def _best_cutoffs(
     held, efficacy_held = ~free[0][:, None, None], ~free[1][:, None, None]
     by_escalation = np.where(held & (index[:-1] != min(usual[:2])), -np.inf, by_escalation)
     by_deescalation = np.where(held & (index[:-1] != usual[1]), -np.inf, by_deescalation)
-    by_deescalation = np.where(efficacy_held & (index != usual[2])[:, None], -np.inf, by_deescalation)
+    by_deescalation = np.where(
+        efficacy_held & (index != usual[2])[:, None], -np.inf, by_deescalation
+    )
 
     right = (np.maximum.accumulate(by_escalation, axis=2) + by_deescalation).reshape(len(rows), -1)
     respond, deescalate = np.divmod(_first_best(right), n + 1)

@@ -40,12 +40,16 @@ class Build:
 
 def refuse_if_locked(folder: Path) -> None:
     for place in (folder.resolve(), *folder.resolve().parents):
-        if (place / records.LOCK).is_file() and (place == folder.resolve() or (place / records.SPEC).is_file()):
+        if (place / records.LOCK).is_file() and (
+            place == folder.resolve() or (place / records.SPEC).is_file()
+        ):
             where = "is locked" if place == folder.resolve() else "lies inside a locked build"
             raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
 
 
-def build_into(folder: Path, spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Build:
+def build_into(
+    folder: Path, spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers
+) -> Build:
     refuse_if_locked(folder)
     if folder.exists() and not folder.is_dir():
         raise InputError(Problem(str(folder), "is a file; give a folder with --out"))
@@ -86,9 +90,17 @@ def build_into(folder: Path, spec: Spec, trial: Trial | None, mcmc: bool, worker
 def _store_trial(trial: Trial, files: dict[str, bytes]) -> dict[str, Any]:
     data = trial.data
     suffix = Path(data.source.name).suffix.lower()
-    name = "inputs/outcomes.txt" if data.typed else f"inputs/data{suffix if suffix in _DATA_SUFFIXES else '.csv'}"
+    name = (
+        "inputs/outcomes.txt"
+        if data.typed
+        else f"inputs/data{suffix if suffix in _DATA_SUFFIXES else '.csv'}"
+    )
     files[name] = data.source.content
-    return {"outcomes" if data.typed else "data": name, "insert": trial.insert, "no_insert": trial.decline}
+    return {
+        "outcomes" if data.typed else "data": name,
+        "insert": trial.insert,
+        "no_insert": trial.decline,
+    }
 
 
 def _earlier_files(folder: Path) -> dict[str, str]:
@@ -113,5 +125,7 @@ def _rescue_edits(
             copies = (path.with_stem(f"{path.stem}.edited-{number}") for number in count(1))
             copy = next(copy for copy in copies if not copy.exists())
             rescued[copy.relative_to(folder).as_posix()] = content
-            warnings.append(f"{path} was not as the last build left it, so it is kept as {copy.name}.")
+            warnings.append(
+                f"{path} was not as the last build left it, so it is kept as {copy.name}."
+            )
     return rescued, warnings

@@ -42,8 +42,13 @@ def compose(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Co
     written = [writer.write(name) for name in names]
     warnings = [*input_warnings(spec, trial), *missing_facts(spec), *writer.sentences("surprises")]
     if study.amendment and trial and trial.conduct.by_committee:
-        warnings.append("The amendment has a placeholder for the committee's reason for the new dose.")
+        warnings.append(
+            "The amendment has a placeholder for the committee's reason for the new dose."
+        )
     if study.is_draft:
         warnings.append("This is a draft: the MCMC check was not run, and every document says so.")
-    tables = {f"tables/{name}.csv": export.csv_bytes(rows) for name, rows in export.csv_tables(study).items()}
+    tables = {
+        f"tables/{name}.csv": export.csv_bytes(rows)
+        for name, rows in export.csv_tables(study).items()
+    }
     return Composed(study, export.results_json(study), tables, written, warnings)

@@ -33,7 +33,13 @@ class Changes:
 
     @property
     def identical(self) -> bool:
-        return not (self.settings or self.text or self.cells or self.documents_added or self.documents_removed)
+        return not (
+            self.settings
+            or self.text
+            or self.cells
+            or self.documents_added
+            or self.documents_removed
+        )
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -82,7 +88,9 @@ def _read(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
 def _setting_changes(before: Any, after: Any, key: str) -> Iterator[SettingChange]:
     if isinstance(before, dict) and isinstance(after, dict):
         for name in before | after:
-            yield from _setting_changes(before.get(name), after.get(name), f"{key}.{name}".lstrip("."))
+            yield from _setting_changes(
+                before.get(name), after.get(name), f"{key}.{name}".lstrip(".")
+            )
     elif before != after:
         yield SettingChange(key, before, after)
 
@@ -94,7 +102,8 @@ def _without_echoes(changes: list[SettingChange]) -> list[SettingChange]:
         change
         for change in changes
         if not any(
-            change.key.endswith(f".{other.key}") and (change.before, change.after) == (other.before, other.after)
+            change.key.endswith(f".{other.key}")
+            and (change.before, change.after) == (other.before, other.after)
             for other in own
         )
     ]

@@ -17,7 +17,11 @@ def _words(element: Any) -> str:
 def _table(name: str, number: int, rows: list[list[str]]) -> Entry:
     heads, cells = rows[0], {}
     for position, row in enumerate(rows, 1):
-        labels = heads if len(row) == len(heads) and len(set(heads)) == len(heads) else range(1, len(row) + 1)
+        labels = (
+            heads
+            if len(row) == len(heads) and len(set(heads)) == len(heads)
+            else range(1, len(row) + 1)
+        )
         cells[f"{position}: {row[0]}"] = dict(zip(map(str, labels), row, strict=True))
     return {"section": name, "table": str(number), "name": name, "cells": cells}
 
@@ -40,7 +44,12 @@ def docx_entries(content: bytes) -> list[Entry]:
     items: list[str | list[list[str]]] = []
     for element in docx.Document(io.BytesIO(content)).element.body:
         if element.tag == qn("w:tbl"):
-            items.append([[_words(cell) for cell in row.iter(qn("w:tc"))] for row in element.iter(qn("w:tr"))])
+            items.append(
+                [
+                    [_words(cell) for cell in row.iter(qn("w:tc"))]
+                    for row in element.iter(qn("w:tr"))
+                ]
+            )
         else:
             items.append(_words(element))
     return _entries(items)

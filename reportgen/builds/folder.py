@@ -20,7 +20,9 @@ def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str
             for index, content in enumerate(files.values()):
                 (staging / f"new-{index}").write_bytes(content)
             with _uninterrupted():
-                _swap(folder, staging, list(files), [name for name in obsolete if name not in files])
+                _swap(
+                    folder, staging, list(files), [name for name in obsolete if name not in files]
+                )
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except OSError as error:

@@ -30,7 +30,9 @@ def lock_digest(lock: dict[str, Any]) -> str:
 
 
 def read_lock(folder: Path) -> dict[str, Any]:
-    return records.read_record(folder, records.LOCK, "is not locked; run `reportgen lock` on a build first")
+    return records.read_record(
+        folder, records.LOCK, "is not locked; run `reportgen lock` on a build first"
+    )
 
 
 def lock_folder(folder: Path) -> Lock:

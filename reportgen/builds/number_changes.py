@@ -49,11 +49,15 @@ def _mcmc_changes(stored: dict[str, Any], found: dict[str, Any], place: str) -> 
         error = math.hypot(old["standard_error"], new["standard_error"])
         if not abs(old["mean"] - new["mean"]) <= MOST_STANDARD_ERRORS * error:
             yield f"{place}.summaries.{name}.mean", old["mean"], new["mean"]
-        yield from json_changes(old["quadrature"], new["quadrature"], f"{place}.summaries.{name}.quadrature")
+        yield from json_changes(
+            old["quadrature"], new["quadrature"], f"{place}.summaries.{name}.quadrature"
+        )
 
 
 def _rows(content: bytes) -> list[dict[str, str]]:
-    return list(csv.DictReader(io.StringIO(content.decode("utf-8-sig", errors="replace"), newline=None)))
+    return list(
+        csv.DictReader(io.StringIO(content.decode("utf-8-sig", errors="replace"), newline=None))
+    )
 
 
 def _value(text: str | None) -> Any:
@@ -71,5 +75,9 @@ def csv_changes(stored: bytes, found: bytes) -> Iterator[Change]:
     for line, (before, after) in enumerate(zip(old, new, strict=True), 2):
         for column, text in before.items():
             other = after.get(column)
-            if text != other and column not in _NOT_RESULTS and not _same(_value(text), _value(other)):
+            if (
+                text != other
+                and column not in _NOT_RESULTS
+                and not _same(_value(text), _value(other))
+            ):
                 yield f'row {line}, column "{column}"', text, other

@@ -44,26 +44,45 @@ def read_json(path: Path) -> Any:
 def read_record(folder: Path, name: str, if_missing: str) -> dict[str, Any]:
     path = folder / name
     if not path.is_file():
-        raise InputError(Problem(str(folder), if_missing if folder.is_dir() else "there is no such folder"))
+        raise InputError(
+            Problem(str(folder), if_missing if folder.is_dir() else "there is no such folder")
+        )
     record = read_json(path)
-    if isinstance(record, dict) and isinstance(record.get("format"), int) and record["format"] > FORMAT:
+    if (
+        isinstance(record, dict)
+        and isinstance(record.get("format"), int)
+        and record["format"] > FORMAT
+    ):
         message = f"has format {record['format']}, and this release reads up to {FORMAT}; upgrade reportgen"
         raise InputError(Problem(str(path), message))
     parts = ("files", "options", "versions")
-    if not isinstance(record, dict) or not all(isinstance(record.get(part), dict) for part in parts):
-        raise InputError(Problem(str(path), "is damaged; restore it from a copy or from version control"))
+    if not isinstance(record, dict) or not all(
+        isinstance(record.get(part), dict) for part in parts
+    ):
+        raise InputError(
+            Problem(str(path), "is damaged; restore it from a copy or from version control")
+        )
     if outside := [file for file in record["files"] if not is_inside(file)]:
-        raise InputError(Problem(str(path), f"names {outside[0]!r}, outside its folder; restore it"))
+        raise InputError(
+            Problem(str(path), f"names {outside[0]!r}, outside its folder; restore it")
+        )
     return record
 
 
 def is_inside(name: str) -> bool:
     path = PurePosixPath(name.replace("\\", "/"))
-    return bool(path.parts) and not path.is_absolute() and ".." not in path.parts and ":" not in name[:2]
+    return (
+        bool(path.parts)
+        and not path.is_absolute()
+        and ".." not in path.parts
+        and ":" not in name[:2]
+    )
 
 
 def read_build_record(folder: Path) -> dict[str, Any]:
-    return read_record(folder, BUILD_RECORD, "holds no build; give a folder that `reportgen build` wrote")
+    return read_record(
+        folder, BUILD_RECORD, "holds no build; give a folder that `reportgen build` wrote"
+    )
 
 
 def changed_files(folder: Path, hashes: Mapping[str, str]) -> dict[str, str]:

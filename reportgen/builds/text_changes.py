@@ -26,11 +26,17 @@ class TextChange:
     @property
     def place(self) -> str:
         parts = [self.table or self.section]
-        parts += [f'{name} "{label}"' for name, label in (("row", self.row), ("column", self.column)) if label]
+        parts += [
+            f'{name} "{label}"'
+            for name, label in (("row", self.row), ("column", self.column))
+            if label
+        ]
         return ", ".join(parts)
 
 
-def text_changes(document: str, before: Sequence[Entry], after: Sequence[Entry]) -> list[TextChange]:
+def text_changes(
+    document: str, before: Sequence[Entry], after: Sequence[Entry]
+) -> list[TextChange]:
     old, new = ([entry for entry in entries if "text" in entry] for entries in (before, after))
     changes = [
         TextChange(document, (b or a or {})["section"], None, None, None, _words(a), _words(b))
@@ -44,7 +50,9 @@ def text_changes(document: str, before: Sequence[Entry], after: Sequence[Entry])
             cells = _changed_cells(old_tables[key]["cells"], new_tables[key]["cells"])
             changes += [TextChange(*where, *cell) for cell in cells]
         else:
-            present = ["the table" if key in tables else None for tables in (old_tables, new_tables)]
+            present = [
+                "the table" if key in tables else None for tables in (old_tables, new_tables)
+            ]
             changes.append(TextChange(*where, None, None, *present))
     return changes
 
@@ -60,8 +68,12 @@ def _tables(entries: Sequence[Entry]) -> dict[str, Entry]:
     return {f"#{unnamed.index(t)}" if t in unnamed else t["table"]: t for t in tables}
 
 
-def _changed_pairs(old: Sequence[Entry], new: Sequence[Entry]) -> Iterator[tuple[Entry | None, Entry | None]]:
-    matcher = SequenceMatcher(None, [e["text"] for e in old], [e["text"] for e in new], autojunk=False)
+def _changed_pairs(
+    old: Sequence[Entry], new: Sequence[Entry]
+) -> Iterator[tuple[Entry | None, Entry | None]]:
+    matcher = SequenceMatcher(
+        None, [e["text"] for e in old], [e["text"] for e in new], autojunk=False
+    )
     for tag, old_start, old_end, new_start, new_end in matcher.get_opcodes():
         if tag == "equal":
             continue
@@ -71,7 +83,9 @@ def _changed_pairs(old: Sequence[Entry], new: Sequence[Entry]) -> Iterator[tuple
             continue
         for entry in removed:
             words = entry["text"].split()
-            likeness = [SequenceMatcher(None, words, other["text"].split()).ratio() for other in added]
+            likeness = [
+                SequenceMatcher(None, words, other["text"].split()).ratio() for other in added
+            ]
             alike = max(likeness, default=0) >= _ALIKE
             yield entry, added.pop(likeness.index(max(likeness))) if alike else None
         yield from ((None, entry) for entry in added)
@@ -79,19 +93,26 @@ def _changed_pairs(old: Sequence[Entry], new: Sequence[Entry]) -> Iterator[tuple
 
 def _paired(old: Sequence[str], new: Sequence[str]) -> list[tuple[str | None, str | None]]:
     """Labels pair with themselves; if as many went as came, those were renamed."""
-    gone, come = [label for label in old if label not in new], [label for label in new if label not in old]
+    gone, come = (
+        [label for label in old if label not in new],
+        [label for label in new if label not in old],
+    )
     kept: list[tuple[str | None, str | None]] = [(label, label) for label in old if label in new]
     if len(gone) == len(come):
         return [*kept, *zip(gone, come, strict=True)]
     return [*kept, *((label, None) for label in gone), *((None, label) for label in come)]
 
 
-def _changed_cells(old: Cells, new: Cells) -> Iterator[tuple[str | None, str | None, str | None, str | None]]:
+def _changed_cells(
+    old: Cells, new: Cells
+) -> Iterator[tuple[str | None, str | None, str | None, str | None]]:
     renamed_columns = {}
     for old_row, new_row in _paired(list(old), list(new)):
         if old_row and new_row and old_row != new_row:
             yield new_row, None, old_row, new_row
-        before, after = (cells[row] if row is not None else {} for cells, row in ((old, old_row), (new, new_row)))
+        before, after = (
+            cells[row] if row is not None else {} for cells, row in ((old, old_row), (new, new_row))
+        )
         for old_column, new_column in _paired(list(before), list(after)):
             if old_column and new_column and old_column != new_column:
                 renamed_columns[old_column] = new_column
@@ -99,4 +120,6 @@ def _changed_cells(old: Cells, new: Cells) -> Iterator[tuple[str | None, str | N
             b = after[new_column] if new_column is not None else None
             if a != b:
                 yield new_row or old_row, new_column or old_column, a, b
-    yield from ((None, new_label, old_label, new_label) for old_label, new_label in renamed_columns.items())
+    yield from (
+        (None, new_label, old_label, new_label) for old_label, new_label in renamed_columns.items()
+    )

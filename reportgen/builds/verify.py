@@ -62,13 +62,19 @@ class Verification:
 def rebuild(folder: Path, options: dict[str, Any], workers: Workers) -> Composed:
     spec, data = load_spec(folder / records.SPEC, stored_style(folder / "inputs")), None
     stored = options.get("data") or options.get("outcomes")
-    if stored and not (isinstance(stored, str) and records.is_inside(stored) and (folder / stored).is_file()):
+    if stored and not (
+        isinstance(stored, str) and records.is_inside(stored) and (folder / stored).is_file()
+    ):
         raise ReportgenError("the stored data are missing")
     if options.get("data"):
         data = load_data(spec, folder / options["data"])
     elif stored:
         data = parse_outcomes(spec, (folder / stored).read_text(encoding="utf-8", errors="replace"))
-    trial = open_trial(spec, data, options.get("insert"), bool(options.get("no_insert"))) if data else None
+    trial = (
+        open_trial(spec, data, options.get("insert"), bool(options.get("no_insert")))
+        if data
+        else None
+    )
     return compose(spec, trial, bool(options.get("mcmc")), workers)
 
 
@@ -78,7 +84,9 @@ def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Compose
     if lock.get("digest") != lock_digest(lock):
         changed[records.LOCK] = "edited"
     present = records.files_present(folder)
-    changed |= {name: "added" for name in present if name not in lock["files"] and name != records.LOCK}
+    changed |= {
+        name: "added" for name in present if name not in lock["files"] and name != records.LOCK
+    }
     differences = [Difference(kind, name) for name, kind in changed.items()]
 
     composed = None
@@ -93,21 +101,32 @@ def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Compose
         differences += _text_differences(folder, composed, changed, results_differ)
         differences += numbers
     now = software.versions()
-    versions = {name: [was, now[name]] for name, was in lock["versions"].items() if now.get(name, was) != was}
-    verification = Verification(folder, len(lock["files"]), lock_digest(lock), TOLERANCE, differences, versions)
+    versions = {
+        name: [was, now[name]]
+        for name, was in lock["versions"].items()
+        if now.get(name, was) != was
+    }
+    verification = Verification(
+        folder, len(lock["files"]), lock_digest(lock), TOLERANCE, differences, versions
+    )
     return verification, composed
 
 
 def _number_differences(
     folder: Path, composed: Composed, locked: dict[str, str], changed: dict[str, str]
 ) -> Iterator[Difference]:
-    for name in (records.RESULTS, *(name for name in locked if re.fullmatch(r"tables/[a-z-]+\.csv", name))):
+    for name in (
+        records.RESULTS,
+        *(name for name in locked if re.fullmatch(r"tables/[a-z-]+\.csv", name)),
+    ):
         if changed.get(name) == "missing":
             continue
         content = (folder / name).read_bytes()
         try:
             if name == records.RESULTS:
-                changes = list(json_changes(json.loads(content), json.loads(json.dumps(composed.results))))
+                changes = list(
+                    json_changes(json.loads(content), json.loads(json.dumps(composed.results)))
+                )
             else:
                 changes = list(csv_changes(content, composed.tables.get(name, b"")))
         except Exception:
@@ -134,7 +153,13 @@ def _text_differences(
             yield Difference("result", document, "the whole document", "written", "not written")
             continue
         for change in text_changes(document, entries, rebuilt[document]):
-            kind = "result" if _is_result(change, results_differ) else "edited" if inputs_edited else "wording"
+            kind = (
+                "result"
+                if _is_result(change, results_differ)
+                else "edited"
+                if inputs_edited
+                else "wording"
+            )
             yield Difference(kind, document, change.place, change.before, change.after)
 
 
@@ -147,7 +172,9 @@ def _is_result(change: TextChange, results_differ: bool) -> bool:
     return results_differ and (is_cell or numbers_differ)
 
 
-def _edits_within(folder: Path, composed: Composed, changed: dict[str, str]) -> Iterator[Difference]:
+def _edits_within(
+    folder: Path, composed: Composed, changed: dict[str, str]
+) -> Iterator[Difference]:
     """Where an edited document differs from a freshly written one."""
     spec = composed.study.spec
     for item in composed.written:

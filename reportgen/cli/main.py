@@ -14,16 +14,27 @@ from reportgen.problems import InputError
 from reportgen.version import __version__
 
 # Plain help, because loading Rich would double the time that `--help` takes.
-app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
 
 Spec = Annotated[Path, Argument(metavar="SPEC", help="The trial's YAML spec.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A build's folder.")]
 Data = Annotated[str | None, Option(metavar="FILE", help="The trial so far: CSV, TSV or XLSX.")]
-Outcomes = Annotated[str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')]
+Outcomes = Annotated[
+    str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')
+]
 Insert = Annotated[str | None, Option(metavar="DOSE", help="Add this dose by committee decision.")]
-NoInsert = Annotated[bool, Option("--no-insert", help="Decline the insertion that the rules now propose.")]
+NoInsert = Annotated[
+    bool, Option("--no-insert", help="Decline the insertion that the rules now propose.")
+]
 NoMcmc = Annotated[bool, Option("--no-mcmc", help="Skip the MCMC check; the result says so.")]
-Workers = Annotated[int | None, Option(metavar="N", help="Processes to use. Results do not depend on it.")]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Processes to use. Results do not depend on it.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
 
 
@@ -35,7 +46,9 @@ def _version(asked: bool) -> None:
 
 @app.callback()
 def main(
-    version: Annotated[bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")] = False,
+    version: Annotated[
+        bool, Option("--version", callback=_version, is_eager=True, help="Print the version.")
+    ] = False,
 ) -> None:
     """Protocol, SAP, decision tables and operating characteristics for a dose-finding trial.
 
@@ -44,7 +57,9 @@ def main(
 
 
 @app.command()
-def init(file: Annotated[Path, Argument(metavar="[FILE]")] = Path("trial.yaml"), as_json: Json = False) -> None:
+def init(
+    file: Annotated[Path, Argument(metavar="[FILE]")] = Path("trial.yaml"), as_json: Json = False
+) -> None:
     """Write a commented starter spec that builds as it is."""
     with working(as_json):
         path = api.init(file)
@@ -61,7 +76,11 @@ def check(spec: Spec, data: Data = None, outcomes: Outcomes = None, as_json: Jso
         result = api.check(spec, data, outcomes=outcomes)
         if result.problems:
             raise InputError(result.problems)
-    report(result, as_json, lambda: print(f"No problems in {spec}{' or the data' * bool(data or outcomes)}."))
+    report(
+        result,
+        as_json,
+        lambda: print(f"No problems in {spec}{' or the data' * bool(data or outcomes)}."),
+    )
 
 
 @app.command()
@@ -81,7 +100,9 @@ def oc(
     outcomes: Outcomes = None,
     insert: Insert = None,
     no_insert: NoInsert = False,
-    random_only: Annotated[bool, Option("--random-only", help="Evaluate only the random scenarios.")] = False,
+    random_only: Annotated[
+        bool, Option("--random-only", help="Evaluate only the random scenarios.")
+    ] = False,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
@@ -90,7 +111,14 @@ def oc(
 
     with working(as_json) as progress:
         result = api.oc(
-            spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert, random_only=random_only, workers=workers, progress=progress
+            spec,
+            data,
+            outcomes=outcomes,
+            insert=insert,
+            no_insert=no_insert,
+            random_only=random_only,
+            workers=workers,
+            progress=progress,
         )
     report(result, as_json, lambda: show_results.characteristics(result))
 
@@ -129,7 +157,15 @@ def build(
 
     with working(as_json) as progress:
         result = api.build(
-            spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert, out=out, mcmc=not no_mcmc, workers=workers, progress=progress
+            spec,
+            data,
+            outcomes=outcomes,
+            insert=insert,
+            no_insert=no_insert,
+            out=out,
+            mcmc=not no_mcmc,
+            workers=workers,
+            progress=progress,
         )
     report(result, as_json, lambda: show_builds.build(result))
 
@@ -139,7 +175,11 @@ def lock(folder: Folder, as_json: Json = False) -> None:
     """Freeze a build."""
     with working(as_json):
         result = api.lock(folder)
-    report(result, as_json, lambda: print(f"Locked {len(result.files)} files in {folder}.\nDigest: {result.digest}"))
+    report(
+        result,
+        as_json,
+        lambda: print(f"Locked {len(result.files)} files in {folder}.\nDigest: {result.digest}"),
+    )
 
 
 @app.command()
@@ -156,7 +196,9 @@ def verify(folder: Folder, workers: Workers = None, as_json: Json = False) -> No
 def diff(
     before: Annotated[Path, Argument(metavar="BEFORE", help="The earlier build's folder.")],
     after: Annotated[Path, Argument(metavar="AFTER", help="The later build's folder.")],
-    out: Annotated[Path | None, Option(metavar="DIR", help="Also write it here as a document.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write it here as a document.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """List the settings, text and cells that differ between builds."""
@@ -169,7 +211,9 @@ def diff(
 
 @app.command()
 def qualify(
-    out: Annotated[Path, Option(metavar="DIR", help="Where to write the report.")] = Path("output/qualification"),
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write the report.")] = Path(
+        "output/qualification"
+    ),
     no_mcmc: NoMcmc = False,
     as_json: Json = False,
 ) -> None:
@@ -184,15 +228,27 @@ def qualify(
 @app.command()
 def package(
     folder: Folder,
-    out: Annotated[Path | None, Option(metavar="DIR", help="Default: DIR-package, beside the build.")] = None,
-    section: Annotated[str, Option(metavar="NUMBER", help="Module 5 section: 5.3.3.2 or 5.3.5.2.")] = "5.3.3.2",
-    indication: Annotated[str | None, Option(metavar="NAME", help="Names a folder under 5.3.5.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Default: DIR-package, beside the build.")
+    ] = None,
+    section: Annotated[
+        str, Option(metavar="NUMBER", help="Module 5 section: 5.3.3.2 or 5.3.5.2.")
+    ] = "5.3.3.2",
+    indication: Annotated[
+        str | None, Option(metavar="NAME", help="Names a folder under 5.3.5.")
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Write the files for a submission, from a locked build."""
     with working(as_json) as progress:
-        result = api.package(folder, out=out, section=section, indication=indication, progress=progress)
-    report(result, as_json, lambda: print(f"Wrote {len(result.files)} files to {result.folder}, and {result.archive}."))
+        result = api.package(
+            folder, out=out, section=section, indication=indication, progress=progress
+        )
+    report(
+        result,
+        as_json,
+        lambda: print(f"Wrote {len(result.files)} files to {result.folder}, and {result.archive}."),
+    )
 
 
 @app.command()
@@ -207,7 +263,9 @@ def templates(
     if as_json:
         print_json({"files": list(map(str, paths))})
     else:
-        print(f"Copied {len(paths)} to {folder}. Name that folder under documents.templates in the spec.")
+        print(
+            f"Copied {len(paths)} to {folder}. Name that folder under documents.templates in the spec."
+        )
 
 
 @app.command()

@@ -49,7 +49,9 @@ def working(as_json: bool) -> Iterator[Callable[[str], None]]:
     except ReportgenError as error:
         verification = getattr(error, "verification", None)
         if as_json:
-            print_json((verification.to_dict() if verification else {"ok": False}) | {"error": str(error)})
+            print_json(
+                (verification.to_dict() if verification else {"ok": False}) | {"error": str(error)}
+            )
         elif verification:
             from reportgen.cli import show_builds
 

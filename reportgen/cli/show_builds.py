@@ -28,16 +28,28 @@ def build(found: Build) -> None:
     say(f"Wrote {'a draft to ' if found.draft else ''}{found.folder}", bold=True)
     for name in found.documents:
         say("  " + "  ".join(file for file in found.files if file.startswith(f"{name}.")))
-    say(f"  results.json, and {sum(file.startswith('tables/') for file in found.files)} tables in tables/")
+    say(
+        f"  results.json, and {sum(file.startswith('tables/') for file in found.files)} tables in tables/"
+    )
 
 
 def _change(before: Any, after: Any) -> str:
     """Both values; of two long texts, only the part that differs."""
     if isinstance(before, str) and isinstance(after, str) and len(before) > 80:
         old, new = before.split(" "), after.split(" ")
-        edits = [edit for edit in SequenceMatcher(None, old, new, False).get_opcodes() if edit[0] != "equal"]
-        before, after = _excerpt(old, edits[0][1], edits[-1][2]), _excerpt(new, edits[0][3], edits[-1][4])
-    return " -> ".join("(none)" if x is None else f'"{x}"' if isinstance(x, str) else str(x)[:200] for x in (before, after))
+        edits = [
+            edit
+            for edit in SequenceMatcher(None, old, new, False).get_opcodes()
+            if edit[0] != "equal"
+        ]
+        before, after = (
+            _excerpt(old, edits[0][1], edits[-1][2]),
+            _excerpt(new, edits[0][3], edits[-1][4]),
+        )
+    return " -> ".join(
+        "(none)" if x is None else f'"{x}"' if isinstance(x, str) else str(x)[:200]
+        for x in (before, after)
+    )
 
 
 def _excerpt(words: Sequence[str], first: int, end: int) -> str:
@@ -88,9 +100,13 @@ def changes(found: Changes) -> None:
     for title, listed in (("Text", found.text), ("Table cells", found.cells)):
         if listed:
             say(f"{title}:", bold=True)
-        for (document, table), group in groupby(listed, lambda change: (change.document, change.table)):
+        for (document, table), group in groupby(
+            listed, lambda change: (change.document, change.table)
+        ):
             say(f"  {document}" + f", {table}" * bool(table))
-            _some(f"{c.place.removeprefix(f'{table}, ')}: {_change(c.before, c.after)}" for c in group)
+            _some(
+                f"{c.place.removeprefix(f'{table}, ')}: {_change(c.before, c.after)}" for c in group
+            )
     for title, names in (("Added", found.documents_added), ("Removed", found.documents_removed)):
         if names:
             say(f"{title}: {', '.join(names)}", bold=True)
@@ -99,7 +115,9 @@ def changes(found: Changes) -> None:
 def qualification(found: Qualification, folder: object) -> None:
     for check in found.failures:
         worst = check["worst"]
-        say(f"FAILED {check['id']} {check['case']}: expected {worst['expected']}, observed {worst['observed']}")
+        say(
+            f"FAILED {check['id']} {check['case']}: expected {worst['expected']}, observed {worst['observed']}"
+        )
     for name in found.integrity.changed:
         say(f"CHANGED since installation: {name}")
     if not found.integrity.checked:
@@ -107,5 +125,8 @@ def qualification(found: Qualification, folder: object) -> None:
     if not found.mcmc:
         say("The MCMC checks were not run.")
     passed = len(found.checks) - len(found.failures)
-    say(f"Qualification {'passed' if found.ok else 'FAILED'}: {passed} of {len(found.checks)} checks.", bold=True)
+    say(
+        f"Qualification {'passed' if found.ok else 'FAILED'}: {passed} of {len(found.checks)} checks.",
+        bold=True,
+    )
     say(f"Wrote qualification.docx, qualification.pdf and qualification.json to {folder}")

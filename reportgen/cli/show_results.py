@@ -24,20 +24,33 @@ _CLOSING_LINES = {
 
 def boundaries(found: Boundaries) -> None:
     rows = table_rows(found)
-    limits = {"escalation": found.escalation, "de-escalation": found.deescalation, "efficacy": found.efficacy}
+    limits = {
+        "escalation": found.escalation,
+        "de-escalation": found.deescalation,
+        "efficacy": found.efficacy,
+    }
     if found.escalation is not None:
         kind = "Boundaries without the prior" if "dose" in rows[0] else "Boundaries"
-        say(f"{kind}: " + ", ".join(f"{name} {fixed(x, 4)}" for name, x in limits.items() if x is not None))
+        say(
+            f"{kind}: "
+            + ", ".join(f"{name} {fixed(x, 4)}" for name, x in limits.items() if x is not None)
+        )
         say()
     lines = (_EFFICACY_LINES if "effective" in rows[0] else _TOXICITY_LINES) | _CLOSING_LINES
     for dose, group in groupby(rows, lambda row: row.get("dose")):
         sizes = list(group)
         table(
             ["Participants" + (f" at {plain(dose)}" if dose else ""), *(row["n"] for row in sizes)],
-            [[label, *(row[name] for row in sizes)] for name, label in lines.items() if name in rows[0]],
+            [
+                [label, *(row[name] for row in sizes)]
+                for name, label in lines.items()
+                if name in rows[0]
+            ],
         )
     otherwise = "compare the neighbouring doses" if "effective" in rows[0] else "stay"
-    say(f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs.")
+    say(
+        f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs."
+    )
 
 
 def characteristics(found: OperatingCharacteristics) -> None:
@@ -48,7 +61,9 @@ def characteristics(found: OperatingCharacteristics) -> None:
         if group[0].trials:
             error = max(max(r.standard_errors["mtd_selection"]) for r in group if r.standard_errors)
             how = f"{group[0].trials:,} simulated trials a scenario, seed {group[0].seed}"
-            say(f"{design}: {how}; standard errors of MTD selection up to {fixed(100 * error, 2)} points.")
+            say(
+                f"{design}: {how}; standard errors of MTD selection up to {fixed(100 * error, 2)} points."
+            )
         else:
             say(f"{design}: exact, over {group[0].states:,} states.")
     if found.random:
@@ -58,7 +73,9 @@ def characteristics(found: OperatingCharacteristics) -> None:
 def _scenario(results: Sequence[ScenarioResult]) -> None:
     truth = max(results, key=lambda result: len(result.doses))
     named = {"MTD": truth.true_mtd} | ({"OBD": truth.true_obd} if truth.true_efficacy else {})
-    aims = ", ".join(f"true {name} {plain(dose) if dose else 'none'}" for name, dose in named.items())
+    aims = ", ".join(
+        f"true {name} {plain(dose) if dose else 'none'}" for name, dose in named.items()
+    )
     say(f"Scenario {truth.scenario} ({aims})", bold=True)
     rows: list[list[object]] = [["", "True DLT rate", *map(fixed, truth.true_toxicity), ""]]
     if truth.true_efficacy:
@@ -79,21 +96,46 @@ def _scenario(results: Sequence[ScenarioResult]) -> None:
         for label, values in lines.items():
             if len(values) > 1:
                 by_dose = dict(zip(result.doses, values, strict=False))
-                rows.append([result.design * (label == "MTD (%)"), label, *map(by_dose.get, truth.doses), values[-1]])
-        chances = (result.correct_mtd, *[result.correct_obd] * bool(truth.true_efficacy), result.above_mtd, result.treated_above_mtd)
+                rows.append(
+                    [
+                        result.design * (label == "MTD (%)"),
+                        label,
+                        *map(by_dose.get, truth.doses),
+                        values[-1],
+                    ]
+                )
+        chances = (
+            result.correct_mtd,
+            *[result.correct_obd] * bool(truth.true_efficacy),
+            result.above_mtd,
+            result.treated_above_mtd,
+        )
         inserted = chance(result.insertion) if result.insertion else None
-        summary.append([result.design, *map(chance, chances), inserted, fixed(result.sample_size, 1)])
+        summary.append(
+            [result.design, *map(chance, chances), inserted, fixed(result.sample_size, 1)]
+        )
     table(["Design", "Dose", *map(plain, truth.doses), "None"], rows, stubs=2)
-    heads = ["Correct\nMTD (%)", *["Correct\nOBD (%)"] * bool(truth.true_efficacy), "MTD too\nhigh (%)"]
+    heads = [
+        "Correct\nMTD (%)",
+        *["Correct\nOBD (%)"] * bool(truth.true_efficacy),
+        "MTD too\nhigh (%)",
+    ]
     table(["Design", *heads, "Treated\nabove (%)", "Dose\ninserted (%)", "Mean\nsize"], summary)
 
 
 def _random(results: Sequence[RandomResult]) -> None:
-    measures = {"correct_mtd": "Correct\nMTD (%)", "correct_obd": "Correct\nOBD (%)", "above_mtd": "MTD too\nhigh (%)"}
+    measures = {
+        "correct_mtd": "Correct\nMTD (%)",
+        "correct_obd": "Correct\nOBD (%)",
+        "above_mtd": "MTD too\nhigh (%)",
+    }
     groups = dict.fromkeys((result.population, result.efficacy_shape) for result in results)
     for population, shape in groups:
         among = "trials that inserted a dose" if population == "inserted" else "all trials"
-        say(f"Random scenarios{f', {shape} efficacy' if shape else ''}: {among} (standard error)", bold=True)
+        say(
+            f"Random scenarios{f', {shape} efficacy' if shape else ''}: {among} (standard error)",
+            bold=True,
+        )
         shown = {name: label for name, label in measures.items() if shape or name != "correct_obd"}
         rows = [
             [
@@ -126,8 +168,15 @@ def decision(found: Decision) -> None:
         estimates = [getattr(dose, f"{endpoint}_estimate") for dose in doses]
         if found.action == "stop" and any(value is not None for value in estimates):
             intervals = [getattr(dose, f"{endpoint}_interval") for dose in doses]
-            rows.append([f"{label} estimate (%)", *(None if x is None else percent(x) for x in estimates)])
-            rows.append(["  95% interval", *(limits and "-".join(map(percent, limits)) for limits in intervals)])
+            rows.append(
+                [f"{label} estimate (%)", *(None if x is None else percent(x) for x in estimates)]
+            )
+            rows.append(
+                [
+                    "  95% interval",
+                    *(limits and "-".join(map(percent, limits)) for limits in intervals),
+                ]
+            )
     table(["Dose", *(plain(dose.dose) for dose in doses)], rows)
     for index, paragraph in enumerate(found.summary):
         say(paragraph, bold=index == 0)

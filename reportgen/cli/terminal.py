@@ -22,16 +22,26 @@ def table(head: Sequence[object], rows: Sequence[Sequence[object]], stubs: int =
     """A table that is too wide is printed in blocks, each with the first `stubs` columns."""
     console = _console()
     texts = [["-" if value is None else str(value) for value in row] for row in (head, *rows)]
-    widths = [2 + max(cell_len(line) for row in texts for line in row[i].split("\n")) for i in range(len(head))]
+    widths = [
+        2 + max(cell_len(line) for row in texts for line in row[i].split("\n"))
+        for i in range(len(head))
+    ]
     blocks: list[list[int]] = [list(range(stubs))]
     for column in range(stubs, len(head)):
-        if len(blocks[-1]) > stubs and sum(widths[i] for i in (*blocks[-1], column)) > console.width:
+        if (
+            len(blocks[-1]) > stubs
+            and sum(widths[i] for i in (*blocks[-1], column)) > console.width
+        ):
             blocks.append(list(range(stubs)))
         blocks[-1].append(column)
     for block in blocks:
         grid = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
         for column in block:
-            grid.add_column(Text(texts[0][column]), justify="left" if column < stubs else "right", overflow="fold")
+            grid.add_column(
+                Text(texts[0][column]),
+                justify="left" if column < stubs else "right",
+                overflow="fold",
+            )
         for row in texts[1:]:
             grid.add_row(*(Text(row[column]) for column in block))
         console.print(grid)

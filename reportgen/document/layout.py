@@ -15,7 +15,8 @@ NOTE_SIZE = 9.0
 CELL_PADDING = 4.0
 PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
 
-_MOST_LINES_KEPT_TOGETHER = 30
+_MOST_LINES_KEPT_TOGETHER = 18
+_MOST_LEAD_IN_CHARACTERS = 260
 _NARROW, _WIDE = set(" .,:;!|'’()[]/-ijlftr"), set("mwMW%@†—")
 
 
@@ -61,6 +62,8 @@ def fit_tables(document: model.Document, page: Page) -> None:
     for block in model.walk(document.blocks):
         if isinstance(block, Table):
             block.grids = [part for grid in block.grids for part in _fit(grid, block.stubs, page)]
+            for grid in block.grids if block.tall else ():  # empty cells need room to write in
+                grid.widths = [page.text_width / len(grid.widths)] * len(grid.widths)
 
 
 def _needs(grid: Grid, page: Page) -> tuple[list[float], list[float]]:
@@ -81,7 +84,9 @@ def _needs(grid: Grid, page: Page) -> tuple[list[float], list[float]]:
                 is_head = number < grid.head
                 need = max(word, min(comfortable, padded(text) / 2) if is_head else comfortable)
                 least[column] = max(least[column], min(need, 0.45 * page.text_width))
-                wanted[column] = max(wanted[column], least[column], padded(text) * (0.6 if is_head else 1))
+                wanted[column] = max(
+                    wanted[column], least[column], padded(text) * (0.6 if is_head else 1)
+                )
             column += cell.span
     return least, wanted
 
@@ -92,23 +97,46 @@ def _fit(grid: Grid, stubs: int, page: Page) -> list[Grid]:
     data = list(range(stubs, len(least)))
     for count in range(1, len(data) + 1):
         size = math.ceil(len(data) / count)
-        groups = [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
+        groups = [
+            [*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)
+        ]
         if all(sum(least[column] for column in group) <= room for group in groups):
             break
     if len(groups) > 1:
         # Blocks of one table look alike when their stubs are equally wide.
         spare = min(room - sum(least[column] for column in group) for group in groups)
-        extra = _shares([0.0] * stubs, [wanted[c] - least[c] for c in range(stubs)], max(spare, 0) / 2)
+        extra = _shares(
+            [0.0] * stubs, [wanted[c] - least[c] for c in range(stubs)], max(spare, 0) / 2
+        )
         least[:stubs] = wanted[:stubs] = [a + b for a, b in zip(least, extra, strict=False)]
     parts = []
     for group in groups:
         widths = _shares([least[c] for c in group], [wanted[c] for c in group], room)
-        stretching = len(group) - stubs if len(groups) > 1 else len(group)
-        spare = (room - sum(widths)) / stretching
-        widths[-stretching:] = [width + spare for width in widths[-stretching:]]
+        left_aligned = [grid.left_aligned[column] for column in group]
+        widths = _stretched(widths, left_aligned, stubs if len(groups) > 1 else 0, room)
         rows = [_columns(row, group) for row in grid.rows]
-        parts.append(Grid(rows, [grid.left_aligned[c] for c in group], grid.head, widths))
+        parts.append(Grid(rows, left_aligned, grid.head, widths))
     return parts
+
+
+def _stretched(
+    widths: list[float], left_aligned: list[bool], fixed: int, room: float
+) -> list[float]:
+    """Fill the page's width by widening the narrowest centred columns, so that numbers line up evenly."""
+    columns = range(fixed, len(widths))
+    growing = [c for c in columns if not left_aligned[c]] or (
+        list(columns) if len(widths) > 2 else [columns[-1]]
+    )
+    if not fixed and 0 not in growing:
+        widths[0] += max(min(room - sum(widths), 0.1 * room), 0) / 2
+    share = room - sum(width for column, width in enumerate(widths) if column not in growing)
+    for column in sorted(growing, key=lambda column: -widths[column]):
+        if widths[column] * len(growing) > share and len(growing) > 1:
+            share -= widths[column]
+            growing.remove(column)
+    return [
+        share / len(growing) if column in growing else width for column, width in enumerate(widths)
+    ]
 
 
 def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> list[float]:
@@ -130,6 +158,18 @@ def _columns(row: Sequence[Cell], kept: Sequence[int]) -> list[Cell]:
     return cells
 
 
+def leads_in(paragraph: model.Paragraph, after: model.Block | None) -> bool:
+    """Whether the paragraph belongs on the same page as what follows it."""
+    if isinstance(after, model.Equation | model.ItemList):
+        return True
+    introduces = isinstance(after, Table | model.Figure) or getattr(after, "style", "") in (
+        "code",
+        "callout",
+    )
+    is_short = len(model.plain_text(paragraph.content)) < _MOST_LEAD_IN_CHARACTERS
+    return introduces and is_short and paragraph.style == "body"
+
+
 def keeps_with_next(grid: Grid) -> list[bool]:
     """For each row, whether a page must not end after it.
 
@@ -141,15 +181,20 @@ def keeps_with_next(grid: Grid) -> list[bool]:
         column, most = 0, 1
         for cell in row:
             room = sum(grid.widths[column : column + cell.span]) - 2 * CELL_PADDING
-            most, column = max(most, math.ceil(_width(_text(cell)) / max(room, 1))), column + cell.span
+            most, column = (
+                max(most, math.ceil(_width(_text(cell)) / max(room, 1))),
+                column + cell.span,
+            )
         lines.append(most)
     count = len(grid.rows)
     keep = [True] * (count - 1) + [False]
-    if sum(lines) <= _MOST_LINES_KEPT_TOGETHER * 0.6:
+    starts = [
+        index for index, row in enumerate(grid.rows) if index > grid.head and grid.is_band(row)
+    ]
+    if sum(lines) <= _MOST_LINES_KEPT_TOGETHER / (1.5 if starts else 1):
         return keep
-    starts = [index for index, row in enumerate(grid.rows) if index > grid.head and grid.is_band(row)]
     for first, end in zip([grid.head, *starts], [*starts, count], strict=True):
-        if not starts or sum(lines[first:end]) > _MOST_LINES_KEPT_TOGETHER * 0.6:
+        if not starts or sum(lines[first:end]) > _MOST_LINES_KEPT_TOGETHER:
             keep[first + 2 : end - 2] = [False] * len(keep[first + 2 : end - 2])
         keep[end - 1] = False
     return keep

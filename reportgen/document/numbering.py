@@ -23,7 +23,9 @@ def finish(document: Document, glossaries: Sequence[Table]) -> None:
             raise MarkupError(f'no picture follows "Figure: {model.plain_text(block.caption)}"')
         if isinstance(block, Contents):
             later = blocks[next(i for i, other in enumerate(blocks) if other is block) :]
-            block.headings = [h for h in later if isinstance(h, Heading) and h.level <= _CONTENTS_DEPTH]
+            block.headings = [
+                h for h in later if isinstance(h, Heading) and h.level <= _CONTENTS_DEPTH
+            ]
         for part in (part for content in model.inlines_of(block) for part in content):
             if isinstance(part, Reference):
                 _resolve(part, targets)
@@ -73,5 +75,7 @@ def _keep_used_terms(glossary: Table, others: Sequence[model.Block]) -> None:
         grid.rows[grid.head :] = [
             row
             for row in grid.rows[grid.head :]
-            if re.search(rf"(?<![\w-]){re.escape(model.plain_text(row[0].content))}s?(?![\w-])", text)
+            if re.search(
+                rf"(?<![\w-]){re.escape(model.plain_text(row[0].content))}s?(?![\w-])", text
+            )
         ]

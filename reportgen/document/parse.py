@@ -50,14 +50,18 @@ def _content(inline: Token) -> Inlines:
     for token in inline.children or []:
         kind, opening = token.type.removesuffix("_open").removesuffix("_close"), token.nesting > 0
         if kind in ("strong", "em"):
-            style = replace(style, bold=opening) if kind == "strong" else replace(style, italic=opening)
+            style = (
+                replace(style, bold=opening) if kind == "strong" else replace(style, italic=opening)
+            )
         elif kind == "link":
             if opening:
                 link, linked_from = str(token.attrs["href"]), len(content)
             spans: dict[str, Any] = {link: opening} if link in _SPANS else {}
             style = replace(style, **spans)
             if not opening and len(content) == linked_from and not spans:
-                content.append(model.Field(link) if link in _FIELDS else model.Reference(link.lstrip("#")))
+                content.append(
+                    model.Field(link) if link in _FIELDS else model.Reference(link.lstrip("#"))
+                )
         elif kind == "math_inline":
             content.append(model.Math(token.content.strip()))
         elif kind == "image":
@@ -125,7 +129,10 @@ class _Parser:
         elif raw == "[pagebreak]":
             blocks.append(model.PageBreak())
         elif first and first.type == "image" and isinstance(last, Figure) and not last.image:
-            last.image, last.alt = str(first.attrs["src"]), model.plain_text(_inlines(first.content))
+            last.image, last.alt = (
+                str(first.attrs["src"]),
+                model.plain_text(_inlines(first.content)),
+            )
         elif labelled := _LABELLED.fullmatch(raw):
             self.labelled(blocks, labelled[1].lower(), labelled[2])
         elif raw.startswith("|"):
@@ -143,7 +150,9 @@ class _Parser:
         elif label == "figure":
             blocks.append(Figure(id_, content, "", ""))
         elif label == "table":
-            table = Table(id_, content, [], stubs=int(options.get("stubs", 1)), tall="tall" in options)
+            table = Table(
+                id_, content, [], stubs=int(options.get("stubs", 1)), tall="tall" in options
+            )
             self.head = max(int(options.get("head", 1)), 1)
             self.glossaries += [table] * ("glossary" in options)
             blocks.append(table)

@@ -30,7 +30,9 @@ def record_of(document: model.Document, figure_words: dict[str, list[str]]) -> l
     return [*margins, *_entries(document, figure_words)]
 
 
-def _entries(document: model.Document, figure_words: dict[str, list[str]]) -> Iterator[dict[str, Any]]:
+def _entries(
+    document: model.Document, figure_words: dict[str, list[str]]
+) -> Iterator[dict[str, Any]]:
     section = "front matter"
     for block in model.walk(document.blocks):
         if isinstance(block, Heading):
@@ -42,7 +44,9 @@ def _entries(document: model.Document, figure_words: dict[str, list[str]]) -> It
         elif isinstance(block, Table | Figure):
             if isinstance(block, Table):
                 yield _table(section, block)
-            words = [block.alt, *figure_words.get(block.image, [])] if isinstance(block, Figure) else []
+            words = (
+                [block.alt, *figure_words.get(block.image, [])] if isinstance(block, Figure) else []
+            )
             for text in (_text(block.caption), *words, *map(_text, block.notes)):
                 if text:
                     yield {"section": section, "text": text}
@@ -53,7 +57,10 @@ def _table(section: str, table: Table) -> dict[str, Any]:
     cells: dict[str, dict[str, str]] = {}
     for grid in table.grids:
         spread = [[_text(c.content) for c in row for _ in range(c.span)] for row in grid.rows]
-        heads = [", ".join(dict.fromkeys(filter(None, parts))) for parts in zip(*spread[: grid.head], strict=True)]
+        heads = [
+            ", ".join(dict.fromkeys(filter(None, parts)))
+            for parts in zip(*spread[: grid.head], strict=True)
+        ]
         stubs, band = min(table.stubs, len(heads) - 1), ""
         block = heads[0] if len(table.grids) > 1 else ""
         labels = [""] * stubs

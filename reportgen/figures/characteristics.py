@@ -10,12 +10,16 @@ from reportgen.figures.drawing import dose_axis, legend_below, series_style, sho
 from reportgen.numbers import plain
 from reportgen.results.characteristics import ScenarioResult
 
-MOST_PANELS = 20
+MOST_PANELS = 24
 MOST_SERIES = 8
 
 
 def scenarios(
-    figure: Any, results: Sequence[ScenarioResult], names: Sequence[str], target: float, labels: Mapping[str, str]
+    figure: Any,
+    results: Sequence[ScenarioResult],
+    names: Sequence[str],
+    target: float,
+    labels: Mapping[str, str],
 ) -> None:
     """A small panel for each scenario."""
     results = results[:MOST_PANELS]
@@ -24,15 +28,23 @@ def scenarios(
     panels = figure.subplots(rows, columns, sharey=True, squeeze=False).ravel()
     handles = {}
     for index, (axes, result, name) in enumerate(zip(panels, results, names, strict=False)):
-        [handles["toxicity"]] = axes.plot(result.true_toxicity, **series_style(0) | {"markersize": 3.5})
+        [handles["toxicity"]] = axes.plot(
+            result.true_toxicity, **series_style(0) | {"markersize": 3.5}
+        )
         if result.true_efficacy:
-            [handles["efficacy"]] = axes.plot(result.true_efficacy, **series_style(1) | {"markersize": 3.5})
+            [handles["efficacy"]] = axes.plot(
+                result.true_efficacy, **series_style(1) | {"markersize": 3.5}
+            )
         handles["target"] = axes.axhline(target, color="0.4", linestyle=":", linewidth=1)
         if result.true_mtd is not None:
             position = result.doses.index(result.true_mtd)
             handles["mtd"] = axes.axvspan(position - 0.3, position + 0.3, color="0.88", zorder=0)
         axes.set(title=short(name, 66 // columns), ylim=(0, 1), yticks=[0, 0.5, 1])
-        dose_axis(axes, [plain(dose) for dose in result.doses], (figure.get_figwidth() - 0.6) / columns - 0.15)
+        dose_axis(
+            axes,
+            [plain(dose) for dose in result.doses],
+            (figure.get_figwidth() - 0.6) / columns - 0.15,
+        )
         axes.tick_params(labelbottom=index + columns >= len(results))
         if index + columns >= len(results):
             axes.set_xlabel(labels["dose"])
@@ -40,7 +52,12 @@ def scenarios(
             axes.set_ylabel(labels["rate"])
     for axes in panels[len(results) :]:
         axes.set_axis_off()
-    legend_below(figure, list(handles.values()), [labels[name] for name in handles], 0.9 + 1.2 * rows)
+    legend_below(
+        figure,
+        list(handles.values()),
+        [labels[name] for name in handles],
+        min(0.9 + 1.2 * rows, 7.2),
+    )
 
 
 def by_scenario(
@@ -53,7 +70,9 @@ def by_scenario(
     """For each measure in `panels`, a dot plot: a row a scenario, a marker a design."""
     series, rows = series[:MOST_SERIES], min(len(scenario_names), MOST_PANELS)
     handles = {}
-    for axes, (measure, label) in zip(figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True):
+    for axes, (measure, label) in zip(
+        figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True
+    ):
         for index, results in enumerate(series):
             values = np.array([getattr(result, measure) for result in results[:rows]], float)
             offset = 0.6 * ((index + 0.5) / len(series) - 0.5)
@@ -81,11 +100,13 @@ def sweep(
     truths = np.array([result.true_mtd or 0 for result in series[0]])
     pieces = np.split(np.arange(len(rates)), np.flatnonzero(np.diff(truths)) + 1)
     step, handles = rates[1] - rates[0], {}
-    for axes, (measure, label) in zip(figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True):
+    for axes, (measure, label) in zip(
+        figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True
+    ):
         for index, results in enumerate(series[:MOST_SERIES]):
             values = np.array([100 * getattr(result, measure) for result in results])
             for piece in pieces:
-                style = series_style(index) | {"clip_on": False}
+                style = series_style(index) | {"clip_on": False, "zorder": 20 - index}
                 [handles[names[index]]] = axes.plot(np.array(rates)[piece], values[piece], **style)
         for piece in pieces:
             if truths[piece[0]] == dose:
@@ -97,7 +118,11 @@ def sweep(
 
 
 def random_curves(
-    figure: Any, rates: Sequence[Array], doses: Sequence[float], titles: Sequence[str], labels: Mapping[str, str]
+    figure: Any,
+    rates: Sequence[Array],
+    doses: Sequence[float],
+    titles: Sequence[str],
+    labels: Mapping[str, str],
 ) -> None:
     """For each set of rates [dose, scenario]: a few curves, and the median and spread of all."""
     panels = figure.subplots(1, len(rates), sharey=True, squeeze=False)[0]
@@ -107,6 +132,13 @@ def random_curves(
         some = axes.plot(drawn[:, :15], color="0.55", linewidth=0.6)
         middle = axes.plot(median, **series_style(0))
         axes.set(ylim=(0, 1), title=title, xlabel=labels["dose"])
-        dose_axis(axes, [plain(dose) for dose in doses], (figure.get_figwidth() - 0.6) / len(rates) - 0.15)
+        dose_axis(
+            axes, [plain(dose) for dose in doses], (figure.get_figwidth() - 0.6) / len(rates) - 0.15
+        )
     panels[0].set_ylabel(labels["rate"])
-    legend_below(figure, [some[0], middle[0], band], [labels[name] for name in ("some", "median", "band")], 2.6)
+    legend_below(
+        figure,
+        [some[0], middle[0], band],
+        [labels[name] for name in ("some", "median", "band")],
+        2.6,
+    )

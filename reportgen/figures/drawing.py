@@ -104,6 +104,6 @@ def legend_below(figure: Any, handles: Sequence[Any], labels: Sequence[str], hei
 def dose_axis(axes: Any, labels: Sequence[str], room: float) -> None:
     """Doses at equal steps along `room` inches; labels turn, then thin out, if they would touch."""
     step = 1 + int(len(labels) * 0.15 / room)
-    crowded = (max(map(len, labels)) * 0.08 + 0.06) * len(labels) > room
+    crowded = (max(map(len, labels)) * 0.079 + 0.035) * len(labels) > room
     axes.set_xticks(range(0, len(labels), step), labels[::step], rotation=90 if crowded else 0)
     axes.set_xlim(-0.4, len(labels) - 0.6)

@@ -1,5 +1,6 @@
 """The flow chart of dosing: steps down the page, fanning out into the moves and in again."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
@@ -29,9 +30,12 @@ class _Chart:
         room, lines = (width - 2 * _PAD) * self.figure.dpi / 72, []
         for paragraph in text.split("\n"):
             lines.append("")
-            for word in paragraph.split():
+            for word in re.sub(r" ([≤≥<>]) ", "\xa0\\1\xa0", paragraph).split(" "):
                 longer = f"{lines[-1]} {word}".strip()
-                if lines[-1] and renderer.get_text_width_height_descent(longer, font, False)[0] > room:
+                if (
+                    lines[-1]
+                    and renderer.get_text_width_height_descent(longer, font, False)[0] > room
+                ):
                     lines.append(word)
                 else:
                     lines[-1] = longer
@@ -40,13 +44,19 @@ class _Chart:
     def height(self, text: str, width: float) -> float:
         return len(self.lines(text, width)) * _LINE + 2 * _PAD
 
-    def box(self, text: str, x: float, top: float, width: float, kind: str, height: float = 0) -> _Box:
+    def box(
+        self, text: str, x: float, top: float, width: float, kind: str, height: float = 0
+    ) -> _Box:
         from matplotlib.patches import FancyBboxPatch
 
         height = height or self.height(text, width)
         shape = "round,pad=0,rounding_size=9" if kind == "end" else "square,pad=0"
         fill = {"question": "0.88", "end": "0.96"}.get(kind, "white")
-        self.axes.add_patch(FancyBboxPatch((x - width / 2, top), width, height, boxstyle=shape, fc=fill, ec="0.1", lw=0.8))
+        self.axes.add_patch(
+            FancyBboxPatch(
+                (x - width / 2, top), width, height, boxstyle=shape, fc=fill, ec="0.1", lw=0.8
+            )
+        )
         lines = self.lines(text, width)
         for index, line in enumerate(lines):
             baseline = top + height / 2 + (index - len(lines) / 2) * _LINE + 8.8
@@ -64,9 +74,16 @@ class _Chart:
         self.path((box.x, above.bottom), (box.x, box.top))
         return box
 
-    def row(self, texts: Sequence[str], spans: Sequence[tuple[float, float]], top: float, kind: str) -> list[_Box]:
-        height = max(self.height(text, width) for text, (_, width) in zip(texts, spans, strict=True))
-        return [self.box(text, x, top, width, kind, height) for text, (x, width) in zip(texts, spans, strict=True)]
+    def row(
+        self, texts: Sequence[str], spans: Sequence[tuple[float, float]], top: float, kind: str
+    ) -> list[_Box]:
+        height = max(
+            self.height(text, width) for text, (_, width) in zip(texts, spans, strict=True)
+        )
+        return [
+            self.box(text, x, top, width, kind, height)
+            for text, (x, width) in zip(texts, spans, strict=True)
+        ]
 
 
 def flow_chart(
@@ -93,7 +110,9 @@ def flow_chart(
     spans = [(left + pitch * (column + 0.5) - 3, pitch - 6) for column in range(columns)]
     last = ((spans[-2][0] + spans[-1][0]) / 2, 2 * pitch - 6) if insertion else spans[-1]
     bus = boxes[-1].bottom + _GAP * 0.6
-    whens = chart.row([b["when"] for b in branches], [*spans[: len(branches) - 1], last], bus + _GAP, "question")
+    whens = chart.row(
+        [b["when"] for b in branches], [*spans[: len(branches) - 1], last], bus + _GAP, "question"
+    )
     for box in whens:
         chart.path((centre, boxes[-1].bottom), (centre, bus), (box.x, bus), (box.x, box.top))
     sources, actions = list(whens), [branch["then"] for branch in branches]

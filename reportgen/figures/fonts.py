@@ -14,12 +14,18 @@ _MOST_NAMED = 40
 
 
 def spell_out(text: str, missing: set[str]) -> str:
-    return "".join(f"[U+{ord(char):04X}]" if char in missing else char for char in text) if missing else text
+    return (
+        "".join(f"[U+{ord(char):04X}]" if char in missing else char for char in text)
+        if missing
+        else text
+    )
 
 
 def describe(characters: set[str]) -> str:
     names = [f"{char} (U+{ord(char):04X})" for char in sorted(characters)]
-    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (len(names) > _MOST_NAMED)
+    return ", ".join(names[:_MOST_NAMED]) + f" and {len(names) - _MOST_NAMED} more" * (
+        len(names) > _MOST_NAMED
+    )
 
 
 @dataclass
@@ -54,9 +60,15 @@ def font_folder(extra: Mapping[str, Source]) -> Iterator[FontFolder]:
                 try:
                     folder.covered |= set(ft2font.FT2Font(str(path)).get_charmap())
                 except (RuntimeError, OSError):
-                    raise source.fail("is not a font that can be read; replace or remove it") from None
+                    raise source.fail(
+                        "is not a font that can be read; replace or remove it"
+                    ) from None
                 folder.families.append(f"{folder.path.name}-{index}")
-                known.append(font_manager.FontEntry(str(path), folder.families[-1], weight=400, size="scalable"))
+                known.append(
+                    font_manager.FontEntry(
+                        str(path), folder.families[-1], weight=400, size="scalable"
+                    )
+                )
             yield folder
         finally:
             known[:] = before

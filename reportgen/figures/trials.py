@@ -33,7 +33,9 @@ def course(
     panels = figure.subplots(len(trials), squeeze=False)[:, 0]
     for axes, trial, title in zip(panels, trials, titles, strict=True):
         doses, efficacy = trial.doses, trial.design.rule.uses_efficacy
-        points: dict[str, list[tuple[float, float]]] = {name: [] for name in (*_OUTCOMES, "response")}
+        points: dict[str, list[tuple[float, float]]] = {
+            name: [] for name in (*_OUTCOMES, "response")
+        }
         first, centres = 0.0, []
         for cohort in trial.cohorts:
             level, marks = doses.index(cohort.dose), _participants(cohort)
@@ -45,28 +47,53 @@ def course(
             first += len(marks) + 1.0
             axes.axvline(first - 1, color="0.88", linewidth=0.6, zorder=0)
         size = float(np.clip(52 * figure.get_figwidth() / max(first, 1), 2, 6.5))
-        for name, style in (_OUTCOMES | {"response": {"marker": "^", "markerfacecolor": "0.55"}}).items():
+        for name, style in (
+            _OUTCOMES | {"response": {"marker": "^", "markerfacecolor": "0.55"}}
+        ).items():
             if points[name]:
-                common = {"linestyle": "", "color": "black", "markersize": size, "markeredgewidth": 0.7}
+                common = {
+                    "linestyle": "",
+                    "color": "black",
+                    "markersize": size,
+                    "markeredgewidth": 0.7,
+                }
                 [handles[name]] = axes.plot(*zip(*points[name], strict=True), **common | style)
         if trial.inserted_dose is not None:
             level = doses.index(trial.inserted_dose)
             handles["inserted"] = axes.axhspan(level - 0.48, level + 0.48, color="0.92", zorder=0)
         step, dose_step = 1 + len(centres) // 22, 1 + len(doses) * len(trials) // 36
-        axes.set_xticks(centres[::step], [str(number + 1) for number in range(len(centres))][::step])
-        axes.set_yticks(range(0, len(doses), dose_step), [plain(dose) for dose in doses[::dose_step]])
-        axes.set(xlim=(-1, max(first, 12) - 1), ylim=(-0.6, len(doses) - 0.4), ylabel=labels["dose"])
+        axes.set_xticks(
+            centres[::step], [str(number + 1) for number in range(len(centres))][::step]
+        )
+        axes.set_yticks(
+            range(0, len(doses), dose_step), [plain(dose) for dose in doses[::dose_step]]
+        )
+        axes.set(
+            xlim=(-1, max(first, 12) - 1), ylim=(-0.6, len(doses) - 0.4), ylabel=labels["dose"]
+        )
         axes.set_title(title, loc="left")
     panels[-1].set_xlabel(labels["cohort"])
     per_dose = 0.27 if trials[0].design.rule.uses_efficacy else 0.19
-    height = sum(0.35 + 0.25 * bool(titles[0]) + max(per_dose * len(t.doses), 0.8) for t in trials) + 0.2
-    legend_below(figure, list(handles.values()), [labels[name] for name in handles], min(height, 7.0))
+    height = (
+        sum(0.35 + 0.25 * bool(titles[0]) + max(per_dose * len(t.doses), 0.8) for t in trials) + 0.2
+    )
+    legend_below(
+        figure, list(handles.values()), [labels[name] for name in handles], min(height, 7.0)
+    )
 
 
 def _observed(axes: Any, doses: Sequence[DoseSummary], endpoint: str, x: Sequence[float]) -> Any:
-    rates = np.array([(d.dlts if endpoint == "toxicity" else d.responses or 0) / d.patients for d in doses])
+    rates = np.array(
+        [(d.dlts if endpoint == "toxicity" else d.responses or 0) / d.patients for d in doses]
+    )
     limits = np.array([getattr(dose, f"{endpoint}_interval") for dose in doses]).T
-    style = {"color": "0.35", "linewidth": 0.8, "capsize": 2.5, "markerfacecolor": "white", "clip_on": False}
+    style = {
+        "color": "0.35",
+        "linewidth": 0.8,
+        "capsize": 2.5,
+        "markerfacecolor": "white",
+        "clip_on": False,
+    }
     return axes.errorbar(x, rates, np.abs(limits - rates), fmt="o", **style)
 
 
@@ -99,26 +126,49 @@ def fitted_curve(
     if design.levels[-1] / design.levels[0] > 12:
         axes.set_xscale("log")
         axes.minorticks_off()
-    axes.set_xticks(conduct.doses, [plain(value) for value in conduct.doses], rotation=90 * (len(conduct.doses) > 6))
+    axes.set_xticks(
+        conduct.doses,
+        [plain(value) for value in conduct.doses],
+        rotation=90 * (len(conduct.doses) > 6),
+    )
     axes.set(ylim=(0, 1), xlabel=labels["dose"], ylabel=labels["rate"])
     legend_below(figure, list(handles.values()), [labels[name] for name in handles], 2.6)
 
 
 def estimates(
-    figure: Any, decision: Decision, targets: Sequence[float], titles: Sequence[str], labels: Mapping[str, str]
+    figure: Any,
+    decision: Decision,
+    targets: Sequence[float],
+    titles: Sequence[str],
+    labels: Mapping[str, str],
 ) -> None:
     panels, handles = figure.subplots(1, len(targets), sharey=True, squeeze=False)[0], {}
     doses = decision.doses
     tried = [index for index, dose in enumerate(doses) if dose.patients]
-    endpoints = zip(panels, ("toxicity", "efficacy"), (decision.mtd, decision.obd), targets, titles, strict=False)
+    endpoints = zip(
+        panels,
+        ("toxicity", "efficacy"),
+        (decision.mtd, decision.obd),
+        targets,
+        titles,
+        strict=False,
+    )
     for axes, endpoint, selected, target, title in endpoints:
-        handles["observed"] = _observed(axes, [doses[i] for i in tried], endpoint, [i - 0.07 for i in tried])
+        handles["observed"] = _observed(
+            axes, [doses[i] for i in tried], endpoint, [i - 0.07 for i in tried]
+        )
         values = np.array([getattr(dose, f"{endpoint}_estimate") for dose in doses], float)
-        [handles["estimate"]] = axes.plot(np.arange(len(doses)) + 0.07, values, "D", color="black", clip_on=False)
+        [handles["estimate"]] = axes.plot(
+            np.arange(len(doses)) + 0.07, values, "D", color="black", clip_on=False
+        )
         handles["target"] = axes.axhline(target, color="0.3", linestyle=":", linewidth=1)
         for index, dose in enumerate(doses):
             if dose.dose == selected:
-                handles["selected"] = axes.axvspan(index - 0.35, index + 0.35, color="0.9", zorder=0)
+                handles["selected"] = axes.axvspan(
+                    index - 0.35, index + 0.35, color="0.9", zorder=0
+                )
         axes.set(ylim=(0, 1), ylabel=title, xlabel=labels["dose"])
-        dose_axis(axes, [plain(dose.dose) for dose in doses], figure.get_figwidth() / len(targets) - 0.6)
+        dose_axis(
+            axes, [plain(dose.dose) for dose in doses], figure.get_figwidth() / len(targets) - 0.6
+        )
     legend_below(figure, list(handles.values()), [labels[name] for name in handles], 2.0)

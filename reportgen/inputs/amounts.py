@@ -8,7 +8,9 @@ _NUMBER_THEN_UNIT = re.compile(
     r"([+-]?(?:\d[\d.,'’_ ]*?|[.,]\d+?)(?:[eE][+-]?\d+)?)\s*((?:[^\d.,\s'’_].*)?)", re.ASCII
 )
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([.,'’_ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII)
+_GROUPED = re.compile(
+    r"([+-]?[1-9]\d{0,2}([.,'’_ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII
+)
 
 
 def tidy(text: str) -> str:

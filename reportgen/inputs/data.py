@@ -85,7 +85,9 @@ def _checked(
             )
             problems.append(replace(place, message=message))
         elif added:
-            problems.append(replace(place, message=second_dose_message(spec, cohort.dose, added[0])))
+            problems.append(
+                replace(place, message=second_dose_message(spec, cohort.dose, added[0]))
+            )
         elif cohort.dose not in design.candidates:
             message = f"{dose} is neither planned nor a candidate; it is read as the inserted dose"
             warnings.append(replace(place, message=message))

@@ -34,7 +34,9 @@ def group_into_cohorts(reader: RowReader, records: Sequence[Record]) -> list[lis
                 complain("dose", f"{message} {plain(previous.dose)}; a cohort has one dose")
         else:
             if label in first_line:
-                message = f"cohort {quoted(record.cohort)} already stands on row {first_line[label]}"
+                message = (
+                    f"cohort {quoted(record.cohort)} already stands on row {first_line[label]}"
+                )
                 complain("cohort", f"{message}; list each cohort once, in the order treated")
             elif previous and _comes_before(label, _key(previous.cohort)):
                 message = f"cohort {quoted(record.cohort)} follows {quoted(previous.cohort)}"
@@ -63,7 +65,9 @@ def _check_participants_once(reader: RowReader, records: Sequence[Record]) -> No
         if not (name := _key(record.patient)):
             continue
         if name in first_line:
-            message = f"participant {quoted(record.patient)} already stands on row {first_line[name]}"
+            message = (
+                f"participant {quoted(record.patient)} already stands on row {first_line[name]}"
+            )
             _complainer(reader, record)("patient", f"{message}; list each participant once")
         first_line.setdefault(name, record.line)
 

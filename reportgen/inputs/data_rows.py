@@ -55,8 +55,12 @@ class RowReader:
         for index, name in enumerate(names):
             role = column_role(name)
             if role is None or (role == "responses" and not efficacy):
-                if re.search("eval", name, re.IGNORECASE) and not re.search("date|resp|eff", name.lower()):
-                    message = f'column {quoted(name)} is ignored; name it "evaluable" if it says who is'
+                if re.search("eval", name, re.IGNORECASE) and not re.search(
+                    "date|resp|eff", name.lower()
+                ):
+                    message = (
+                        f'column {quoted(name)} is ignored; name it "evaluable" if it says who is'
+                    )
                     self.warnings.append(Problem(self.file, message, line))
                 continue
             if role in columns and not (role == "patient" and "id" in name.lower()):
@@ -151,7 +155,9 @@ class RowReader:
         treated = (read("patients", _count) or 0) if self.by_cohort else 1
         patients = treated
         for role in ("evaluated", "evaluable"):
-            if (evaluable := read(role, amount if not self.by_cohort else _count_of(treated))) is not None:
+            if (
+                evaluable := read(role, amount if not self.by_cohort else _count_of(treated))
+            ) is not None:
                 patients = evaluable
         if (excluded := read("not_evaluable", amount)) is not None:
             patients = min(patients, treated - excluded)
@@ -161,20 +167,27 @@ class RowReader:
             if not patients and not self.by_cohort:
                 if role == "dlts" and self._cell(cells, role).lower() in _YES:
                     message = "this DLT is not counted, because the participant is not evaluable"
-                    self.warnings.append(self.at(line, role, f"{message}; check that this is meant"))
+                    self.warnings.append(
+                        self.at(line, role, f"{message}; check that this is meant")
+                    )
                 continue
             sound = len(self.problems) == before
             events[role] = read(role, _outcome(amount)) or 0
             if sound and events[role] > patients >= 0:
-                message = f"{events[role]} {what} in {patients} participants; correct one of the two"
+                message = (
+                    f"{events[role]} {what} in {patients} participants; correct one of the two"
+                )
                 self.problems.append(self.at(line, role, message))
         if len(self.problems) == before and not (treated and 0 <= patients <= treated):
-            message = "has no participants" if not treated else "disagrees with the number evaluable"
+            message = (
+                "has no participants" if not treated else "disagrees with the number evaluable"
+            )
             self.problems.append(self.at(line, "patients", f"{message}; correct or delete the row"))
         if len(self.problems) > before or dose is None:
             return None
         cohort, patient = (
-            self._cell(cells, role) if role in self.columns else None for role in ("cohort", "patient")
+            self._cell(cells, role) if role in self.columns else None
+            for role in ("cohort", "patient")
         )
         dlts, responses = events.get("dlts", 0), events.get("responses", 0)
         return Record(line, dose, patients, dlts, responses, treated - patients, cohort, patient)
@@ -196,7 +209,9 @@ class RowReader:
 def _count(text: str) -> int:
     found = amounts.readings(text)[:1]
     if not found or found[0] < 0 or not found[0].is_integer():
-        raise ValueError(f"{quoted(text) if text else 'a blank'} is not a count; give a whole number")
+        raise ValueError(
+            f"{quoted(text) if text else 'a blank'} is not a count; give a whole number"
+        )
     return int(found[0])
 
 

@@ -57,7 +57,9 @@ def decode(source: Source) -> tuple[str, bool]:
     except UnicodeDecodeError as error:
         if encoding:
             line = source.content.count(b"\n", 0, error.start) + 1
-            raise source.fail("is damaged or mixes encodings; save it again as UTF-8", line) from None
+            raise source.fail(
+                "is damaged or mixes encodings; save it again as UTF-8", line
+            ) from None
         text, assumed = source.content.decode("cp1252", errors="replace"), True
     text = text.rstrip("\x00\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:

@@ -32,7 +32,9 @@ def files_in(folder: Path, suffixes: tuple[str, ...], most_bytes: int) -> dict[s
     return {name: read_file(paths[name], most_bytes) for name in sorted(paths)}
 
 
-def read_style(word_template: Path | None, templates: Path | None, fonts: Path | None) -> HouseStyle:
+def read_style(
+    word_template: Path | None, templates: Path | None, fonts: Path | None
+) -> HouseStyle:
     return HouseStyle(
         read_file(word_template, limits.UNZIPPED_BYTES) if word_template else None,
         files_in(templates, TEMPLATE_SUFFIXES, limits.SPEC_BYTES) if templates else {},

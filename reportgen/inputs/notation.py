@@ -37,7 +37,9 @@ def _cohort(word: str, design: Design, unit: str) -> Cohort:
         raise ValueError(f"{quoted(word)} cannot be read; {_HOW}")
     level, amount, letters = match[1], match[2], match[3].upper()
     if level and not 1 <= int(level) <= len(design.levels):
-        raise ValueError(f"there is no level {level} among {len(design.levels)} planned doses; {_HOW}")
+        raise ValueError(
+            f"there is no level {level} among {len(design.levels)} planned doses; {_HOW}"
+        )
     dose = design.levels[int(level) - 1] if level else read_dose(amount, design, unit)
     both = letters.count("B")
     return Cohort(dose, len(letters), letters.count("T") + both, letters.count("E") + both)

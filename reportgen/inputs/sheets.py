@@ -32,7 +32,9 @@ class Sheet:
 
 def read_sheet(source: Source) -> Sheet:
     if source.content.startswith(_OLD_OFFICE_MARK):
-        raise source.fail("is an old or password-protected Excel file; save it as plain .xlsx or CSV")
+        raise source.fail(
+            "is an old or password-protected Excel file; save it as plain .xlsx or CSV"
+        )
     sheet = _from_workbook(source) if source.content.startswith(b"PK\x03") else _from_text(source)
     if sheet is None:
         raise source.fail(
@@ -62,7 +64,9 @@ def _tidy_rows(source: Source, rows: Iterable[Row]) -> list[Row]:
         while cells and not cells[-1].strip():
             cells.pop()
         if len(cells) > limits.DATA_COLUMNS:
-            message = f"has more than the limit of {limits.DATA_COLUMNS} columns; remove unused ones"
+            message = (
+                f"has more than the limit of {limits.DATA_COLUMNS} columns; remove unused ones"
+            )
             raise source.fail(message, number)
         if any(tidied := [tidy(cell) if cell else cell for cell in cells]):
             kept.append((number, tidied))
@@ -116,18 +120,26 @@ def _from_workbook(source: Source) -> Sheet | None:
     found: dict[str, Sheet] = {}
     try:
         with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(io.BytesIO(source.content), read_only=True, data_only=True)
+            book = openpyxl.load_workbook(
+                io.BytesIO(source.content), read_only=True, data_only=True
+            )
             for page in book.worksheets:
                 page.reset_dimensions()  # some programs record a wrong size
                 rows = enumerate(page.iter_rows(values_only=True), 1)
                 cells = ((number, list(map(_cell_text, row))) for number, row in rows if row)
-                if page.sheet_state == "visible" and (sheet := _find_header(_tidy_rows(source, cells))):
+                if page.sheet_state == "visible" and (
+                    sheet := _find_header(_tidy_rows(source, cells))
+                ):
                     found[page.title] = sheet
     except InputError:
         raise
     except Exception:  # openpyxl raises whatever its parsers do
-        raise source.fail("is not a readable Excel workbook; save it again as .xlsx or CSV") from None
-    with_data = {name: sheet for name, sheet in found.items() if "dlts" in sheet.roles and sheet.rows}
+        raise source.fail(
+            "is not a readable Excel workbook; save it again as .xlsx or CSV"
+        ) from None
+    with_data = {
+        name: sheet for name, sheet in found.items() if "dlts" in sheet.roles and sheet.rows
+    }
     if len(with_data) > 1:
         raise source.fail(f"has trial data on several sheets ({', '.join(with_data)}); keep one")
     return next(iter((with_data or found).values()), None)

@@ -20,7 +20,13 @@ from reportgen.inputs.spec_scenarios import build_generators, build_scenarios
 from reportgen.inputs.yaml_tree import KeyPath, parse_yaml
 from reportgen.problems import InputError, Problem
 
-_RESERVED_NAMES = {"con", "prn", "aux", "nul", *(f"{p}{n}" for p in ("com", "lpt") for n in range(10))}
+_RESERVED_NAMES = {
+    "con",
+    "prn",
+    "aux",
+    "nul",
+    *(f"{p}{n}" for p in ("com", "lpt") for n in range(10)),
+}
 
 
 @dataclass(frozen=True)
@@ -75,7 +81,9 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     designs = {name: design for name, design in built.items() if design}
     doses = sorted({dose for design in designs.values() for dose in design.doses})
     if len(doses) > limits.ALL_DOSES:
-        report.error(("compare",), f"brings the doses past the limit of {limits.ALL_DOSES}; list fewer")
+        report.error(
+            ("compare",), f"brings the doses past the limit of {limits.ALL_DOSES}; list fewer"
+        )
 
     targets = [d.settings.target_efficacy for d in designs.values() if d.rule.uses_efficacy]
     primary_rule = RULES.get(spec.design.type) if spec.design else None

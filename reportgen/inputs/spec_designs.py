@@ -53,7 +53,9 @@ def over_planned(
     """Rates as a map from dose, covering every planned dose."""
     if isinstance(rates, dict):
         if missing := [dose for dose in levels if dose not in rates]:
-            report.error(path, f"has no rate for {listed(missing)}; give one for every planned dose")
+            report.error(
+                path, f"has no rate for {listed(missing)}; give one for every planned dose"
+            )
         return rates
     if len(rates) != len(levels):
         report.error(
@@ -76,12 +78,16 @@ def build_design(
     if design is not None:
         values = _design_values(report, design, levels)
         if insertion and design.type and "insertion" in RULES[design.type].unused_keys:
-            report.error(("insertion",), f"a {design.type} design cannot insert a dose; remove this")
+            report.error(
+                ("insertion",), f"a {design.type} design cannot insert a dose; remove this"
+            )
     if insertion is not None:
         _check_insertion(report, insertion, values.get("max_patients"), levels)
     if report.problems or levels is None:
         return None
-    settings = engine.Settings(**{name: value for name, value in values.items() if value is not None})
+    settings = engine.Settings(
+        **{name: value for name, value in values.items() if value is not None}
+    )
     plan = _insertion(insertion, settings, levels) if insertion else None
     return Design(settings, levels, start or levels[0], plan)
 
@@ -113,7 +119,9 @@ def _design_values(
     if stated := values["boundaries"]:
         values["boundaries"] = (stated.escalation, stated.deescalation, stated.efficacy)
         if stated.escalation and stated.deescalation and stated.escalation >= stated.deescalation:
-            report.error(("design", "boundaries"), "escalation must be below deescalation; swap them")
+            report.error(
+                ("design", "boundaries"), "escalation must be below deescalation; swap them"
+            )
     if values["prior"] and levels:
         values["prior"] = _starting_priors(report, values["prior"], rule, levels)
     return values
@@ -129,7 +137,9 @@ def _apply_rule_keys(
         values[name] = None
     for name, value in rule.fixed_keys.items():
         if values[name] not in (None, value):
-            complain = report.warn if name.startswith("max_") and values[name] > value else report.error
+            complain = (
+                report.warn if name.startswith("max_") and values[name] > value else report.error
+            )
             complain(("design", name), f"is always {value} in a {design.type} design; remove it")
         values[name] = value
 
@@ -147,7 +157,9 @@ def _check_order(report: Report, values: dict[str, Any]) -> None:
         value, bound = values[name], values[other]
         if value is None or bound is None:
             continue
-        if not {"below": value < bound, "above": value > bound, "at least": value >= bound}[relation]:
+        if not {"below": value < bound, "above": value > bound, "at least": value >= bound}[
+            relation
+        ]:
             message = f"is {plain(value)}; it must be {relation} {other} ({plain(bound)})"
             report.error(("design", name), message)
 
@@ -167,7 +179,9 @@ def _starting_priors(
             message = f"{listed(others)} is not a planned dose; remove it"
             report.error(("design", "prior", name), message)
         if len(sizes) not in (1, len(levels)):
-            message = f"has {len(sizes)} values; give one, or one for each of the {len(levels)} doses"
+            message = (
+                f"has {len(sizes)} values; give one, or one for each of the {len(levels)} doses"
+            )
             report.error(("design", "prior", size_name), message)
         ess = tuple(sizes * len(levels) if len(sizes) == 1 else sizes)
         priors.append(engine.StartingPrior(tuple(skeleton.get(dose, 0) for dose in levels), ess))
@@ -175,7 +189,10 @@ def _starting_priors(
 
 
 def _check_insertion(
-    report: Report, insertion: schema.Insertion, planned_size: int | None, levels: Sequence[float] | None
+    report: Report,
+    insertion: schema.Insertion,
+    planned_size: int | None,
+    levels: Sequence[float] | None,
 ) -> None:
     if insertion.max_patients and planned_size and insertion.max_patients < planned_size:
         message = f"is {insertion.max_patients}; it must be at least the design's ({planned_size})"

@@ -25,7 +25,11 @@ def json_schema() -> dict[str, Any]:
     for name in ("design", "insertion"):
         keys = {"propertyNames": {"enum": list(parts[name.title()]["properties"])}}
         parts["Comparison"]["properties"][name] |= keys
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "reportgen spec"}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **schema,
+        "title": "reportgen spec",
+    }
 
 
 def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterator[str]:
@@ -43,7 +47,9 @@ def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterato
 
 
 def _allowed(schema: dict[str, Any], field: FieldInfo) -> str:
-    choices = schema.get("enum") or next((o["enum"] for o in schema.get("anyOf", ()) if "enum" in o), [])
+    choices = schema.get("enum") or next(
+        (o["enum"] for o in schema.get("anyOf", ()) if "enum" in o), []
+    )
     if all(f"`{choice}`" in (field.description or "") for choice in choices):
         return ""
     return " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
@@ -59,4 +65,6 @@ def _default(field: FieldInfo) -> str:
     if field.default is None or field.default == {}:
         return "none"
     values = field.default if isinstance(field.default, list) else [field.default]
-    return "`" + ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values) + "`"
+    return (
+        "`" + ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values) + "`"
+    )

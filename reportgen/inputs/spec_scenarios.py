@@ -37,7 +37,9 @@ def build_scenarios(
             for name in ("toxicity", "efficacy")
             if getattr(scenario, name) is not None
         }
-        unreadable = any(p.place == report.at((*path, "efficacy"), "").place for p in report.problems)
+        unreadable = any(
+            p.place == report.at((*path, "efficacy"), "").place for p in report.problems
+        )
         if needs_efficacy and "efficacy" not in rates and not unreadable:
             report.error((*path, "efficacy"), "is missing, and a BOIN-ET design needs it; add it")
         toxicity = rates.get("toxicity", {})
@@ -69,7 +71,9 @@ def build_generators(
         message = f"must be at least target_efficacy ({plain(target_efficacy)})"
         report.error(("random_scenarios", "max_efficacy"), message)
     target = primary.settings.target_toxicity
-    values = {name: value for name, value in given if value is not None and name != "efficacy_shape"}
+    values = {
+        name: value for name, value in given if value is not None and name != "efficacy_shape"
+    }
     defaults = {"mean_below": canonical(target - 0.5), "mean_above": canonical(target + 0.5)}
     shapes = list(dict.fromkeys(given.efficacy_shape)) or ["monotone"]
     return [

@@ -58,7 +58,9 @@ class Section(BaseModel):
         if not (info.context or {}).get("lenient") or not isinstance(data, dict):
             return data
         fields = cls.model_fields
-        return {name: data.get(name) for name in fields if name in data or fields[name].is_required()}
+        return {
+            name: data.get(name) for name in fields if name in data or fields[name].is_required()
+        }
 
     @field_validator("*", mode="wrap")
     @classmethod
@@ -133,7 +135,9 @@ PriorSizes = Annotated[list[Annotated[int, whole(0, limits.PARTICIPANTS)]], one_
 
 class Prior(Section):
     toxicity: Rates = key("The toxicity skeleton: a prior DLT rate for each planned dose.")
-    ess: PriorSizes = key("Its effective sample size (ESS): one whole number, or one for each dose.")
+    ess: PriorSizes = key(
+        "Its effective sample size (ESS): one whole number, or one for each dose."
+    )
     efficacy: Rates | None = key("The efficacy skeleton (BOIN-ET).", None)
     efficacy_ess: PriorSizes | None = key("Its ESS.", None, shown="`ess`")
 
@@ -241,7 +245,9 @@ class Insertion(Section):
 
 class Scenario(Section):
     name: Name = key("A short name.")
-    toxicity: Rates = key("True DLT rates: a list over the planned doses, or a map from dose to rate.")
+    toxicity: Rates = key(
+        "True DLT rates: a list over the planned doses, or a map from dose to rate."
+    )
     efficacy: Rates | None = key("True response rates.", None, shown="required for BOIN-ET")
     true_mtd: Dose | None = key("The MTD to aim for.", None, shown="the dose closest to φ")
     true_obd: Dose | None = key("The OBD to aim for.", None, shown="the best dose up to the MTD")

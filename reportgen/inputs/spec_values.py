@@ -21,7 +21,9 @@ def _scalar(value: Any, wanted: str) -> str:
     if value is None or (isinstance(value, str) and not value.strip()):
         raise ValueError(f"has no value; give {wanted}")
     if not isinstance(value, str):
-        raise ValueError(f"must be {wanted}, not a {'list' if isinstance(value, list) else 'mapping'}")
+        raise ValueError(
+            f"must be {wanted}, not a {'list' if isinstance(value, list) else 'mapping'}"
+        )
     return value.strip()
 
 
@@ -44,9 +46,13 @@ def _range(low: float, high: float, open_low: bool, open_high: bool) -> str:
 def _bounded(low: float, high: float, open_low: bool, open_high: bool) -> Callable[[Any], float]:
     def read(value: Any) -> float:
         number = _number(value)
-        if low <= number <= high and not (open_low and number == low or open_high and number == high):
+        if low <= number <= high and not (
+            (open_low and number == low) or (open_high and number == high)
+        ):
             return number
-        message = f"{quoted(value)} is out of range; it must be {_range(low, high, open_low, open_high)}"
+        message = (
+            f"{quoted(value)} is out of range; it must be {_range(low, high, open_low, open_high)}"
+        )
         if high <= 1 and 1 < number < 100:
             message += f". For {plain(number)}%, write {number / 100:.{2 + (number % 1 > 0)}f}"
         raise ValueError(message)

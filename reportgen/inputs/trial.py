@@ -45,7 +45,9 @@ def open_trial(spec: Spec, data: TrialData, insert: float | str | None, decline:
         _ = trial.conduct
     except CannotInsertError as error:
         if error.reason == "closed":
-            raise _refuse("it lies above a dose that is closed for toxicity; choose a lower one") from None
+            raise _refuse(
+                "it lies above a dose that is closed for toxicity; choose a lower one"
+            ) from None
         raise _refuse(
             f"the trial already has its {spec.design.largest_sample_size} participants; "
             "raise insertion.max_patients in the spec first"

@@ -152,8 +152,12 @@ class _Builder:
 
     def check_limits(self, size: int, depth: int, line: int) -> None:
         if depth > limits.YAML_DEPTH:
-            message = f"nests deeper than the limit of {limits.YAML_DEPTH} levels; check the brackets"
+            message = (
+                f"nests deeper than the limit of {limits.YAML_DEPTH} levels; check the brackets"
+            )
             raise self.fail(message, line)
         if size > limits.YAML_VALUES:
-            message = f"holds more than the limit of {limits.YAML_VALUES:,} values, aliases expanded"
+            message = (
+                f"holds more than the limit of {limits.YAML_VALUES:,} values, aliases expanded"
+            )
             raise self.fail(f"{message}; shorten it", line)

@@ -34,10 +34,17 @@ class Check:
     def _excesses(self) -> list[float]:
         """Each difference as a multiple of its tolerance."""
         excesses = []
-        for index, (expected, observed) in enumerate(zip(self.expected, self.observed, strict=True)):
+        for index, (expected, observed) in enumerate(
+            zip(self.expected, self.observed, strict=True)
+        ):
             if expected == observed:
                 excesses.append(0.0)
-            elif expected is None or observed is None or math.isnan(observed) or not self._allowed(index):
+            elif (
+                expected is None
+                or observed is None
+                or math.isnan(observed)
+                or not self._allowed(index)
+            ):
                 excesses.append(math.inf)
             else:
                 excesses.append(abs(observed - expected) / self._allowed(index))

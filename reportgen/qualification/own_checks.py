@@ -13,6 +13,7 @@ from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS, sample_blrm
 from designs.characteristics.evaluate import Method
 from designs.tables import ordinary_table
 from reportgen import numbers as printed
+from reportgen.inputs.spec import Spec
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
 from reportgen.qualification.worked_example import example_trial
 from reportgen.render.formats import render_all
@@ -34,24 +35,33 @@ def three_plus_three() -> Iterator[Check]:
     clear, second_try, at_most_one = chances(low)
     top_clear, top_second_try, top_at_most_one = chances(high)
     top_holds = top_clear * top_at_most_one + top_second_try
-    expected = [(clear * at_most_one + second_try) * (1 - top_holds), (clear + second_try) * top_holds]
+    expected = [
+        (clear * at_most_one + second_try) * (1 - top_holds),
+        (clear + second_try) * top_holds,
+    ]
     design = {"type": "3+3", "target_toxicity": 0.3}
     [found] = evaluated(spec_of(2, design, scenarios=[{"name": "S", "toxicity": [low, high]}]))
-    yield Check(6, "formula", "3+3: chance of selecting each of two doses", expected, found.mtd_selection, [1e-12])
+    yield Check(
+        6,
+        "formula",
+        "3+3: chance of selecting each of two doses",
+        expected,
+        found.mtd_selection,
+        [1e-12],
+    )
 
 
 def informative_intervals() -> Iterator[Check]:
     keys = [0, *np.arange(0.05, 1, 0.1), 1]
     for name, edges, target in (("keyboard", keys, 3), ("mtpi", [0, 0.25, 0.35, 1], 1)):
         expected: list[Value] = []
-        for n, dlts in ((n, dlts) for n in _SIZES for dlts in range(n + 1)):
+        for n, dlts in [(size, count) for size in _SIZES for count in range(size + 1)]:
             posterior = stats.beta(_ESS * _SKELETON + dlts, _ESS * (1 - _SKELETON) + n - dlts)
             mass = [(posterior.cdf(b) - posterior.cdf(a)) / (b - a) for a, b in pairwise(edges)]
             expected.append(1 + int(np.sign(np.argmax(mass) - target)))
         design = {"type": name, "target_toxicity": 0.3, "elimination_cutoff": 1}
         spec = spec_of(1, design | {"prior": {"toxicity": [_SKELETON], "ess": _ESS}})
-        observed = [move for cells in ordinary_table(spec.design, _SIZES, 1) for move in cells.move.ravel().tolist()]
-        yield Check(6, "formula", f"Moves with a prior: {name}", expected, observed)
+        yield Check(6, "formula", f"Moves with a prior: {name}", expected, _moves(spec))
 
 
 def joint_boundaries() -> Iterator[Check]:
@@ -66,30 +76,48 @@ def joint_boundaries() -> Iterator[Check]:
     on_toxicity, on_efficacy = weights(toxicity, skeletons[0]), weights(efficacy, skeletons[1])
     expected: list[Value] = []
     for n in _SIZES:
-        below = {rate: stats.binom.cdf(np.arange(-1, n + 1), n, rate) for rate in (*toxicity, *efficacy)}
+        below = {
+            rate: stats.binom.cdf(np.arange(-1, n + 1), n, rate) for rate in (*toxicity, *efficacy)
+        }
         errors = {}
         for weak, down, up in product(range(-1, n + 1), range(n + 1), range(-1, n)):
             error = 0.0
             for k, m, right in ((0, 0, 0), (0, 1, 1), (1, 1, 1), (2, 0, 2), (2, 1, 2)):
-                a, b, e = below[toxicity[k]][up + 1], below[toxicity[k]][down], below[efficacy[m]][weak + 1]
+                a, b, e = (
+                    below[toxicity[k]][up + 1],
+                    below[toxicity[k]][down],
+                    below[efficacy[m]][weak + 1],
+                )
                 chance = (a * e, b * (1 - e), 1 - b)[right] + (b - a) * e / 3
                 error += on_toxicity[k] * on_efficacy[m] * (1 - chance)
             if up < down:
                 errors[up, down, weak + 1] = round(error, 11)
-        expected += min(errors, key=errors.__getitem__)
+        up, down, effective = min(errors, key=errors.__getitem__)
+        for dlts, responses in product(range(n + 1), repeat=2):
+            expected.append(2 if dlts >= down else 1 if responses >= effective else 0 if dlts <= up else 3)
     prior = {"toxicity": skeletons[:1], "efficacy": skeletons[1:], "ess": _ESS}
-    design = {"type": "boin-et", "target_toxicity": 0.3, "target_efficacy": 0.5, "elimination_cutoff": 1}
+    design = {
+        "type": "boin-et",
+        "target_toxicity": 0.3,
+        "target_efficacy": 0.5,
+        "elimination_cutoff": 1,
+    }
     spec = spec_of(1, design | {"informative_boundaries": "joint", "prior": prior})
-    table = ordinary_table(spec.design, _SIZES, 1)
-    observed = [cutoff for cells in table for cutoff in (cells.escalate, cells.deescalate, cells.effective)]
-    yield Check(5, "formula", "J-iBOIN-ET cut-offs", expected, observed)
+    yield Check(5, "formula", "J-iBOIN-ET moves", expected, _moves(spec))
+
+
+def _moves(spec: Spec) -> list[Value]:
+    """0 escalate, 1 stay, 2 de-escalate, 3 compare."""
+    return [move for cells in ordinary_table(spec.design, _SIZES, 1) for move in cells.move.ravel().tolist()]
 
 
 def simulation() -> Iterator[Check]:
     spec = example_trial("insertion-boin.yaml").spec
     simulated = evaluated(replace(spec, method=Method("simulation", 100_000, 1)))
     for exact, found in list(zip(evaluated(spec), simulated, strict=True))[: len(spec.scenarios)]:
-        errors = [4 * float(np.sqrt(chance * (1 - chance) / 100_000)) for chance in exact.mtd_selection]
+        errors = [
+            4 * float(np.sqrt(chance * (1 - chance) / 100_000)) for chance in exact.mtd_selection
+        ]
         case = f"Simulated against exact selection: scenario {exact.scenario}"
         yield Check(10, "exact", case, exact.mtd_selection, found.mtd_selection, errors)
 
@@ -99,7 +127,9 @@ def mcmc() -> Iterator[Check]:
     design = conduct.design
     assert design.insertion is not None
     patients, dlts = conduct.state.counts[:, design.planned, 0]
-    sampled = sample_blrm(design.insertion.blrm, design.levels, design.candidates[0], patients, dlts, 1)
+    sampled = sample_blrm(
+        design.insertion.blrm, design.levels, design.candidates[0], patients, dlts, 1
+    )
     summaries = sampled.summaries.values()
     errors = [MOST_STANDARD_ERRORS * summary.standard_error for summary in summaries]
     expected, observed = [s.mean for s in summaries], [s.quadrature for s in summaries]
@@ -108,15 +138,25 @@ def mcmc() -> Iterator[Check]:
 
 
 def documents() -> Iterator[Check]:
-    rows = [row for row in reference_rows("boin-boundaries.csv") if (row["target"], row["low"]) == ("0.3", "0.18")][:12]
+    rows = [
+        row
+        for row in reference_rows("boin-boundaries.csv")
+        if (row["target"], row["low"]) == ("0.3", "0.18")
+    ][:12]
     spec = spec_of(2, {"target_toxicity": 0.3, "max_patients": len(rows)})
     written = study_writer(gather(spec, None, False, Workers(1))).write("protocol")
     files, _ = render_all([written], ["docx", "pdf"])
     table = docx.Document(io.BytesIO(files["protocol.docx"])).tables[0]
     observed = numbers(cell.text.strip("–") for row in table.rows[1:] for cell in row.cells[1:])
-    expected = numbers(row[name] for name in ("escalate", "deescalate", "eliminate") for row in rows)
-    yield Check(12, "BOIN", "Decision table, read back from a written DOCX file", expected, observed)
+    expected = numbers(
+        row[name] for name in ("escalate", "deescalate", "eliminate") for row in rows
+    )
+    yield Check(
+        12, "BOIN", "Decision table, read back from a written DOCX file", expected, observed
+    )
     is_pdf = files["protocol.pdf"].startswith(b"%PDF-1.7")
-    yield Check(12, "formula", "The same document is written as PDF 1.7 (1 is yes)", [1], [int(is_pdf)])
+    yield Check(
+        12, "formula", "The same document is written as PDF 1.7 (1 is yes)", [1], [int(is_pdf)]
+    )
     rounded = [printed.fixed(1.25, 1), printed.fixed(2.675, 2), printed.fixed(0.5, 0)]
     yield Check(12, "formula", "Rounding of 1.25, 2.675 and 0.5", [1.3, 2.68, 1], numbers(rounded))

@@ -89,9 +89,14 @@ def _described(name: str, check: Check) -> dict[str, Any]:
     return {
         "id": name,
         **vars(check),
-        **{part: list(map(finite, getattr(check, part))) for part in ("expected", "observed", "tolerance")},
+        **{
+            part: list(map(finite, getattr(check, part)))
+            for part in ("expected", "observed", "tolerance")
+        },
         "outside": check.source in OUTSIDE_SOURCES,
-        "worst": dict(zip(("expected", "observed", "tolerance"), map(finite, check.worst), strict=True)),
+        "worst": dict(
+            zip(("expected", "observed", "tolerance"), map(finite, check.worst), strict=True)
+        ),
         "passed": check.passed,
     }
 

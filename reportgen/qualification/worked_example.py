@@ -35,11 +35,16 @@ def _trial(row: dict[str, Any]) -> Trial:
     design = replace(spec.design, insertion=replace(spec.design.insertion, **changed))
     scenarios = [scenario for scenario in spec.scenarios if scenario.name == row.get("scenario")]
     cohorts = (*trial.data.cohorts, *(Cohort(**cohort) for cohort in row.get("later_cohorts", ())))
-    return Trial(replace(spec, designs={PRIMARY: design}, scenarios=scenarios), replace(trial.data, cohorts=cohorts))
+    return Trial(
+        replace(spec, designs={PRIMARY: design}, scenarios=scenarios),
+        replace(trial.data, cohorts=cohorts),
+    )
 
 
 def _flat(values: list[Any]) -> list[Value]:
-    return [item for value in values for item in (value if isinstance(value, list | tuple) else [value])]
+    return [
+        item for value in values for item in (value if isinstance(value, list | tuple) else [value])
+    ]
 
 
 def worked_example() -> Iterator[Check]:
@@ -48,14 +53,22 @@ def worked_example() -> Iterator[Check]:
         trial = _trial(row)
         kind = trial.spec.design.settings.type.upper()
         if row["kind"] == "fits at insertion":
-            requirement, case, (expected, observed) = 7, "Skeletons and ESS at insertion", _fits(row, trial)
+            requirement, case, (expected, observed) = (
+                7,
+                "Skeletons and ESS at insertion",
+                _fits(row, trial),
+            )
         elif row["kind"] == "decision":
             requirement, case = 8, f"{kind} decision: {row['borrowing']}"
             expected, observed = _decision(row, trial)
         else:
             from_start = row["kind"].endswith("start")
             [found] = evaluated(trial.spec) if from_start else onward(trial, Workers(1))
-            setting = "from the start" if from_start else f"{row['borrowing']}, threshold {row['discard_threshold']}"
+            setting = (
+                "from the start"
+                if from_start
+                else f"{row['borrowing']}, threshold {row['discard_threshold']}"
+            )
             requirement, case = 9, f"{kind}: {setting}"
             expected = [row[name] for name in _MEASURES if name in row]
             observed = [getattr(found, name) for name in _MEASURES if name in row]

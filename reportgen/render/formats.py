@@ -32,16 +32,21 @@ def render_all(
             name = item.document.name
             progress(f"Writing {name}")
             pictures = {
-                image: drawing.picture(page.text_width, folder) for image, drawing in item.drawings.items()
+                image: drawing.picture(page.text_width, folder)
+                for image, drawing in item.drawings.items()
             }
             document = copy.deepcopy(item.document)
             try:
                 if "md" in formats:
                     files[f"{name}.md"] = render_markdown(document)
-                    files |= {f"figures/{image}.png": picture.png for image, picture in pictures.items()}
+                    files |= {
+                        f"figures/{image}.png": picture.png for image, picture in pictures.items()
+                    }
                 fit_tables(document, page)
                 if "docx" in formats:
-                    files[f"{name}.docx"] = render_docx(document, pictures, page, style.word_template)
+                    files[f"{name}.docx"] = render_docx(
+                        document, pictures, page, style.word_template
+                    )
                 if "pdf" in formats:
                     files[f"{name}.pdf"] = render_pdf(document, pictures, page, fonts)
                     missing |= fonts.lacks(characters_of(document))

@@ -74,7 +74,9 @@ def _heading(heading: model.Heading) -> str:
 
 def _grid(grid: Grid) -> str:
     """Markdown has one header row and no merged cells, so stacked headers are joined."""
-    spread = [[_inlines(c.content) for c in row for _ in range(c.span)] for row in grid.rows[: grid.head]]
+    spread = [
+        [_inlines(c.content) for c in row for _ in range(c.span)] for row in grid.rows[: grid.head]
+    ]
     rows = [[": ".join(filter(None, parts)) for parts in zip(*spread, strict=True)]]
     rows.append([":--" if left else ":-:" for left in grid.left_aligned])
     for row in grid.rows[grid.head :]:
@@ -98,7 +100,9 @@ def render_text(document: model.Document, width: int = 100) -> str:
                 if getattr(block, "style", "") == "code":
                     found.append(f"{rest}    {text}")
                 else:
-                    wrap = textwrap.TextWrapper(width, first, rest, break_long_words=False, break_on_hyphens=False)
+                    wrap = textwrap.TextWrapper(
+                        width, first, rest, break_long_words=False, break_on_hyphens=False
+                    )
                     found.append(wrap.fill(text))
             first = rest
         return found

@@ -18,9 +18,10 @@
   set enum(numbering: "1.a.", indent: 2pt, body-indent: 8pt, spacing: 0.85em)
   set list(indent: 4pt, body-indent: 8pt, spacing: 0.85em, marker: ("•", "–"))
   set table(stroke: 0.5pt + luma(60%), inset: (x: padding-size, y: 4pt))
+  show regex("[≤≥]"): set text(font: "New Computer Modern Math")  // the text font's are tiny
   show table: set text(table-size)
   show table: set par(leading: 0.45em)
-  show heading: it => block(sticky: true, above: (20pt, 16pt, 13pt, 12pt).at(it.level - 1), below: 9pt, {
+  show heading: it => block(sticky: true, above: (20pt, 16pt, 13pt, 12pt).at(it.level - 1), below: 10pt, {
     set text((14pt, 12pt, 11pt, 11pt).at(it.level - 1), weight: "bold")
     if it.numbering == none { it.body } else {
       let number = numbering(it.numbering, 1)
@@ -43,9 +44,10 @@
 #let reference-text(body) = block(breakable: false, spacing: 0.8em, par(hanging-indent: 18pt, text(10pt, body)))
 #let code-text(body) = block(inset: (left: 12pt), spacing: 0.8em, body)
 #let caption-text(body) = block(sticky: true, below: 7pt, text(10pt, weight: "bold", body))
-#let note-text(body) = block(above: 7pt, breakable: false, text(note-size, body))
+#let note-text(body) = block(above: 8pt, breakable: false, text(note-size, body))
 #let exhibit(breakable: false, body) = block(width: 100%, breakable: breakable, spacing: 15pt, body)
 
+#let hold(rows) = table.cell(rowspan: rows, breakable: false, inset: 0pt)[]
 #let body-cell(side, span, fill: none, body) = table.cell(align: side + horizon, colspan: span, fill: fill, breakable: false, body)
 #let head-cell(side, span, body) = body-cell(side, span, fill: luma(89%), strong(body))
 #let band-cell(side, span, body) = body-cell(side, span, fill: luma(95%), strong(body))

@@ -37,7 +37,9 @@ def render_pdf(
         main.write_text(source, encoding="utf-8")
         try:
             # PDF/A must carry a date, and the only one that is not a clock's is the study's.
-            pdf = typst.compile(main, font_paths=fonts.fonts, pdf_standards="a-2b" if document.date else "1.7")
+            pdf = typst.compile(
+                main, font_paths=fonts.fonts, pdf_standards="a-2b" if document.date else "1.7"
+            )
         except typst.TypstError as error:
             raise MarkupError(f"the PDF cannot be typeset ({error}); check the equations") from None
     assert isinstance(pdf, bytes)
@@ -56,21 +58,30 @@ def _math(latex: str) -> str:
 
 
 class _Source:
-    def __init__(self, pictures: Mapping[str, Picture], page: layout.Page, missing: set[str]) -> None:
+    def __init__(
+        self, pictures: Mapping[str, Picture], page: layout.Page, missing: set[str]
+    ) -> None:
         self.pictures, self.page, self.missing = pictures, page, missing
 
     def of(self, document: model.Document) -> str:
         page, date = self.page, document.date
         settings = {
             "title": _literal(document.title),
-            "date": f"datetime(year: {date.year}, month: {date.month}, day: {date.day})" if date else "none",
+            "date": f"datetime(year: {date.year}, month: {date.month}, day: {date.day})"
+            if date
+            else "none",
             "width": f"{page.width}pt",
             "height": f"{page.height}pt",
             "margin": f"(x: {(page.width - page.text_width) / 2}pt, y: {page.margin}pt)",
             "header": f"[{self.inlines(document.header)}]",
             "footer": f"[{self.inlines(document.footer)}]",
         }
-        sizes = {"body": layout.BODY_SIZE, "table": layout.TABLE_SIZE, "note": layout.NOTE_SIZE, "padding": layout.CELL_PADDING}
+        sizes = {
+            "body": layout.BODY_SIZE,
+            "table": layout.TABLE_SIZE,
+            "note": layout.NOTE_SIZE,
+            "padding": layout.CELL_PADDING,
+        }
         return "\n".join(
             [
                 *(f"#let {name}-size = {size}pt" for name, size in sizes.items()),
@@ -96,20 +107,27 @@ class _Source:
         # A word too long for its column would run over the next; an empty box lets it break.
         pieces = _LONG_WORD.sub("\\1\0", part.text).split("\0")
         code = "(" + " + box() + ".join(map(self.string, pieces)) + ")"
-        wrappers = {"command": part.code, "strong": part.bold, "emph": part.italic, "highlight": part.placeholder}
+        wrappers = {
+            "command": part.code,
+            "strong": part.bold,
+            "emph": part.italic,
+            "highlight": part.placeholder,
+        }
         for name in (name for name, applies in wrappers.items() if applies):
             code = f"{name}({code})"
         return code
 
     def blocks(self, blocks: Sequence[Block]) -> str:
         following = [*blocks[1:], None]
-        return "\n\n".join(self.block(block, after) for block, after in zip(blocks, following, strict=False))
+        return "\n\n".join(
+            self.block(block, after) for block, after in zip(blocks, following, strict=False)
+        )
 
     def block(self, block: Block, after: Block | None) -> str:
         match block:
             case model.Paragraph(style="body"):
                 text = self.inlines(block.content)
-                return f"#lead-in[{text}]" if isinstance(after, model.Equation | model.ItemList) else text
+                return f"#lead-in[{text}]" if layout.leads_in(block, after) else text
             case model.Paragraph():
                 return f"#{block.style}-text[{self.inlines(block.content)}]"
             case model.Heading():
@@ -143,29 +161,47 @@ class _Source:
             caption = self.caption(table) if grid is table.grids[0] else ""
             notes = self.notes(table.notes) if grid is table.grids[-1] else ""
             breakable = str(not all(layout.keeps_with_next(grid)[:-1])).lower()
-            parts.append(f"#exhibit(breakable: {breakable})[{caption}{self.grid(grid, table.tall)}{notes}]")
+            parts.append(
+                f"#exhibit(breakable: {breakable})[{caption}{self.grid(grid, table.tall)}{notes}]"
+            )
         return "\n".join(parts)
 
     def grid(self, grid: Grid, tall: bool) -> str:
-        rows = []
+        """Typst keeps rows on one page only if a cell spans them, so a column of no width does."""
+        rows, held = [], 0
+        before_band = [*map(grid.is_band, grid.rows[1:]), True]
+        keeps = [
+            keep and not ends
+            for keep, ends in zip(layout.keeps_with_next(grid), before_band, strict=True)
+        ]
         for number, row in enumerate(grid.rows):
-            kind = "head" if number < grid.head else "band" if grid.is_band(row) else "tall" if tall else "body"
-            cells, column = [], 0
-            for cell in row:
-                side = "left" if kind == "band" or grid.left_aligned[column] else "center"
-                style = "marked" if kind == "body" and cell.marked else kind
-                cells.append(f"{style}-cell({side}, {cell.span})[{self.inlines(cell.content)}]")
-                column += cell.span
-            # As a second-level header, a band cannot be left alone at the foot of a page.
-            rows.append(f"table.header(level: 2, {cells[0]})" if kind == "band" else ", ".join(cells))
+            kind = "head" if number < grid.head else "band" if grid.is_band(row) else "body"
+            cells = self.cells(grid, row, "tall" if tall and kind == "body" else kind)
+            if kind != "body" or not held:
+                held = 1 + keeps[number:].index(False) if kind == "body" else 1
+                cells = f"hold({held}), {cells}"
+            held -= 1
+            # As a second-level header, a band repeats when its rows run on to another page.
+            rows.append(f"table.header(level: 2, {cells})" if kind == "band" else cells)
         widths = "".join(f"{width:.2f}fr, " for width in grid.widths)
         head, body = ",\n".join(rows[: grid.head]), ",\n".join(rows[grid.head :])
-        return f"#table(columns: ({widths}), table.header({head}),\n{body})"
+        return f"#table(columns: (0pt, {widths}), table.header({head}),\n{body})"
+
+    def cells(self, grid: Grid, row: Sequence[model.Cell], kind: str) -> str:
+        cells, column = [], 0
+        for cell in row:
+            side = "left" if kind == "band" or grid.left_aligned[column] else "center"
+            style = "marked" if kind == "body" and cell.marked else kind
+            cells.append(f"{style}-cell({side}, {cell.span})[{self.inlines(cell.content)}]")
+            column += cell.span
+        return ", ".join(cells)
 
     def figure(self, figure: Figure) -> str:
         width = min(self.pictures[figure.image].width, self.page.text_width)
         image = f'#align(center, image("{figure.image}.png", width: {width:.2f}pt, alt: {_literal(figure.alt)}))'
-        return f"#exhibit(breakable: false)[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
+        return (
+            f"#exhibit(breakable: false)[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
+        )
 
 
 def _label(name: str) -> str:

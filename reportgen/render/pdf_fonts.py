@@ -24,7 +24,10 @@ class PdfFonts:
     def _shows(self, text: str) -> bool:
         try:
             typst.compile(
-                _PROBE.encode(), font_paths=self.fonts, sys_inputs={"text": text}, pdf_standards="a-2b"
+                _PROBE.encode(),
+                font_paths=self.fonts,
+                sys_inputs={"text": text},
+                pdf_standards="a-2b",
             )
         except typst.TypstError:
             return False

@@ -96,7 +96,11 @@ class OperatingCharacteristics:
 
 
 def scenario_result(
-    names: tuple[str, str], design: Design, found: Characteristics, shown: Sequence[float], seed: int
+    names: tuple[str, str],
+    design: Design,
+    found: Characteristics,
+    shown: Sequence[float],
+    seed: int,
 ) -> ScenarioResult:
     columns = [design.index(dose) for dose in shown]
 
@@ -141,7 +145,9 @@ def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
 def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
     rows = []
     for result in results:
-        columns = {name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)}
+        columns = {
+            name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)
+        }
         if result.standard_errors:
             columns |= {f"{name}_se": result.standard_errors[name] for name in _BY_DOSE}
         for index, dose in enumerate(result.doses):

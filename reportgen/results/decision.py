@@ -90,7 +90,11 @@ class Decision(NextStep):
             }
             for departure in self.departures
         ]
-        return asdict(self) | {"departures": departures, "summary": list(self.summary), "warnings": list(self.warnings)}
+        return asdict(self) | {
+            "departures": departures,
+            "summary": list(self.summary),
+            "warnings": list(self.warnings),
+        }
 
 
 def _dose(conduct: Conduct, index: int) -> float | None:
@@ -107,7 +111,9 @@ def next_step(conduct: Conduct, decided: Step) -> NextStep:
     elif len(doses) != 1:
         action = "choose" if doses else "stop"
     else:
-        action = "escalate" if doses[0] > current else "de-escalate" if doses[0] < current else "stay"
+        action = (
+            "escalate" if doses[0] > current else "de-escalate" if doses[0] < current else "stay"
+        )
     return NextStep(
         action,
         doses,
@@ -180,7 +186,11 @@ def _borrowing(conduct: Conduct) -> Borrowing | None:
     for endpoint in range(design.endpoints):
         prior = updating.blend(design, state, endpoint).prior
         raw = fit_at(design, endpoint, fitted_to.counts, state.inserted).raw_ess
-        discarded = endpoint == TOXICITY and bool(updating.discards(design, patients, dlts, prior)[0])
-        borrowed.append(Borrowed(float(prior.skeleton[0]), float(raw[0]), int(prior.ess[0]), discarded))
+        discarded = endpoint == TOXICITY and bool(
+            updating.discards(design, patients, dlts, prior)[0]
+        )
+        borrowed.append(
+            Borrowed(float(prior.skeleton[0]), float(raw[0]), int(prior.ess[0]), discarded)
+        )
     dose = json_dose(design.doses[state.inserted[0]])
     return Borrowing(dose, borrowed[0], borrowed[1] if len(borrowed) > 1 else None)

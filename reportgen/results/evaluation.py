@@ -98,9 +98,13 @@ def _evaluate(
             found = evaluate(design, origin, truths, spec.method, insertions_over, run)
     except TooManyStatesError as error:
         message = f"the design {quoted(name)} has more states than the limit of {error.limit:,}"
-        raise spec.fail(("characteristics", "method"), f"{message}; use auto or simulation") from None
+        raise spec.fail(
+            ("characteristics", "method"), f"{message}; use auto or simulation"
+        ) from None
     results = [
-        scenario_result((name, scenario.name), design, result, shown or design.doses, spec.method.seed)
+        scenario_result(
+            (name, scenario.name), design, result, shown or design.doses, spec.method.seed
+        )
         for scenario, result in zip(scenarios, found.results, strict=True)
     ]
     return results, found.insertions

@@ -85,7 +85,12 @@ class Evidence:
 def evidence_for(conduct: Conduct, seed: int | None, progress: Progress) -> Evidence | None:
     """None for a dose that does not borrow. Without a seed, MCMC is left out."""
     design, state, dose = conduct.design, conduct.at_insertion, conduct.inserted_dose
-    if state is None or dose is None or not design.insertion or not design.may_borrow[state.inserted[0]]:
+    if (
+        state is None
+        or dose is None
+        or not design.insertion
+        or not design.may_borrow[state.inserted[0]]
+    ):
         return None
     counts, prior = state.counts[:, design.planned, 0], design.insertion.blrm
     scale, largest = design.insertion.toxicity_ess_scale, int(counts[0].max())
@@ -145,13 +150,19 @@ def _require_sound(sampled: blrm_mcmc.Sampled) -> None:
 def _efficacy(conduct: Conduct, dose: float, counts: Array) -> EfficacyFit:
     design, state = conduct.design, conduct.at_insertion
     assert state is not None
-    glm = fit_with_statsmodels(design.levels, dose, counts[0], counts[2], float(np.mean(design.levels)))
-    skeleton, raw, ess = (part[0].item() for part in fit_at(design, EFFICACY, state.counts, state.inserted))
+    glm = fit_with_statsmodels(
+        design.levels, dose, counts[0], counts[2], float(np.mean(design.levels))
+    )
+    skeleton, raw, ess = (
+        part[0].item() for part in fit_at(design, EFFICACY, state.counts, state.inserted)
+    )
     if not abs(glm.chosen.skeleton - skeleton) <= _FIT_AGREEMENT:
         raise ReportgenError(
             f"The two fits of the efficacy curve differ: the skeleton is {fixed(skeleton, 6)} in the "
             f"decision rule and {glm.chosen.skeleton:.6f} by statsmodels. Nothing was written. Run "
             "`reportgen qualify` to check this installation."
         )
-    mean, variance = logit_normal_moments(np.array([glm.chosen.logit]), np.array([glm.chosen.logit_sd]))
+    mean, variance = logit_normal_moments(
+        np.array([glm.chosen.logit]), np.array([glm.chosen.logit_sd])
+    )
     return EfficacyFit(glm, skeleton, float(mean[0]), float(variance[0]), raw, ess)

@@ -52,7 +52,11 @@ def results_json(study: Study) -> dict[str, Any]:
 
 def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
     """Sentences belong to the documents, where a change of wording is told from one of results."""
-    return {name: value for name, value in result.items() if name not in ("reason", "summary", "warnings")}
+    return {
+        name: value
+        for name, value in result.items()
+        if name not in ("reason", "summary", "warnings")
+    }
 
 
 def _settings(study: Study) -> dict[str, Any]:
@@ -71,7 +75,9 @@ def _settings(study: Study) -> dict[str, Any]:
         **settings_of(spec.design),
         "scenarios": {
             scenario.name: {
-                name: {plain(d): rate for d, rate in value.items()} if isinstance(value, dict) else value
+                name: {plain(d): rate for d, rate in value.items()}
+                if isinstance(value, dict)
+                else value
                 for name, value in vars(scenario).items()
                 if name != "name"
             }

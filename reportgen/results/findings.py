@@ -81,5 +81,7 @@ def _contrasts(
                 differences.append(Extreme(pair[0].scenario, difference))
         gains = [d for d in differences if d.value > 0]
         losses = [Extreme(d.scenario, -d.value) for d in differences if d.value < 0]
-        contrasts[measure] = Contrast(*(max(s, key=_rounded, default=None) for s in (gains, losses)))
+        contrasts[measure] = Contrast(
+            *(max(s, key=_rounded, default=None) for s in (gains, losses))
+        )
     return contrasts

@@ -73,9 +73,13 @@ def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
                 inserted_table(design, state, sizes[: _SHOWN_COHORTS[design.endpoints]]),
             )
         )
-    example = _worked_example(design, states.take(np.array([0]))) if updating.updates(design) else []
+    example = (
+        _worked_example(design, states.take(np.array([0]))) if updating.updates(design) else []
+    )
     rows = _rows(design, states, chances, fits)
-    return InsertionStates(len(states), likeliest, float(chances[: len(likeliest)].sum()), example, rows)
+    return InsertionStates(
+        len(states), likeliest, float(chances[: len(likeliest)].sum()), example, rows
+    )
 
 
 def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> list[dict[str, Any]]:
@@ -122,7 +126,9 @@ def _worked_example(design: Design, state: States) -> list[WorkedCohort]:
         decided = step(design, treat(design, state, list(np.array(counts, np.int16)[:, None])))
         state = decided.states
         blends = [updating.blend(design, state, endpoint) for endpoint in range(design.endpoints)]
-        discarded = updating.discards(design, state.counts[0, dose], state.counts[1, dose], blends[0].prior)
+        discarded = updating.discards(
+            design, state.counts[0, dose], state.counts[1, dose], blends[0].prior
+        )
         described = [
             {
                 "parts": blend.parts[:, 0].tolist(),

@@ -119,7 +119,11 @@ def _examples(spec: Spec) -> list[ExampleTrial]:
 def settings_of(design: Design) -> dict[str, Any]:
     """The design as the spec's keys, defaults filled in, without the keys that it does not use."""
     unused = design.rule.unused_keys
-    settings = {name: value for name, value in asdict(design.settings).items() if name not in unused}
+    settings = {
+        name: value for name, value in asdict(design.settings).items() if name not in unused
+    }
     if "prior" in settings:
-        settings["prior"] = dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
+        settings["prior"] = (
+            dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
+        )
     return {"design": settings, "insertion": asdict(design.insertion) if design.insertion else None}

@@ -62,7 +62,9 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
     return Writer(context | more, spec.style.templates, spec.unit, spec.study.date)
 
 
-def trial_context(conduct: Conduct, decision: Decision, table: InsertedTable | None) -> dict[str, Any]:
+def trial_context(
+    conduct: Conduct, decision: Decision, table: InsertedTable | None
+) -> dict[str, Any]:
     design, decided = conduct.design, conduct.declined or conduct.decided
     current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
     cells: Cells | None = None
@@ -94,7 +96,9 @@ def study_writer(study: Study) -> Writer:
         "method": spec.method,
         "state_limit": exact.AUTO_STATES,
         "standard_scenarios": spec.has_standard_scenarios,
-        "interpolated": any(dose not in s.toxicity for s in spec.scenarios for dose in spec.design.doses),
+        "interpolated": any(
+            dose not in s.toxicity for s in spec.scenarios for dose in spec.design.doses
+        ),
         "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
         "results": _grouped(study.results),
         "smallest_difference": SMALLEST_DIFFERENCE,
@@ -118,7 +122,10 @@ def study_writer(study: Study) -> Writer:
     if under_way := study.under_way:
         table = study.amendment.table if study.amendment else None
         context |= trial_context(under_way.trial.conduct, under_way.decision, table)
-        context |= {"pathways": under_way.pathways, "cohorts_inferred": under_way.trial.data.cohorts_inferred}
+        context |= {
+            "pathways": under_way.pathways,
+            "cohorts_inferred": under_way.trial.data.cohorts_inferred,
+        }
     if study.amendment:
         context["onward"] = _grouped(study.amendment.onward)
     return design_writer(spec, study.tables, **context)
@@ -131,7 +138,17 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
         by_design.setdefault(result.design, []).append(result)
         by_scenario.setdefault(result.scenario, []).append(result)
     errors = [r.standard_errors for r in results if r.standard_errors]
-    chances = [e for found in errors for e in (*found["mtd_selection"], *(found["obd_selection"] or []), found["insertion"], found["above_mtd"], found["no_mtd"])]
+    chances = [
+        e
+        for found in errors
+        for e in (
+            *found["mtd_selection"],
+            *(found["obd_selection"] or []),
+            found["insertion"],
+            found["above_mtd"],
+            found["no_mtd"],
+        )
+    ]
     return {
         "primary": by_design[PRIMARY],
         "by_design": by_design,
@@ -140,7 +157,9 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
         "any_efficacy": any(result.correct_obd is not None for result in results),
         "any_insertion": any(result.insertion for result in results),
         "largest_error": max(chances, default=None),
-        "largest_count_error": max((e for found in errors for e in found["patients"]), default=None),
+        "largest_count_error": max(
+            (e for found in errors for e in found["patients"]), default=None
+        ),
         "findings": findings_of(results),
     }
 
@@ -148,18 +167,32 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
 def _differences(spec: Spec, name: str) -> dict[str, Any]:
     """The settings of a compared design that are not the primary design's."""
     primary, other = settings_of(spec.design), settings_of(spec.designs[name])
-    found = {key: value for key, value in other["design"].items() if primary["design"].get(key) != value and (value or key in primary["design"])}
+    found = {
+        key: value
+        for key, value in other["design"].items()
+        if primary["design"].get(key) != value and (value or key in primary["design"])
+    }
     if other["insertion"] is None:
         return found | ({"insertion": None} if primary["insertion"] else {})
     before = primary["insertion"] or {}
-    shown = other["insertion"] if before else ("candidates", "max_patients", "borrowing", "discard_threshold")
-    return found | {f"insertion.{key}": other["insertion"][key] for key in shown if before.get(key) != other["insertion"][key]}
+    shown = (
+        other["insertion"]
+        if before
+        else ("candidates", "max_patients", "borrowing", "discard_threshold")
+    )
+    return found | {
+        f"insertion.{key}": other["insertion"][key]
+        for key in shown
+        if before.get(key) != other["insertion"][key]
+    }
 
 
 def _random_rates(spec: Spec) -> list[Any]:
     """Toxicity, then each shape of efficacy, at the planned doses: [dose, scenario]."""
     drawn = [
-        draw(spec.design, generator, min(generator.count, _CURVES_SUMMARISED), spec.method.seed)[:, spec.design.planned]
+        draw(spec.design, generator, min(generator.count, _CURVES_SUMMARISED), spec.method.seed)[
+            :, spec.design.planned
+        ]
         for generator in spec.generators
     ]
     return [rates[0] for rates in drawn[:1]] + [rates[1] for rates in drawn if len(rates) > 1]

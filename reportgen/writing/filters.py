@@ -61,7 +61,9 @@ def setting(value: Any) -> str:
 def with_math(recorded: str) -> Markup:
     """Text from a build's record, with its equations as equations again."""
     parts = re.split("{}([^$|]*?){}".format(*MATH_MARKS), recorded)
-    return Markup("".join(f"${part}$" if index % 2 else escape(part) for index, part in enumerate(parts)))
+    return Markup(
+        "".join(f"${part}$" if index % 2 else escape(part) for index, part in enumerate(parts))
+    )
 
 
 def filters_for(unit: str) -> dict[str, Callable[..., Any]]:

@@ -38,14 +38,18 @@ class Templates(ImmutableSandboxedEnvironment):
             undefined=jinja2.StrictUndefined,
             # Autoescaping marks a macro's output as finished; `finalize` escapes all else.
             autoescape=True,
-            finalize=lambda value: value if isinstance(value, Markup) else Markup(escape(str(value))),
+            finalize=lambda value: (
+                value if isinstance(value, Markup) else Markup(escape(str(value)))
+            ),
             trim_blocks=True,
             lstrip_blocks=True,
             optimized=False,
         )
         self.overrides, self.files = overrides, list[str]()
         self.filters.update(filters_for(unit))
-        self.globals = {name: offered(self.globals[name]) for name in ("range", "dict", "namespace")}  # type: ignore[arg-type]
+        self.globals = {
+            name: offered(self.globals[name]) for name in ("range", "dict", "namespace")
+        }  # type: ignore[arg-type]
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
 
     def is_safe_callable(self, obj: Any) -> bool:
@@ -57,7 +61,9 @@ class Templates(ImmutableSandboxedEnvironment):
 
     def source_of(self, name: str) -> Source | None:
         path = TEMPLATES.joinpath(*jinja2.loaders.split_template_path(name))
-        return self.overrides.get(name) or (Source(str(path), path.read_bytes()) if path.is_file() else None)
+        return self.overrides.get(name) or (
+            Source(str(path), path.read_bytes()) if path.is_file() else None
+        )
 
     def _load(self, name: str) -> tuple[str, str, Callable[[], bool]] | None:
         if (source := self.source_of(name)) is None:
@@ -74,9 +80,13 @@ class Templates(ImmutableSandboxedEnvironment):
             raise
         except jinja2.TemplateSyntaxError as error:
             message = f"{error.message}; mend the template's syntax".replace(".;", ";")
-            raise InputError(Problem(error.filename or self.files[-1], message, error.lineno)) from None
+            raise InputError(
+                Problem(error.filename or self.files[-1], message, error.lineno)
+            ) from None
         except Exception as error:
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in self.files]
+            frames = [
+                f for f in traceback.extract_tb(error.__traceback__) if f.filename in self.files
+            ]
             users = {source.name for source in self.overrides.values()}
             frames = [frame for frame in frames if frame.filename in users] or frames
             file, line = (frames[-1].filename, frames[-1].lineno) if frames else (name, None)

@@ -69,7 +69,8 @@ def count_row(cells: Cells, ordinary: Cells | None = None) -> CountRow:
 def response_grid(cells: Cells, ordinary: Cells | None = None) -> ResponseGrid:
     dlts, responses = _ranges(cells)
     columns = _joined(
-        (u, [(_entry(cells, t, u), _entry(ordinary or cells, t, u)) for t in dlts]) for u in responses
+        (u, [(_entry(cells, t, u), _entry(ordinary or cells, t, u)) for t in dlts])
+        for u in responses
     )
     rows = _joined((t, [column[index] for _, column in columns]) for index, t in enumerate(dlts))
     return ResponseGrid(cells.patients, [counts for counts, _ in columns], rows)
@@ -97,7 +98,9 @@ def _outcome(path: Pathway) -> Outcome:
     return Outcome(doses, len(doses) < len(path.options), path.inserting)
 
 
-def _by_dlts(paths: Sequence[Pathway], values: Sequence[Value]) -> list[list[tuple[list[int] | None, Value]]]:
+def _by_dlts(
+    paths: Sequence[Pathway], values: Sequence[Value]
+) -> list[list[tuple[list[int] | None, Value]]]:
     found: list[list[tuple[list[int] | None, Value]]] = []
     for _, group in groupby(zip(paths, values, strict=True), lambda pair: pair[0].dlts):
         joined = _joined((path.responses or 0, value) for path, value in group)
@@ -106,7 +109,9 @@ def _by_dlts(paths: Sequence[Pathway], values: Sequence[Value]) -> list[list[tup
 
 
 def pathway_rows(paths: Sequence[Pathway]) -> list[PathwayRow]:
-    def future(path: Pathway) -> tuple[Outcome, list[tuple[float, int, list[list[tuple[list[int] | None, Outcome]]]]]]:
+    def future(
+        path: Pathway,
+    ) -> tuple[Outcome, list[tuple[float, int, list[list[tuple[list[int] | None, Outcome]]]]]]:
         sizes = {option.dose: option.size for option in path.options}
         return _outcome(path), [
             (dose, sizes[dose], _by_dlts(later, [_outcome(step) for step in later]))

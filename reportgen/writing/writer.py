@@ -67,7 +67,11 @@ class Writer:
         with self.templates.reporting_errors(template):
             loaded = self.templates.get_template(template)
             markdown = loaded.render(**more)
-        users = [source.name for source in self.templates.overrides.values() if source.name in self.templates.files]
+        users = [
+            source.name
+            for source in self.templates.overrides.values()
+            if source.name in self.templates.files
+        ]
         source = ", ".join(users) or loaded.filename or template
         try:
             document = parse(name, markdown)
@@ -84,7 +88,11 @@ class Writer:
         for name in self.templates.overrides:
             try:
                 with self.templates.reporting_errors(name):
-                    _ = self.templates.get_template(name) if name.endswith(".j2") else self._references
+                    _ = (
+                        self.templates.get_template(name)
+                        if name.endswith(".j2")
+                        else self._references
+                    )
             except InputError as error:
                 problems += error.problems
         if problems:
@@ -111,9 +119,10 @@ class Writer:
             raise InputError(problems)
         return dict(tree.plain())
 
-    def _cite(self, *keys: str) -> str:
-        self._cited.update(keys)
-        return "; ".join(self._references[key]["short"] for key in keys)
+    def _cite(self, key: str, as_subject: bool = False) -> str:
+        self._cited.add(key)
+        authors, _, year = self._references[key]["short"].rpartition(" ")
+        return f"{authors} ({year})" if as_subject else f"{authors} {year}"
 
     def _references_cited(self) -> list[str]:
         return sorted(self._references[key]["full"] for key in self._cited)

@@ -3,6 +3,7 @@
 import copy
 import io
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import docx
@@ -21,14 +22,34 @@ _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _FONT = "Times New Roman"
 _NARROWEST_TEXT = 300.0
 # Parts that serve only the template's own body, which is not kept.
-_BODY_PARTS = ("image", "hyperlink", "header", "footer", "oleObject", "package", "chart", "comments", "people", "diagram")
+_BODY_PARTS = (
+    "image",
+    "hyperlink",
+    "header",
+    "footer",
+    "oleObject",
+    "package",
+    "chart",
+    "comments",
+    "people",
+    "diagram",
+)
 # Settings that would prompt on opening, or carry a path of someone's machine.
-_UNWANTED_SETTINGS = ("updateFields", "attachedTemplate", "mailMerge", "trackRevisions", "writeProtection")
+_UNWANTED_SETTINGS = (
+    "updateFields",
+    "attachedTemplate",
+    "mailMerge",
+    "trackRevisions",
+    "writeProtection",
+)
 
 
 def _blank() -> bytes:
     def relationships(*targets: tuple[str, str]) -> str:
-        items = (f'<Relationship Id="rId{i}" Type="{kind}" Target="{target}"/>' for i, (kind, target) in enumerate(targets, 1))
+        items = (
+            f'<Relationship Id="rId{i}" Type="{kind}" Target="{target}"/>'
+            for i, (kind, target) in enumerate(targets, 1)
+        )
         return f'<Relationships xmlns="{_PACKAGE}/relationships">{"".join(items)}</Relationships>'
 
     types = {
@@ -36,7 +57,10 @@ def _blank() -> bytes:
         "styles": CONTENT_TYPE.WML_STYLES,
         "settings": CONTENT_TYPE.WML_SETTINGS,
     }
-    overrides = "".join(f'<Override PartName="/word/{name}.xml" ContentType="{kind}"/>' for name, kind in types.items())
+    overrides = "".join(
+        f'<Override PartName="/word/{name}.xml" ContentType="{kind}"/>'
+        for name, kind in types.items()
+    )
     parts = {
         "[Content_Types].xml": f'<Types xmlns="{_PACKAGE}/content-types"><Default Extension="rels" '
         f'ContentType="{CONTENT_TYPE.OPC_RELATIONSHIPS}"/>{overrides}</Types>',
@@ -58,7 +82,7 @@ def _blank() -> bytes:
 
 def _open(template: Source | None) -> Any:
     if template is None:
-        return docx.Document(io.BytesIO(_blank()))
+        return _completed(docx.Document(io.BytesIO(_blank())))
     try:
         archive = open_archive(template, "Word file")
         parts = {name: archive.read(name) for name in archive.namelist()}
@@ -71,9 +95,25 @@ def _open(template: Source | None) -> Any:
     except InputError:
         raise
     except Exception:  # python-docx raises whatever its parsers do
-        message = "cannot be read as a Word template; save it again as .docx or .dotx, without macros"
+        message = (
+            "cannot be read as a Word template; save it again as .docx or .dotx, without macros"
+        )
         raise template.fail(message) from None
+    return _completed(word)
+
+
+def _completed(word: Any) -> Any:
+    """Word does without a theme and a font table, but validators ask for both."""
+    present = {relationship.reltype for relationship in word.part.rels.values()}
+    for kind in (RELATIONSHIP_TYPE.THEME, RELATIONSHIP_TYPE.FONT_TABLE):
+        if kind not in present:
+            word.part.relate_to(_stock_part(kind), kind)
     return word
+
+
+@cache
+def _stock_part(kind: str) -> Any:
+    return docx.Document().part.part_related_by(kind)
 
 
 def _empty(word: Any) -> None:
@@ -109,7 +149,9 @@ def page_for(template: Source | None, page_size: str | None) -> Page:
         shorter = min(section.page_width or Pt(612), section.page_height or Pt(792)).pt
         page_size = min(PAPER, key=lambda name: abs(PAPER[name][0] - shorter))
     page = Page(*PAPER[page_size])
-    margins = sum(side.pt for side in (section.left_margin, section.right_margin, section.gutter) if side)
+    margins = sum(
+        side.pt for side in (section.left_margin, section.right_margin, section.gutter) if side
+    )
     if page.width - margins < _NARROWEST_TEXT:
         raise template.fail("has margins that leave too little room for the tables; narrow them")
     return replace(page, template_width=page.width - margins, font_allowance=1.12)
@@ -119,9 +161,17 @@ def open_base(template: Source | None, page: Page) -> Any:
     word = _open(template)
     word.element.body.get_or_add_sectPr()
     section = word.sections[-1]
-    section.page_width, section.page_height, section.orientation = Pt(page.width), Pt(page.height), None
-    margins = dict.fromkeys(("top_margin", "right_margin", "bottom_margin", "left_margin"), page.margin)
-    for name, points in (margins | {"header_distance": 36, "footer_distance": 36, "gutter": 0}).items():
+    section.page_width, section.page_height, section.orientation = (
+        Pt(page.width),
+        Pt(page.height),
+        None,
+    )
+    margins = dict.fromkeys(
+        ("top_margin", "right_margin", "bottom_margin", "left_margin"), page.margin
+    )
+    for name, points in (
+        margins | {"header_distance": 36, "footer_distance": 36, "gutter": 0}
+    ).items():
         if getattr(section, name) is None:
             setattr(section, name, Pt(points))
     return word

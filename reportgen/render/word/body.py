@@ -6,7 +6,7 @@ from typing import Any
 from xml.sax.saxutils import quoteattr
 
 from reportgen.document import model
-from reportgen.document.layout import Page, keeps_with_next
+from reportgen.document.layout import Page, keeps_with_next, leads_in
 from reportgen.document.model import Block, Cell, Figure, Grid, Inlines, Picture, Table
 from reportgen.render.word import lists, runs
 from reportgen.render.word.equations import omml
@@ -14,33 +14,43 @@ from reportgen.render.word.styles import CELL_MARGINS, shading, twips
 
 _KEEP = "<w:keepNext/>"
 _EMU_PER_POINT = 12700
+_NO_DISTANCE = 'distT="0" distB="0" distL="0" distR="0"'
+_AFTER_LIST = '<w:spacing w:after="140"/>'
 _TALL_ROW = 34.0
 
 
 class Body:
-    def __init__(self, word: Any, styles: Mapping[str, str], pictures: Mapping[str, Picture], page: Page) -> None:
+    def __init__(
+        self, word: Any, styles: Mapping[str, str], pictures: Mapping[str, Picture], page: Page
+    ) -> None:
         self.word, self.styles, self.pictures, self.page = word, styles, pictures, page
         self.numbering, self.runs = lists.Numbering(word), runs.Runs()
         self.drawings = 1000  # clear of any in a company's header
         self.new_page = False
+        styles_number = word.styles.element.xpath("w:style/w:pPr/w:numPr")
+        self.unnumbered = _numbered(self.numbering.none, 0) if styles_number else ""
 
     def paragraph(self, role: str, content: str, properties: str = "") -> str:
         if self.new_page:  # as a property, a break can never leave a blank page behind
             keep = _KEEP * properties.startswith(_KEEP)
-            properties, self.new_page = f"{keep}<w:pageBreakBefore/>{properties.removeprefix(_KEEP)}", False
-        return f'<w:p><w:pPr><w:pStyle w:val={quoteattr(self.styles[role])}/>{properties}</w:pPr>{content}</w:p>'
+            properties, self.new_page = (
+                f"{keep}<w:pageBreakBefore/>{properties.removeprefix(_KEEP)}",
+                False,
+            )
+        return f"<w:p><w:pPr><w:pStyle w:val={quoteattr(self.styles[role])}/>{properties}</w:pPr>{content}</w:p>"
 
     def blocks(self, blocks: Sequence[Block]) -> str:
         following = [*blocks[1:], None]
-        return "".join(self.block(block, after) for block, after in zip(blocks, following, strict=False))
+        return "".join(
+            self.block(block, after) for block, after in zip(blocks, following, strict=False)
+        )
 
     def block(self, block: Block, after: Block | None, depth: int = 0) -> str:
         match block:
             case model.Paragraph():
-                leads_in = isinstance(after, model.Equation | model.ItemList) or (
-                    isinstance(after, model.Paragraph) and after.style == "code"
+                return self.paragraph(
+                    block.style, self.runs(block.content), _KEEP * leads_in(block, after)
                 )
-                return self.paragraph(block.style, self.runs(block.content), _KEEP * leads_in)
             case model.Heading():
                 return self.heading(block)
             case model.Equation():
@@ -58,13 +68,16 @@ class Body:
 
     def heading(self, heading: model.Heading) -> str:
         content = self.runs(heading.content)
-        numbering = self.numbering.headings if heading.automatic else 0
-        # List 0 switches off any numbering that a company's heading style brings.
-        properties = _numbered(numbering, heading.level - 1 if heading.automatic else 0)
+        properties = self.unnumbered
         if heading.automatic:
+            properties = _numbered(self.numbering.headings, heading.level - 1)
             content = self.runs.bookmark("_Ref", heading.id, content)
         elif heading.number:
-            content = self.runs.bookmark("_Ref", heading.id, runs.run(heading.number)) + runs.TAB + content
+            content = (
+                self.runs.bookmark("_Ref", heading.id, runs.run(heading.number))
+                + runs.TAB
+                + content
+            )
             indent = max(lists.HEADING_INDENT + 140, 150 * len(heading.number))
             properties += f'<w:ind w:left="{indent}" w:hanging="{indent}"/>'
         else:
@@ -73,15 +86,22 @@ class Body:
         return self.paragraph(f"heading {heading.level}", content, properties)
 
     def items(self, block: model.ItemList, depth: int) -> str:
-        number, role = self.numbering.new_list(block.ordered), "number" if block.ordered else "bullet"
+        number, role = (
+            self.numbering.new_list(block.ordered),
+            "number" if block.ordered else "bullet",
+        )
         level, parts = min(depth, lists.DEEPEST), []
         for item in block.items:
             for index, child in enumerate(item):
                 if not isinstance(child, model.Paragraph):
                     parts.append(self.block(child, None, depth + 1))
                     continue
-                indent = _numbered(0, 0) + f'<w:ind w:left="{lists.LIST_INDENT * (level + 1)}"/>'
-                properties = _KEEP * (index + 1 < len(item)) + (indent if index else _numbered(number, level))
+                properties = (
+                    _KEEP * (index + 1 < len(item))
+                    + (self.unnumbered if index else _numbered(number, level))
+                    + _AFTER_LIST * (depth == 0 and item is block.items[-1] and child is item[-1])
+                    + f'<w:ind w:left="{lists.LIST_INDENT * (level + 1)}"/>' * bool(index)
+                )
                 parts.append(self.paragraph(role, self.runs(child.content), properties))
         return "".join(parts)
 
@@ -90,7 +110,9 @@ class Body:
             return ""
         kind = type(block).__name__
         label = runs.run(f"{kind} ") + runs.field(f"SEQ {kind} \\* ARABIC", block.number)
-        content = self.runs.bookmark("_Ref", block.id, label) + runs.run(". ") + self.runs(block.caption)
+        content = (
+            self.runs.bookmark("_Ref", block.id, label) + runs.run(". ") + self.runs(block.caption)
+        )
         return self.paragraph("caption", content, _KEEP)
 
     def notes(self, notes: Sequence[Inlines]) -> str:
@@ -101,7 +123,9 @@ class Body:
         for grid in table.grids:
             is_last = grid is table.grids[-1]
             parts.append(self.grid(grid, table.tall, keep_last=is_last and bool(table.notes)))
-            if not is_last or not (table.notes or isinstance(after, model.Heading | model.PageBreak)):
+            if not is_last or not (
+                table.notes or isinstance(after, model.Heading | model.PageBreak)
+            ):
                 parts.append(self.paragraph("gap", ""))  # or Word would join two tables into one
         return "".join(parts) + self.notes(table.notes)
 
@@ -114,13 +138,17 @@ class Body:
             kind = "head" if is_head else "band" if grid.is_band(row) else "body"
             for cell in row:
                 left = kind == "band" or grid.left_aligned[column]
-                cells.append(self.cell(cell, sum(widths[column : column + cell.span]), kind, left, keep))
+                cells.append(
+                    self.cell(cell, sum(widths[column : column + cell.span]), kind, left, keep)
+                )
                 column += cell.span
             height = f'<w:trHeight w:val="{twips(_TALL_ROW)}"/>' * (tall and not is_head)
-            rows.append(f"<w:tr><w:trPr><w:cantSplit/>{height}{'<w:tblHeader/>' * is_head}</w:trPr>{''.join(cells)}</w:tr>")
+            rows.append(
+                f"<w:tr><w:trPr><w:cantSplit/>{height}{'<w:tblHeader/>' * is_head}</w:trPr>{''.join(cells)}</w:tr>"
+            )
         columns = "".join(f'<w:gridCol w:w="{width}"/>' for width in widths)
         return (
-            f'<w:tbl><w:tblPr><w:tblStyle w:val={quoteattr(self.styles["table"])}/>'
+            f"<w:tbl><w:tblPr><w:tblStyle w:val={quoteattr(self.styles['table'])}/>"
             f'<w:tblW w:w="{sum(widths)}" w:type="dxa"/><w:tblLayout w:type="fixed"/>{CELL_MARGINS}'
             f'<w:tblLook w:val="0420"/></w:tblPr><w:tblGrid>{columns}</w:tblGrid>{"".join(rows)}</w:tbl>'
         )
@@ -134,7 +162,9 @@ class Body:
             + '<w:vAlign w:val="center"/>'
         )
         alignment = "" if left else '<w:jc w:val="center"/>'
-        text = self.paragraph("cell" if kind == "body" else "head", self.runs(cell.content), _KEEP * keep + alignment)
+        text = self.paragraph(
+            "cell" if kind == "body" else "head", self.runs(cell.content), _KEEP * keep + alignment
+        )
         return f"<w:tc><w:tcPr>{properties}</w:tcPr>{text}</w:tc>"
 
     def figure(self, figure: Figure) -> str:
@@ -145,7 +175,7 @@ class Body:
         self.drawings += 1
         names = f'id="{self.drawings}" name={quoteattr(figure.image)} descr={quoteattr(figure.alt)}'
         drawing = (
-            f"<w:r><w:drawing><wp:inline><wp:extent {size}/><wp:docPr {names}/><a:graphic>"
+            f"<w:r><w:drawing><wp:inline {_NO_DISTANCE}><wp:extent {size}/><wp:docPr {names}/><a:graphic>"
             '<a:graphicData uri="http://schemas.openxmlformats.org/drawingml/2006/picture"><pic:pic>'
             f"<pic:nvPicPr><pic:cNvPr {names}/><pic:cNvPicPr/></pic:nvPicPr>"
             f'<pic:blipFill><a:blip r:embed="{relationship}"/><a:stretch><a:fillRect/></a:stretch>'
@@ -154,7 +184,11 @@ class Body:
             "</a:graphic></wp:inline></w:drawing></w:r>"
         )
         caption = self.caption(figure)
-        return caption + self.paragraph("figure", drawing, _KEEP * bool(figure.notes)) + self.notes(figure.notes)
+        return (
+            caption
+            + self.paragraph("figure", drawing, _KEEP * bool(figure.notes))
+            + self.notes(figure.notes)
+        )
 
     def contents(self, contents: model.Contents) -> str:
         """Entries link to their headings and give no page numbers.
@@ -162,14 +196,16 @@ class Body:
         Only Word knows where its pages break, and it asks permission before it updates a field,
         so stored page numbers would be either wrong or behind a prompt.
         """
-        parts = [self.paragraph("contents", self.runs(contents.title), _numbered(0, 0))]
+        parts = [self.paragraph("contents", self.runs(contents.title), self.unnumbered)]
         for heading in contents.headings:
             number = (runs.run(heading.number) + runs.TAB) * bool(heading.number)
             entry = (
                 f'<w:hyperlink w:anchor="{self.runs.name("_Toc", heading.id)}" w:history="1">'
                 f"{number}{runs.run(model.plain_text(heading.content))}</w:hyperlink>"
             )
-            start = runs.field_start('TOC \\o "1-2" \\n \\h \\z') * (heading is contents.headings[0])
+            start = runs.field_start('TOC \\o "1-2" \\n \\h \\z') * (
+                heading is contents.headings[0]
+            )
             end = runs.FIELD_END * (heading is contents.headings[-1])
             parts.append(self.paragraph(f"toc {heading.level}", start + entry + end))
         return "".join(parts)

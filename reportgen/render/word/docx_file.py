@@ -43,20 +43,28 @@ def _write_margins(word: Any, body: Body, document: Document) -> None:
     prefixes += ["even_page_"] * word.settings.odd_and_even_pages_header_footer
     for prefix in prefixes:
         header, footer = (getattr(section, prefix + name)._element for name in ("header", "footer"))
-        codes = [code for part in (header, footer) for code in part.xpath(".//w:instrText/text()|.//@w:instr")]
+        codes = [
+            code
+            for part in (header, footer)
+            for code in part.xpath(".//w:instrText/text()|.//@w:instr")
+        ]
         _append(header, body, "header", document.header)
         if not re.search(r"\bNUMPAGES\b", " ".join(codes)):
             _append(footer, body, "footer", document.footer)
 
 
 def _append(part: Any, body: Body, role: str, content: Inlines) -> None:
-    if not part.xpath(".//w:t[normalize-space()]|.//w:drawing|.//w:pict|.//w:tbl|.//w:instrText|.//w:fldSimple"):
+    if not part.xpath(
+        ".//w:t[normalize-space()]|.//w:drawing|.//w:pict|.//w:tbl|.//w:instrText|.//w:fldSimple"
+    ):
         part[:] = []
     inherited = body.word.styles.element.xpath(
         f'w:style[@w:styleId="{body.styles[role]}"]/w:pPr/w:tabs/w:tab/@w:pos'
     )
     right = str(twips(body.page.text_width))
-    cleared = "".join(f'<w:tab w:val="clear" w:pos="{stop}"/>' for stop in inherited if stop != right)
+    cleared = "".join(
+        f'<w:tab w:val="clear" w:pos="{stop}"/>' for stop in inherited if stop != right
+    )
     layout = f'<w:tabs>{cleared}<w:tab w:val="right" w:pos="{right}"/></w:tabs><w:jc w:val="left"/>'
     body.new_page = False
     part.extend(fragment(body.paragraph(role, body.runs(content), layout)))

@@ -54,14 +54,17 @@ def _row(items: Sequence[Element]) -> str:
         return _fenced(items[0], items[1:-1], items[-1])
     parts, index = [], 0
     while index < len(items):
-        item, end = items[index], index + 1
+        item, end = items[index], _after_brackets(items, index)
         if item.tag in _SCRIPTS and item[0].text in _LARGE_OPERATORS:
             while end < len(items) and items[end].text not in _ENDS_AN_OPERAND:
                 end = _after_brackets(items, end)
             parts.append(_large_operator(item, items[index + 1 : end]))
-        elif item.get("minsize") and index + 2 < len(items) and items[end].tag == "mfrac":
-            end += 2  # the brackets of a binomial coefficient
-            parts.append(_fenced(item, [items[index + 1]], items[index + 2]))
+        elif end > index + 1:
+            # In MathML the power of (1 - r)^x belongs to the closing bracket alone.
+            last = items[end - 1]
+            closing = last[0] if last.tag in _SCRIPTS else last
+            bracketed = _fenced(item, items[index + 1 : end - 1], closing)
+            parts.append(_scripted(last, bracketed) if last.tag in _SCRIPTS else bracketed)
         else:
             parts.append(_element(item))
         index = end
@@ -76,7 +79,12 @@ def _after_brackets(items: Sequence[Element], index: int) -> int:
         depth += (items[end].text == "(") - (last.text == ")")
         if depth <= 0:
             return end + 1
-    return len(items)
+    return index + 1
+
+
+def _scripted(item: Element, base: str) -> str:
+    name, *slots = _SCRIPTS[item.tag]
+    return _tag(name, _tag("e", base), *map(_tag, slots, map(_element, item[1:])))
 
 
 def _fenced(opening: Element, inside: Sequence[Element], closing: Element) -> str:
@@ -88,8 +96,12 @@ def _large_operator(item: Element, operand: Sequence[Element]) -> str:
     limits = [_element(limit) for limit in item[1:]]
     lower, upper = ["", *limits] if item.tag in ("msup", "mover") else [*limits, ""][:2]
     hidden = _value("subHide", "1") * (not lower) + _value("supHide", "1") * (not upper)
-    properties = _tag("naryPr", _value("chr", item[0].text or ""), _value("limLoc", "undOvr"), hidden)
-    return _tag("nary", properties, _tag("sub", lower), _tag("sup", upper), _tag("e", _row(operand)))
+    properties = _tag(
+        "naryPr", _value("chr", item[0].text or ""), _value("limLoc", "undOvr"), hidden
+    )
+    return _tag(
+        "nary", properties, _tag("sub", lower), _tag("sup", upper), _tag("e", _row(operand))
+    )
 
 
 def _element(item: Element) -> str:
@@ -97,25 +109,32 @@ def _element(item: Element) -> str:
     if text.startswith("\\") and len(text) > 1:
         raise ValueError(f"unknown command {text}")
     if item.tag == "mspace":
-        return _run("\u2003" if float(item.get("width", "0").rstrip("em")) >= 1 else "\u2009", "<m:nor/>")
-    if item.tag == "mtext" or text in ("*", "∗"):
-        # As an operator, a lone star is an error to LibreOffice.
+        return _run(
+            "\u2003" if float(item.get("width", "0").rstrip("em")) >= 1 else "\u2009", "<m:nor/>"
+        )
+    if item.tag == "mtext" or text in ("*", "∗", "Pr"):
+        # Unless they are text, LibreOffice takes a lone star for an error and Pr for a product.
         return _run(text.replace("∗", "*"), "<m:nor/>")
     if item.tag in ("mi", "mn", "mo"):
         upright = item.tag != "mi" or len(text) > 1 or item.get("mathvariant") == "normal"
-        return _run(text, _value("sty", "p") * upright)
+        return _run(text.replace("~", "∼"), _value("sty", "p") * upright)
     if item.tag == "mfrac":
         no_bar = _tag("fPr", _value("type", "noBar")) * (item.get("linethickness") == "0")
         return _tag("f", no_bar, _tag("num", parts[0]), _tag("den", parts[1]))
     if item.tag == "msqrt":
-        return _tag("rad", _tag("radPr", _value("degHide", "1")), "<m:deg/>", _tag("e", _row(list(item))))
+        return _tag(
+            "rad", _tag("radPr", _value("degHide", "1")), "<m:deg/>", _tag("e", _row(list(item)))
+        )
     if item.tag == "mroot":
         return _tag("rad", _tag("deg", parts[1]), _tag("e", parts[0]))
     if item.tag == "mover" and item[1].text in _ACCENTS:
-        return _tag("acc", _tag("accPr", _value("chr", _ACCENTS[item[1].text])), _tag("e", parts[0]))
+        return _tag(
+            "acc", _tag("accPr", _value("chr", _ACCENTS[item[1].text])), _tag("e", parts[0])
+        )
     if item.tag in _SCRIPTS:
-        name, *slots = _SCRIPTS[item.tag]
-        return _tag(name, *map(_tag, ("e", *slots), parts))
+        return _scripted(item, parts[0])
     if item.tag == "mtable":
-        return _tag("m", *(_tag("mr", *(_tag("e", _row(list(cell))) for cell in row)) for row in item))
+        return _tag(
+            "m", *(_tag("mr", *(_tag("e", _row(list(cell))) for cell in row)) for row in item)
+        )
     return _row(list(item))

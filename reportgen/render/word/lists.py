@@ -27,7 +27,11 @@ class Numbering:
         self.element = part.element
         self.last = max(map(int, self.element.xpath("*/@w:abstractNumId|*/@w:numId")), default=0)
         patterns = [".".join(f"%{i + 1}" for i in range(level + 1)) for level in range(DEEPEST + 1)]
-        self.headings = self._add([("decimal", text, HEADING_INDENT, HEADING_INDENT) for text in patterns])
+        self.headings = self._add(
+            [("decimal", text, HEADING_INDENT, HEADING_INDENT) for text in patterns]
+        )
+        # Hides any numbering that a company's style brings. Validators refuse the usual list 0.
+        self.none = self._add([("none", "", 0, 0)])
 
     def new_list(self, ordered: bool) -> int:
         """Each list has a definition of its own, so that it starts at 1."""
@@ -42,6 +46,7 @@ class Numbering:
         self.last += 1
         definitions = "".join(
             f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="{form}"/>'
+            f'<w:suff w:val="{"tab" if text else "nothing"}"/>'
             f'<w:lvlText w:val="{text}"/><w:lvlJc w:val="left"/>'
             f'<w:pPr><w:ind w:left="{left}" w:hanging="{hanging}"/></w:pPr></w:lvl>'
             for level, (form, text, left, hanging) in enumerate(levels)

@@ -51,7 +51,12 @@ class Runs:
     def _inline(self, part: Inline) -> str:
         if isinstance(part, Text):
             font = MONOSPACE * part.code + "<w:b/>" * part.bold + "<w:i/>" * part.italic
-            return run(part.text, font + '<w:sz w:val="18"/>' * part.code + '<w:highlight w:val="yellow"/>' * part.placeholder)
+            return run(
+                part.text,
+                font
+                + '<w:sz w:val="18"/>' * part.code
+                + '<w:highlight w:val="yellow"/>' * part.placeholder,
+            )
         if isinstance(part, Math):
             return omml(part.text)
         if isinstance(part, Reference):
@@ -60,4 +65,8 @@ class Runs:
                 return run("Section ") + field(code + " \\* MERGEFORMAT", part.number)
             return field(code, part.text)
         assert isinstance(part, model.Field)
-        return TAB if part.name == "tab" else field({"page": "PAGE", "pages": "NUMPAGES"}[part.name], "1")
+        return (
+            TAB
+            if part.name == "tab"
+            else field({"page": "PAGE", "pages": "NUMPAGES"}[part.name], "1")
+        )

@@ -64,10 +64,15 @@ PARAGRAPH_STYLES = {
     "bullet": Style("List Bullet", _spacing(0, 4, 1.05)),
     "caption": Style("caption", _KEEP + _spacing(10, 4), _font(10, bold=True)),
     "cell": Style("Table Text", _spacing(1.5, 1.5) + _FLUSH + _LEFT, _font(TABLE_SIZE), False),
-    "head": Style("Table Heading", _spacing(1.5, 1.5) + _FLUSH + _LEFT, _font(TABLE_SIZE, True), False),
+    "head": Style(
+        "Table Heading", _spacing(1.5, 1.5) + _FLUSH + _LEFT, _font(TABLE_SIZE, True), False
+    ),
     "note": Style("Table Note", "<w:keepLines/>" + _spacing(4, 10), _font(NOTE_SIZE), False),
     "gap": Style(
-        "Table Gap", '<w:spacing w:before="0" w:after="0" w:line="160" w:lineRule="exact"/>', "", False
+        "Table Gap",
+        '<w:spacing w:before="0" w:after="0" w:line="160" w:lineRule="exact"/>',
+        "",
+        False,
     ),
     "figure": Style("Figure", _spacing(0, 6) + _FLUSH + _CENTRED, "", False),
     "equation": Style("Equation", _spacing(2, 8) + _FLUSH + _CENTRED, "", False),
@@ -78,7 +83,9 @@ PARAGRAPH_STYLES = {
         False,
     ),
     "reference": Style(
-        "Bibliography", "<w:keepLines/>" + _spacing(0, 4) + '<w:ind w:left="360" w:hanging="360"/>', _font(10)
+        "Bibliography",
+        "<w:keepLines/>" + _spacing(0, 4) + '<w:ind w:left="360" w:hanging="360"/>',
+        _font(10),
     ),
     "code": Style("Plain Text", _spacing(0, 5) + '<w:ind w:left="240"/>', MONOSPACE + _font(9)),
     "header": Style("header", _spacing(0, 0), _font(NOTE_SIZE)),
@@ -99,7 +106,9 @@ def ensure_styles(styles: Any) -> dict[str, str]:
     existing = {}
     for style in styles.findall(qn("w:style")):
         if (name := style.find(qn("w:name"))) is not None:
-            existing[style.get(qn("w:type")), name.get(qn("w:val")).casefold()] = style.get(qn("w:styleId"))
+            existing[style.get(qn("w:type")), name.get(qn("w:val")).casefold()] = style.get(
+                qn("w:styleId")
+            )
     taken = {(style.get(qn("w:styleId")) or "").casefold() for style in styles}
     names = {name for _, name in existing}
 
@@ -119,8 +128,14 @@ def ensure_styles(styles: Any) -> dict[str, str]:
         )
         return style_id
 
-    defaults = styles.xpath('w:style[@w:type="paragraph" and (@w:default="1" or @w:default="true")]')
-    normal = defaults[0].get(qn("w:styleId")) if defaults else ensure("paragraph", "Normal", 'w:default="1"', "<w:qFormat/>")
+    defaults = styles.xpath(
+        'w:style[@w:type="paragraph" and (@w:default="1" or @w:default="true")]'
+    )
+    normal = (
+        defaults[0].get(qn("w:styleId"))
+        if defaults
+        else ensure("paragraph", "Normal", 'w:default="1"', "<w:qFormat/>")
+    )
     ids = {"table": ensure("table", "Table Grid", "", _TABLE)}
     for role, style in PARAGRAPH_STYLES.items():
         following = f'<w:next w:val="{ids["body"]}"/>' if role.startswith("heading") else ""

@@ -1,0 +1,42 @@
+import json
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import HealthCheck, settings
+from typer.testing import CliRunner
+
+import reportgen
+from reportgen.cli.main import app
+from tests.support.specs import BOIN, BOIN_ET, COHORTS
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """Run a command in an empty folder. Any exception but an exit fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
+        parsed = json.loads(result.stdout) if "--json" in arguments else None
+        return SimpleNamespace(code=result.exit_code, out=result.stdout, err=result.stderr, json=parsed)
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def example(tmp_path_factory):
+    """The main job, as a draft. Tests that change it work on a copy."""
+    return reportgen.build(BOIN, COHORTS, out=tmp_path_factory.mktemp("example"), mcmc=False)
+
+
+@pytest.fixture(scope="session")
+def efficacy_example(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("efficacy")
+    spec = folder / "spec.yaml"
+    spec.write_text(BOIN_ET.read_text() + "characteristics: {trials: 1000}\n")
+    return reportgen.build(spec, COHORTS, out=folder / "build", mcmc=False)
