@@ -29,13 +29,13 @@ def cli(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def example(tmp_path_factory):
+def example_build(tmp_path_factory):
     """The main job, as a draft. Tests that change it work on a copy."""
     return reportgen.build(BOIN, COHORTS, out=tmp_path_factory.mktemp("example"), mcmc=False)
 
 
 @pytest.fixture(scope="session")
-def efficacy_example(tmp_path_factory):
+def efficacy_build(tmp_path_factory):
     folder = tmp_path_factory.mktemp("efficacy")
     spec = folder / "spec.yaml"
     spec.write_text(BOIN_ET.read_text() + "characteristics: {trials: 1000}\n")

@@ -17,6 +17,7 @@ Value = TypeVar("Value")
 _YES = frozenset({"y", "yes", "true", "1"})
 _NO = frozenset({"n", "no", "false", "0"})
 _PENDING = re.compile(r"|pend.*|ongoing|unk.*|tb[dc]|n/?a|#n/a|nan|null|nd|[-–—?.]+|await.*")
+_COUNTS = re.compile(r"dlts|^(n|no|num|number)\b|count", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(total|sum|overall)s?:?", re.IGNORECASE)
 
 
@@ -41,6 +42,7 @@ class RowReader:
         self.warnings: list[Problem] = []
         self.columns = self._columns(efficacy)
         self.by_cohort = "patients" in self.columns
+        self.numbers_rows_with_hash = all(re.match(r"#\d", cells[0]) for _, cells in sheet.rows)
 
     def at(self, line: int, role: str | None, message: str) -> Problem:
         place = f"row {line}"
@@ -82,13 +84,13 @@ class RowReader:
             for role, name in needed.items()
             if role not in columns
         ]
-        if "dlts" in columns and not columns.keys() & {"patients", "patient"}:
-            if re.search(r"dlts|^(n|no|num|number)\b|count", names[columns["dlts"]].lower()):
-                # Read as one participant a row, a cohort's 1 DLT in 3 would become 1 in 1.
-                messages.append(
-                    'counts DLTs but has no "patients" column; add it, or name the column "dlt" '
-                    "if each row is one participant"
-                )
+        names_people = columns.keys() & {"patients", "patient"}
+        if "dlts" in columns and not names_people and _COUNTS.search(names[columns["dlts"]]):
+            # Read as one participant a row, a cohort's 1 DLT in 3 would become 1 in 1.
+            messages.append(
+                'counts DLTs but has no "patients" column; add it, or name the column "dlt" '
+                "if each row is one participant"
+            )
         if messages:
             raise InputError(Problem(self.file, text, line, f"row {line}") for text in messages)
         return columns
@@ -112,15 +114,21 @@ class RowReader:
                 self.problems.append(self.at(line, role, "is coded the other way; use 1 for yes"))
 
     def _is_data(self, line: int, cells: list[str]) -> bool:
-        filled = [cell for cell in cells if cell]
-        if cells == self.sheet.header[1]:
+        """False for the rows that people put around their data. A row with counts is never dropped."""
+        filled, dose = [cell for cell in cells if cell], self._cell(cells, "dose")
+        if cells == self.sheet.header[1] or not "".join(cells).strip("-–—="):
             return False
-        dose = self._cell(cells, "dose")
-        is_total = bool(_TOTAL.fullmatch(filled[0])) and not dose[:1].isdigit()
-        is_remark = filled[0].startswith("#") and not filled[0][1:2].isdigit()
-        is_note = len(filled) == 1 and len(filled[0].split()) > 2 and not filled[0][0].isdigit()
-        if is_total or is_remark or is_note:
+        has_values = any(cell[0].isdigit() or cell.lower() in _YES | _NO for cell in filled[1:])
+        if line == self.sheet.rows[0][0] and amounts.same_unit(dose.strip("()[]"), self.unit):
+            return any(cell[0].isdigit() for cell in filled)  # else it is a row of units
+        is_total = bool(_TOTAL.fullmatch(filled[0]))
+        is_remark = filled[0].startswith(("# ", "##")) or (len(filled[0].split()) > 2 and not filled[0][0].isdigit())
+        if is_total or (is_remark and not has_values):
             self.warnings.append(self.at(line, None, f"{quoted(filled[0])} is not read as data"))
+            return False
+        if cells[0].startswith("#") and not self.numbers_rows_with_hash:
+            message = f"{quoted(filled[0])} looks commented out, or is a spreadsheet error"
+            self.problems.append(self.at(line, None, f"{message}; mend the cell, or delete the row"))
             return False
         return True
 

@@ -11,7 +11,8 @@ def read_dose(text: str, design: Design, unit: str) -> float:
     number, given_unit = amounts.split_unit(amounts.tidy(text))
     found = [amounts.canonical(value) for value in amounts.readings(number)]
     if not found or not 1e-12 <= found[0] <= 1e15:
-        raise ValueError(f"{quoted(text)} is not a dose; give an amount above 0, in {unit}")
+        shown = quoted(text) if text else "a blank"
+        raise ValueError(f"{shown} is not a dose; give an amount above 0, in {unit}")
     if given_unit:
         check_unit(given_unit, unit)
     if len(found) == 1:

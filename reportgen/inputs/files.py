@@ -2,6 +2,7 @@
 
 import codecs
 import io
+import re
 import zipfile
 from dataclasses import dataclass
 from os import PathLike
@@ -19,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Python's own codec refuses the five bytes that the code page leaves undefined.
+_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+_DECLARATION = re.compile(rb"#[ \t]*(?:-\*- )?(?:en)?coding[:=][ \t]*([-\w]+)")
 
 
 @dataclass(frozen=True)
@@ -51,7 +55,7 @@ def read_file(path: FilePath, most_bytes: int) -> Source:
 
 def decode(source: Source) -> tuple[str, bool]:
     """The text, with \\n line ends, and whether its code page had to be assumed."""
-    encoding, assumed = _marked_encoding(source.content), False
+    encoding, assumed = _marked_encoding(source.content) or _declared_encoding(source), False
     try:
         text = source.content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -60,7 +64,7 @@ def decode(source: Source) -> tuple[str, bool]:
             raise source.fail(
                 "is damaged or mixes encodings; save it again as UTF-8", line
             ) from None
-        text, assumed = source.content.decode("cp1252", errors="replace"), True
+        text, assumed = source.content.decode("latin-1").translate(_WINDOWS_1252), True
     text = text.rstrip("\x00\x1a").lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     if "\x00" in text:
         raise source.fail("is not a text file; save it as plain text in UTF-8")
@@ -77,6 +81,18 @@ def _marked_encoding(content: bytes) -> str | None:
     if max(even, odd) > len(head) / 4 and min(even, odd) < len(head) / 20:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _declared_encoding(source: Source) -> str | None:
+    """From a first line such as `# encoding: cp1251`."""
+    if not (match := _DECLARATION.match(source.content)):
+        return None
+    name = match[1].decode()
+    try:
+        b"#".decode(name)
+    except (LookupError, UnicodeError):
+        raise source.fail(f"declares the encoding {name}, which cannot be used; save it as UTF-8", 1) from None
+    return name
 
 
 def open_archive(source: Source, kind: str) -> zipfile.ZipFile:

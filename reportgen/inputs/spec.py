@@ -1,5 +1,6 @@
 """Read a spec into the designs and scenarios that it describes."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -18,8 +19,10 @@ from reportgen.inputs.spec_designs import build_design, planned_levels
 from reportgen.inputs.spec_report import Report
 from reportgen.inputs.spec_scenarios import build_generators, build_scenarios
 from reportgen.inputs.yaml_tree import KeyPath, parse_yaml
-from reportgen.problems import InputError, Problem
+from reportgen.problems import InputError, Problem, quoted
 
+# Runs of high bytes, as Cyrillic or Chinese give, or UTF-8 that a stray byte has spoilt.
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0“”‘’–—]{4}|[ÃÂÎ][\x80-\xbf]|â€|â‰|[\x80-\x9f]")
 _RESERVED_NAMES = {
     "con",
     "prn",
@@ -122,6 +125,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
 
 def _open(source: Source) -> tuple[Report, dict[str, Any]]:
     text, assumed = decode(source)
+    code_page_warnings = _check_code_page(source, text) if assumed else []
     tree, problems = parse_yaml(text, source.name)
     raw = tree.plain()
     if not isinstance(raw, dict):
@@ -132,15 +136,25 @@ def _open(source: Source) -> tuple[Report, dict[str, Any]]:
         )
     unit = raw["doses"].get("unit") if isinstance(raw.get("doses"), dict) else None
     report = Report(source.name, tree, unit, problems)
-    if assumed:
-        lines = enumerate(text.split("\n"), 1)
-        line, sample = next((number, line) for number, line in lines if not line.isascii())
-        message = (
-            f'is not UTF-8, so it was read as Windows-1252, giving "{sample.strip()[:60]}"; '
-            "if that is wrong, save the file as UTF-8"
-        )
-        report.warnings.append(Problem(source.name, message, line))
+    report.warnings.extend(code_page_warnings)
     return report, raw
+
+
+def _check_code_page(source: Source, text: str) -> list[Problem]:
+    """For text that was not UTF-8. A few accents read well as Windows-1252; other scripts do not."""
+    lines = [
+        (number, line.strip())
+        for number, line in enumerate(text.split("\n"), 1)
+        if not line.isascii() and not line.lstrip().startswith("#")
+    ]
+    mend = 'save the file as UTF-8, or name its code page in a first line such as "# encoding: cp1251"'
+    for number, line in lines:
+        if _NOT_WESTERN.search(line):
+            raise source.fail(f"is neither UTF-8 throughout nor Western European; {mend}", number)
+    return [
+        Problem(source.name, f"is not UTF-8, and reads as {quoted(line)}; if that is wrong, {mend}", number)
+        for number, line in lines[:1]
+    ]
 
 
 def _raise_problems(report: Report) -> None:

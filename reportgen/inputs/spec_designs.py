@@ -103,7 +103,8 @@ def _design_values(
         values["max_patients"] = rule.fixed_keys["max_per_dose"] * len(levels)
     required = ["cohort_size", "max_patients", *["target_efficacy"] * rule.uses_efficacy]
     for name in required:
-        already_reported = any(p.place and p.place.endswith(name) for p in report.problems)
+        # As a wrong value, or as a misspelt key.
+        already_reported = any(name in f"{p.place} {p.message}" for p in report.problems)
         if values[name] is None and not already_reported:
             report.error(("design", name), "is missing; add it")
 

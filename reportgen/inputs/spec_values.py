@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, PlainValidator, ValidationInfo, WithJsonSchema
@@ -129,11 +130,12 @@ def _flag(value: Any) -> bool:
 
 def _date(value: Any) -> datetime.date:
     text = _scalar(value, "a date, such as 2026-12-20")
-    for form in _DATE_FORMS:
-        try:
-            return datetime.datetime.strptime(text, form).date()
-        except ValueError:
-            continue
+    found = set()
+    for form in (*_DATE_FORMS, "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y"):
+        with suppress(ValueError):
+            found.add(datetime.datetime.strptime(text, form).date())
+    if len(found) == 1:  # 01/02/2027 has two readings
+        return found.pop()
     raise ValueError(f"{quoted(value)} is not a clear date; write year-month-day, as in 2026-12-20")
 
 

@@ -33,6 +33,7 @@ _BODY_PARTS = (
     "comments",
     "people",
     "diagram",
+    "stylesWithEffects",  # Word 2010's copy of the styles, which would now be out of date
 )
 # Settings that would prompt on opening, or carry a path of someone's machine.
 _UNWANTED_SETTINGS = (

@@ -1,0 +1,143 @@
+import json
+import shutil
+
+import docx
+import pytest
+
+import reportgen
+from designs.rules import boin
+from reportgen.builds.number_changes import json_changes
+from reportgen.resources import TEMPLATES
+from reportgen.writing import sandbox
+from tests.support.specs import BOIN, COHORTS, ROOT, write_spec
+
+
+def edit(path, old, new):
+    text = path.read_text("utf-8")
+    assert old in text
+    path.write_text(text.replace(old, new, 1), "utf-8")
+
+
+def found(folder):
+    return [(d.kind, d.file, d.place, d.locked, d.found) for d in reportgen.verify(folder).differences]
+
+
+@pytest.mark.slow
+def test_the_committed_example_verifies():
+    assert found(ROOT / "output/example") == []
+
+
+def test_a_lock_verifies_after_a_move_and_a_checkout_on_windows(locked, tmp_path):
+    moved = shutil.move(locked, tmp_path / "élsewhere")
+    for path in moved.rglob("*"):
+        if path.suffix in (".md", ".csv", ".json", ".yaml"):
+            path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    (moved / ".DS_Store").write_text("x")
+    assert found(moved) == []
+
+
+def test_a_lock_holds_its_templates_and_typed_outcomes(tmp_path):
+    [template] = reportgen.copy_templates(tmp_path / "text", ["protocol"])
+    edit(template, "Dose assignment", "Allocation")
+    spec = write_spec(tmp_path, insertion={}, documents={"templates": "text", "formats": "md"})
+    reportgen.build(spec, outcomes="1NNN 2NTN", insert=17, out=tmp_path / "out", mcmc=False)
+    reportgen.lock(tmp_path / "out")
+    shutil.rmtree(tmp_path / "text")
+    spec.unlink()
+    assert found(tmp_path / "out") == []
+    assert reportgen.check(tmp_path / "out/inputs/spec.yaml").ok
+
+
+def test_nothing_writes_over_or_into_a_lock(locked):
+    for action in (
+        lambda: reportgen.build(BOIN, out=locked),
+        lambda: reportgen.build(BOIN, out=locked / "tables"),
+        lambda: reportgen.qualify(locked),
+        lambda: reportgen.lock(locked),
+    ):
+        with pytest.raises(reportgen.InputError, match="locked"):
+            action()
+
+
+def test_an_edited_build_cannot_be_locked_and_an_unlocked_one_cannot_be_verified(built):
+    edit(built / "sap.md", "Objectives", "Aims")
+    with pytest.raises(reportgen.InputError, match=r"sap\.md: is edited since the build"):
+        reportgen.lock(built)
+    with pytest.raises(reportgen.InputError, match="is not locked"):
+        reportgen.verify(built)
+
+
+def test_edited_files_are_named_down_to_the_cell(locked):
+    word = docx.Document(locked / "protocol.docx")
+    word.tables[0].cell(1, 6).paragraphs[0].runs[0].text = "2"
+    word.save(locked / "protocol.docx")
+    edit(locked / "tables/decision-table.csv", "6,1,3,4", "6,1,4,4")
+    edit(locked / "decision.md", "insert 2100 mg", "insert 2200 mg")
+    (locked / "sap.pdf").unlink()
+    (locked / "extra.txt").write_text("x")
+    differences = found(locked)
+    assert {kind for kind, *_ in differences} == {"edited", "missing", "added"}
+    assert ("edited", "protocol.docx", 'Table 1, row "2: Escalate if DLTs ≤", column "6"', "1", "2") in differences
+    assert ("edited", "tables/decision-table.csv", 'row 7, column "deescalate"', "3", "4") in differences
+    assert any(file == "decision.md" and "2200" in (now or "") for _, file, _, _, now in differences)
+
+
+def test_an_edited_spec_is_caught_with_the_cells_that_it_changes(locked):
+    edit(locked / "inputs/spec.yaml", "target_toxicity: 0.30", "target_toxicity: 0.25")
+    differences = found(locked)
+    assert differences[0][:2] == ("edited", "inputs/spec.yaml")
+    assert ("result", "sap", 'Table 1, row "De-escalate if DLTs ≥", column "3"', "2", "1") in differences
+    assert "wording" not in {kind for kind, *_ in differences}
+
+
+@pytest.mark.parametrize("name", ["inputs/spec.yaml", "inputs/data.csv", "results.json", "record/text.json", "sap.docx"])
+def test_a_ruined_file_is_a_difference_not_a_crash(locked, name):
+    (locked / name).write_text("[1, 2")
+    assert ("edited", name, None, None, None) in found(locked)
+
+
+def test_an_edited_or_newer_lock(locked):
+    edit(locked / "lock.json", '"Python": "3', '"Python": "2')
+    assert found(locked) == [("edited", "lock.json", None, None, None)]
+    edit(locked / "lock.json", '"format": 1', '"format": 2')
+    with pytest.raises(reportgen.InputError, match="upgrade reportgen"):
+        reportgen.verify(locked)
+
+
+def test_a_changed_rule_in_the_code_is_a_changed_result(locked, monkeypatch):
+    monkeypatch.setattr(boin, "TOLERANCE", 0.02)
+    differences = found(locked)
+    assert ("result", "protocol", 'Table 1, row "Escalate if DLTs ≤", column "4"', "0", "1") in differences
+    assert ("result", "results.json", "boundaries.table[n=4].escalate", 0, 1) in differences
+    assert "edited" not in {kind for kind, *_ in differences}
+
+
+def test_new_wording_in_a_release_is_told_apart(locked, tmp_path, monkeypatch):
+    newer = shutil.copytree(TEMPLATES, tmp_path / "newer")
+    edit(newer / "parts/dosing.md.j2", "Enrolment will end", "Recruitment will end")
+    edit(newer / "parts/decision-tables.md.j2", "| Close the dose if", "| Eliminate the dose if")
+    monkeypatch.setattr(sandbox, "TEMPLATES", newer)
+    assert [(kind, file) for kind, file, *_ in found(locked)] == [("wording", "protocol")] * 2 + [("wording", "sap")] * 2
+
+
+def test_numbers_may_differ_within_their_tolerance_and_no_more():
+    def results(skeleton, mean):
+        summary = {"mean": mean, "standard_error": 0.01, "quadrature": 1.0}
+        return {"amendment": {"skeleton": skeleton, "mcmc": {"summaries": {"alpha": summary}}}}
+
+    assert list(json_changes(results(0.3, 1.0), results(0.3 + 1e-9, 1.05) | {"newer": 1})) == []
+    changed = [place for place, *_ in json_changes(results(0.3, 1.0), results(0.3 + 1e-7, 1.06))]
+    assert changed == ["amendment.skeleton", "amendment.mcmc.summaries.alpha.mean"]
+
+
+def test_diff_lists_settings_rules_and_cells(built, tmp_path):
+    spec = tmp_path / "new.yaml"
+    spec.write_text(BOIN.read_text().replace("max_per_dose: 12", "max_per_dose: 12\n  elimination_cutoff: 0.9"))
+    reportgen.build(spec, COHORTS, out=tmp_path / "new", mcmc=False)
+    assert reportgen.diff(built, built).identical
+    changes = reportgen.diff(built, tmp_path / "new", out=tmp_path / "summary")
+    assert json.loads(json.dumps(changes.to_dict()))["settings"] == [{"key": "design.elimination_cutoff", "before": 0.95, "after": 0.9}]
+    assert any("above 0.95" in change.before and "above 0.90" in change.after for change in changes.text)
+    summary = (tmp_path / "summary/changes.md").read_text("utf-8")
+    assert "| Cut-off for closing a dose for toxicity | 0.95 | 0.9 |" in summary
+    assert "| Close the dose if DLTs ≥ | 3 | 3 | 2 |" in summary

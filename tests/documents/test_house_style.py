@@ -1,0 +1,127 @@
+import io
+import shutil
+import zipfile
+from pathlib import Path
+
+import docx
+import matplotlib
+import pypdf
+import pytest
+from docx.shared import Mm, Pt
+from openxml_audit import OpenXmlValidator
+
+import reportgen
+from tests.support.reading import docx_text, pdf_text
+from tests.support.specs import spec_dict, write_spec
+
+SCENARIOS = [{"name": "S", "toxicity": [0.1, 0.2, 0.3, 0.4]}]
+
+
+def company_template(path, styles):
+    word = docx.Document()
+    word.core_properties.author = "Someone"
+    word.add_paragraph("Boilerplate that must not survive")
+    section = word.sections[0]
+    section.header.paragraphs[0].text = "ACME confidential"
+    section.page_width, section.page_height, section.left_margin = Mm(210), Mm(297), Mm(35)
+    word.add_section()  # which inherits the header
+    word.styles["Heading 1"].font.size = Pt(21)
+    word.styles["Heading 1"].element.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 5
+    for style in list(word.styles):
+        if styles == "lacking" and (style.name.startswith(("Heading", "Caption", "List", "Title")) or style.type == 3):
+            style.delete()
+        elif styles == "other case" and style.name == "Heading 1":
+            style.element.name_val, style.style_id = "HEADING 1", "berschrift1"
+    stream = io.BytesIO()
+    word.save(stream)
+    with zipfile.ZipFile(stream) as source, zipfile.ZipFile(path, "w") as target:
+        for name in source.namelist():
+            content = source.read(name)
+            target.writestr(name, content.replace(b"document.main", b"template.main") if path.suffix == ".dotx" else content)
+
+
+def build(folder, study=None, **documents):
+    spec = write_spec(folder, scenarios=SCENARIOS, documents={"formats": ["docx"]} | documents, study=spec_dict()["study"] | (study or {}))
+    return reportgen.build(spec, out=folder / "out")
+
+
+@pytest.mark.parametrize(("name", "styles"), [("a.docx", "usual"), ("a.dotx", "lacking"), ("a.dotx", "other case")])
+def test_a_company_template(tmp_path, name, styles):
+    company_template(tmp_path / name, styles)
+    path = build(tmp_path, word_template=name).folder / "sap.docx"
+    word = docx.Document(path)
+    [section] = word.sections
+    assert [p.text.split(":")[0] for p in section.header.paragraphs] == ["ACME confidential", "T-1"]
+    assert "Page 1 of 1" in section.footer.paragraphs[-1].text
+    assert (round(section.page_width.mm), round(section.left_margin.mm)) == (210, 35)
+    assert "Boilerplate" not in docx_text(path) and not word.core_properties.author
+    [heading] = [p for p in word.paragraphs if p.text == "Objectives" and p.style.name.lower() == "heading 1"]
+    assert heading.style.font.size.pt == (14 if styles == "lacking" else 21)
+    room = section.page_width - section.left_margin - section.right_margin
+    assert all(sum(column.width for column in table.columns) <= room * 1.001 for table in word.tables)
+    company_template(tmp_path / "plain.docx", styles)
+    inherited = {error.description for error in OpenXmlValidator().validate(tmp_path / "plain.docx").errors}
+    assert {error.description for error in OpenXmlValidator().validate(path).errors} <= inherited
+
+
+def test_a_file_that_is_no_word_template(tmp_path):
+    (tmp_path / "a.dotx").write_text("text")
+    with pytest.raises(reportgen.InputError, match=r"a\.dotx: is not a readable Word file"):
+        build(tmp_path, word_template="a.dotx")
+
+
+def test_page_size_and_section_numbers(tmp_path):
+    out = build(tmp_path, formats=["docx", "pdf"], page_size="A4", section_numbers={"stopping_rules": "7.10"}).folder
+    assert round(pypdf.PdfReader(out / "protocol.pdf").pages[0].mediabox.width) == 595
+    for text in (docx_text(out / "protocol.docx"), " ".join(pdf_text(out / "protocol.pdf").split())):
+        assert "7.10 Trial Stopping Rules" in text and "Section 7.10" in text and "4.3" not in text
+
+
+def test_templates_override_one_file_at_a_time(tmp_path):
+    [copy] = reportgen.copy_templates(tmp_path / "text", ["parts/dosing"])
+    copy.write_text(copy.read_text("utf-8").replace("Enrolment will end", "Recruitment will end"), "utf-8")
+    (tmp_path / "text/protocl.md.j2").write_text("x")
+    built = build(tmp_path, templates="text")
+    assert all("Recruitment will end" in docx_text(built.folder / f"{name}.docx") for name in ("protocol", "sap"))
+    assert any('did you mean "protocol.md.j2"' in warning for warning in built.warnings)
+    with pytest.raises(reportgen.InputError, match="already exists"):
+        reportgen.copy_templates(tmp_path / "text")
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("{{ study.titel }}", ":3: .*'titel'"),
+        ("{{ nothing }}", ":3: 'nothing' is undefined"),
+        ("{% if %}", ":3: .*syntax"),
+        ("{{ 1 / 0 }}", ":3: .*ZeroDivisionError"),
+        ("{{ study.__class__.__mro__ }}", ":3: this is not allowed"),
+        ("{{ design.planned.tofile('stolen') }}", ":3: this is not allowed"),
+        ("{{ '{0.__class__}'.format(study) }}", ":3: this is not allowed"),
+        ("{% include '../spec.yaml' %}", ":3: there is no template"),
+        ("{{ figure('sweep') }}", ":3: .*missing a required argument"),
+        ("See [](#nowhere).", "refers to no numbered"),
+        ("Figure: A\n\n![a](../../secret)", "not one that figure"),
+        (r"$\nosuch{x}$", "cannot be read"),
+    ],
+)
+def test_a_mistake_in_a_users_template_is_named(tmp_path, monkeypatch, line, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "text").mkdir()
+    (tmp_path / "text/protocol.md.j2").write_text(f"Title: Mine\n\n{line}\n")
+    with pytest.raises(reportgen.InputError, match=rf"protocol\.md\.j2.*{message}"):
+        build(tmp_path, templates="text")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["spec.yaml", "text"]
+
+
+def test_a_font_folder_supplies_a_character_that_figures_lack(tmp_path):
+    def warnings(**documents):
+        scenarios = [SCENARIOS[0] | {"name": "\u29c9"}]
+        spec = write_spec(tmp_path, scenarios=scenarios, documents={"formats": "pdf"} | documents)
+        return " ".join(reportgen.build(spec, out=tmp_path / "out").warnings)
+
+    (tmp_path / "fonts").mkdir()
+    shutil.copy(Path(matplotlib.get_data_path(), "fonts/ttf/STIXGeneral.ttf"), tmp_path / "fonts")
+    assert "U+29C9" in warnings()
+    assert "U+29C9" not in warnings(fonts="fonts")
+    assert "\u29c9" in pdf_text(tmp_path / "out/appendix.pdf")

@@ -1,0 +1,39 @@
+"""Read written documents back, with python-docx and pypdf."""
+
+import re
+
+import docx
+import pypdf
+from docx.oxml.ns import qn
+from docx.table import Table
+
+
+def words(element):
+    return "".join(node.text or " " for node in element.iter(qn("w:t"), qn("w:tab")))
+
+
+def docx_text(path):
+    return "\n".join(map(words, docx.Document(path).element.body.iter(qn("w:p"))))
+
+
+def pdf_text(path):
+    return "\n".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
+
+
+def blocks_of(path, caption):
+    """The grids under the caption that holds this text, as rows of cell texts."""
+    document, found, wanted = docx.Document(path), [], False
+    for element in document.element.body:
+        if element.tag == qn("w:tbl"):
+            if wanted:
+                found.append([[cell.text for cell in row.cells] for row in Table(element, document).rows])
+        elif text := words(element):
+            wanted = bool(re.match(r"Table \d+\. ", text)) and caption in text
+    assert found, f"no table captioned {caption}"
+    return found
+
+
+def counts(text):
+    """ "0–2, 5 †" as [0, 1, 2, 5]."""
+    spans = re.findall(r"(\d+)(?:–(\d+))?", text)
+    return [count for first, last in spans for count in range(int(first), int(last or first) + 1)]
