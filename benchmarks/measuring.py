@@ -29,7 +29,9 @@ def run_command(*arguments: object, expect: int = 0) -> tuple[float, float, str]
     """Seconds, the peak megabytes of the largest process, and standard output. Linux only."""
     started = time.perf_counter()
     command = [sys.executable, "-m", "reportgen", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True
+    ) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
     if os.waitstatus_to_exitcode(status) != expect:

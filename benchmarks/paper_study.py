@@ -14,7 +14,9 @@ Columns = Mapping[str, Mapping[str, float]]  # column, then design
 
 
 def results_of(name: str, *options: object) -> Any:
-    seconds, megabytes, output = run_command("oc", ROOT / f"specs/paper/{name}.yaml", *options, "--json")
+    seconds, megabytes, output = run_command(
+        "oc", ROOT / f"specs/paper/{name}.yaml", *options, "--json"
+    )
     print(f"<!-- {name}: {seconds:.1f} s, {megabytes:.0f} MB in the largest process -->")
     return json.loads(output)
 
@@ -39,21 +41,37 @@ def random_columns(results: Any, population: str) -> dict[str, dict[str, float]]
     columns: dict[str, dict[str, float]] = {}
     for result in (result for result in results if result["population"] == population):
         kind = result["efficacy_shape"] or "BOIN"
-        for measure, label in (("correct_mtd", "MTD"), ("correct_obd", "OBD"), ("above_mtd", "too high")):
+        for measure, label in (
+            ("correct_mtd", "MTD"),
+            ("correct_obd", "OBD"),
+            ("above_mtd", "too high"),
+        ):
             if measure in result["estimates"]:
-                columns.setdefault(f"{kind}: {label}", {})[result["design"]] = result["estimates"][measure]
+                columns.setdefault(f"{kind}: {label}", {})[result["design"]] = result["estimates"][
+                    measure
+                ]
     return columns
 
 
 def main() -> None:
     data = ("--data", ROOT / "specs/insertion-cohorts.csv")
-    boin, efficacy = (results_of(name, *data)["results"] for name in ("fixed-boin", "fixed-boin-et"))
-    random = [row for name in ("random-boin", "random-boin-et") for row in results_of(name, "--random-only")["random"]]
+    boin, efficacy = (
+        results_of(name, *data)["results"] for name in ("fixed-boin", "fixed-boin-et")
+    )
+    random = [
+        row
+        for name in ("random-boin", "random-boin-et")
+        for row in results_of(name, "--random-only")["random"]
+    ]
     for row in random:
         if (row["design"], row["population"]) == ("primary", "inserted"):
             error = fixed(100 * row["standard_errors"]["correct_mtd"], 1)
-            print(f"<!-- {row['efficacy_shape'] or 'BOIN'}: {row['trials']} trials inserted, SE {error} -->")
-    both = fixed_columns(boin, "correct_mtd", ": MTD") | fixed_columns(boin, "above_mtd", ": too high")
+            print(
+                f"<!-- {row['efficacy_shape'] or 'BOIN'}: {row['trials']} trials inserted, SE {error} -->"
+            )
+    both = fixed_columns(boin, "correct_mtd", ": MTD") | fixed_columns(
+        boin, "above_mtd", ": too high"
+    )
     print_table("Fixed case, BOIN", both)
     print_table("Fixed case, BOIN-ET: correct MTD", fixed_columns(efficacy, "correct_mtd"))
     print_table("Fixed case, BOIN-ET: correct OBD", fixed_columns(efficacy, "correct_obd"))

@@ -20,17 +20,29 @@ def main() -> None:
         folder = Path(name)
 
         def spec(doses: int = 5, patients: int = 30, count: int = 1, **how: Any) -> Path:
-            sections = {"insertion": {}, "scenarios": scenarios(count, doses), "characteristics": SIMULATED | how}
+            sections = {
+                "insertion": {},
+                "scenarios": scenarios(count, doses),
+                "characteristics": SIMULATED | how,
+            }
             return write_spec(folder / "spec.yaml", doses, {"max_patients": patients}, **sections)
 
         def data(participants: int) -> Path:
-            rows = (f"S{index},{10 * (1 + index // 3 % 3)},{'YNNNN'[index % 5]}\n" for index in range(participants))
+            rows = (
+                f"S{index},{10 * (1 + index // 3 % 3)},{'YNNNN'[index % 5]}\n"
+                for index in range(participants)
+            )
             (folder / "data.csv").write_text("patient,dose,dlt\n" + "".join(rows))
             return folder / "data.csv"
 
         out = ["--out", folder / "build"]
         jobs: dict[str, Callable[[int], list[object]]] = {
-            "`decide`: 30 participants in the data": lambda times: ["decide", spec(patients=500), "--data", data(30 * times)],
+            "`decide`: 30 participants in the data": lambda times: [
+                "decide",
+                spec(patients=500),
+                "--data",
+                data(30 * times),
+            ],
             "`oc`: 5 doses": lambda times: ["oc", spec(doses=5 * times)],
             "`oc`: 30 participants": lambda times: ["oc", spec(patients=30 * times)],
             "`oc`: 10 scenarios": lambda times: ["oc", spec(count=10 * times)],
@@ -43,7 +55,9 @@ def main() -> None:
         print_row("---", "---", "---")
         for job, arguments in jobs.items():
             runs = (run_command(*arguments(times)) for times in (1, 10))
-            print_row(job, *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes, _ in runs))
+            print_row(
+                job, *(f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes, _ in runs)
+            )
 
 
 if __name__ == "__main__":

@@ -24,34 +24,58 @@ def seconds(design: Design, scenarios: list[Scenario], method: Method, repeats: 
 
 
 def within_the_process(folder: Path) -> None:
-    design = load_spec(write_spec(folder / "case.yaml", 6, {"max_patients": 36, "stop_at": 12})).design
+    design = load_spec(
+        write_spec(folder / "case.yaml", 6, {"max_patients": 36, "stop_at": 12})
+    ).design
     case = Scenario("S", dict(zip(design.doses, RATES, strict=True)))
     one = seconds(design, [case], Method("exact"))
     print_row("The case, exactly", "0.1 s", f"{one:.3f} s")
     scaled = [
-        replace(case, toxicity={dose: rate * (0.5 + step / 100) for dose, rate in case.toxicity.items()})
+        replace(
+            case, toxicity={dose: rate * (0.5 + step / 100) for dose, rate in case.toxicity.items()}
+        )
         for step in range(101)
     ]
-    print_row("Each further scenario", "1 ms", f"{10 * (seconds(design, scaled, Method('exact')) - one):.2f} ms")
+    print_row(
+        "Each further scenario",
+        "1 ms",
+        f"{10 * (seconds(design, scaled, Method('exact')) - one):.2f} ms",
+    )
 
     million = seconds(design, [case], Method("simulation", 1_000_000))
-    loop = best_seconds(lambda: by_simulation(design, case.toxicity, None, PLAIN_TRIALS, random.Random(1)), 3)
+    loop = best_seconds(
+        lambda: by_simulation(design, case.toxicity, None, PLAIN_TRIALS, random.Random(1)), 3
+    )
     print_row("1,000,000 simulated trials", "1 s", f"{million:.2f} s")
     print_row(f"{PLAIN_TRIALS:,} trials of the plain loop", "", f"{loop:.2f} s")
-    print_row("Simulation against that loop, per trial", "50 times", f"{loop / PLAIN_TRIALS * 1e6 / million:.0f} times")
+    print_row(
+        "Simulation against that loop, per trial",
+        "50 times",
+        f"{loop / PLAIN_TRIALS * 1e6 / million:.0f} times",
+    )
 
     example = load_spec(ROOT / "specs/insertion-boin-et.yaml")
     assert example.design.insertion is not None
     hedge = replace(example.design, insertion=replace(example.design.insertion, borrowing="hedge"))
     taken = seconds(hedge, example.scenarios[5:6], Method("auto"), 3)
-    print_row("10,000 trials of the BOIN-ET example with `hedge`, by `auto`", "15 s", f"{taken:.2f} s")
+    print_row(
+        "10,000 trials of the BOIN-ET example with `hedge`, by `auto`", "15 s", f"{taken:.2f} s"
+    )
     simulating = seconds(hedge, example.scenarios[5:6], Method("simulation"), 3)
-    print_row("Of that, finding out that it cannot be enumerated", "", f"{taken - simulating:.2f} s")
+    print_row(
+        "Of that, finding out that it cannot be enumerated", "", f"{taken - simulating:.2f} s"
+    )
 
 
 def as_processes(folder: Path) -> None:
     scenarios = [{"name": "S", "toxicity": RATES[:5]}]
-    large = write_spec(folder / "large.yaml", 5, {"max_patients": 60, "stop_at": 18}, scenarios=scenarios, characteristics={"method": "exact"})
+    large = write_spec(
+        folder / "large.yaml",
+        5,
+        {"max_patients": 60, "stop_at": 18},
+        scenarios=scenarios,
+        characteristics={"method": "exact"},
+    )
     example = [ROOT / "specs/insertion-boin.yaml", "--data", ROOT / "specs/insertion-cohorts.csv"]
     build = ["build", *example, "--out", folder / "build"]
     commands: list[tuple[str, str, list[object]]] = [

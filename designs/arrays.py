@@ -53,13 +53,13 @@ def _ranks(key: Array) -> tuple[Array, Array]:
 
 def as_key(values: Array) -> Array:
     """Floats as whole numbers for `group`, so that values equal but for rounding error merge."""
-    return np.rint(np.clip(values, -1e3, 1e3) / TOLERANCE).astype(np.int64)
+    return np.asarray(np.rint(np.clip(values, -1e3, 1e3) / TOLERANCE), np.int64)
 
 
 def at(values: Array, dose: Array) -> Array:
     """From an array indexed [dose, state], each state's value at its own dose."""
     size = values.shape[1]
-    return values.reshape(-1).take(dose.astype(np.intp) * size + np.arange(size))
+    return np.asarray(values.reshape(-1).take(dose.astype(np.intp) * size + np.arange(size)))
 
 
 def highest(allowed: Array) -> Array:

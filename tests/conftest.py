@@ -10,7 +10,11 @@ from reportgen.cli.main import app
 from tests.support.specs import BOIN, BOIN_ET, COHORTS
 
 settings.register_profile(
-    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -23,7 +27,9 @@ def cli(tmp_path, monkeypatch):
     def run(*arguments):
         result = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
         parsed = json.loads(result.stdout) if "--json" in arguments else None
-        return SimpleNamespace(code=result.exit_code, out=result.stdout, err=result.stderr, json=parsed)
+        return SimpleNamespace(
+            code=result.exit_code, out=result.stdout, err=result.stderr, json=parsed
+        )
 
     return run
 

@@ -11,7 +11,10 @@ from reportgen.qualification.check import Check, reference_json
 from reportgen.qualification.worked_example import worked_example
 from tests.support.reading import docx_text, pdf_text
 
-GROUPS = [pytest.param(group, id=group.__name__, marks=[pytest.mark.slow] * (group is own_checks.mcmc)) for group in report.GROUPS]
+GROUPS = [
+    pytest.param(group, id=group.__name__, marks=[pytest.mark.slow] * (group is own_checks.mcmc))
+    for group in report.GROUPS
+]
 
 
 @pytest.mark.parametrize("group", GROUPS)
@@ -25,17 +28,44 @@ def test_every_reference_value_is_compared():
         return sum(len(check.expected) for check in group())
 
     def leaves(value):
-        return sum(map(leaves, value.values() if isinstance(value, dict) else value)) if isinstance(value, dict | list) else 1
+        return (
+            sum(map(leaves, value.values() if isinstance(value, dict) else value))
+            if isinstance(value, dict | list)
+            else 1
+        )
 
-    inputs = ("kind", "spec", "borrowing", "discard_threshold", "scenario", "doses", "later_cohorts")
-    rows = [{key: value for key, value in row.items() if key not in inputs} for row in reference_json("worked-example.json")]
+    inputs = (
+        "kind",
+        "spec",
+        "borrowing",
+        "discard_threshold",
+        "scenario",
+        "doses",
+        "later_cohorts",
+    )
+    rows = [
+        {key: value for key, value in row.items() if key not in inputs}
+        for row in reference_json("worked-example.json")
+    ]
     assert compared(worked_example) == leaves(rows)
     assert compared(outside_checks.boin_selection) == 200
-    assert Counter(check.case[:5] for check in outside_checks.boin_boundaries() for _ in check.expected)["Table"] == 144 * 3
+    assert (
+        Counter(
+            check.case[:5] for check in outside_checks.boin_boundaries() for _ in check.expected
+        )["Table"]
+        == 144 * 3
+    )
 
 
 @pytest.mark.parametrize(
-    ("observed", "agrees"), [([1.05, None], True), ([1.2, None], False), ([1, 0], False), ([1], False), ([float("nan"), None], False)]
+    ("observed", "agrees"),
+    [
+        ([1.05, None], True),
+        ([1.2, None], False),
+        ([1, 0], False),
+        ([1], False),
+        ([float("nan"), None], False),
+    ],
 )
 def test_the_comparison(observed, agrees):
     assert Check(1, "x", "x", [1, None], observed, [0.1]).agrees == agrees
@@ -45,15 +75,30 @@ def test_the_report(cli, tmp_path):
     result = cli("qualify", "--no-mcmc", "--out", "q", "--json")
     assert (result.code, result.json["ok"]) == (0, True)
     assert {check["requirement"] for check in result.json["checks"]} == set(range(1, 14)) - {11}
-    assert {check["outside"] for check in result.json["checks"] if check["source"] == "second"} == {False}
-    for text in (docx_text(tmp_path / "q/qualification.docx"), " ".join(pdf_text(tmp_path / "q/qualification.pdf").split())):
-        for words in ("Passed.", "qualification evidence", "Differs, as it must", "Not run", "Performed by"):
+    assert {check["outside"] for check in result.json["checks"] if check["source"] == "second"} == {
+        False
+    }
+    for text in (
+        docx_text(tmp_path / "q/qualification.docx"),
+        " ".join(pdf_text(tmp_path / "q/qualification.pdf").split()),
+    ):
+        for words in (
+            "Passed.",
+            "qualification evidence",
+            "Differs, as it must",
+            "Not run",
+            "Performed by",
+        ):
             assert words in text
     assert OpenXmlValidator().validate(tmp_path / "q/qualification.docx").errors == []
 
 
-@pytest.mark.parametrize(("module", "name", "value"), [(boin, "TOLERANCE", 0.02), (closing, "betainc", None)])
-def test_a_changed_or_broken_rule_fails_qualification(cli, tmp_path, monkeypatch, module, name, value):
+@pytest.mark.parametrize(
+    ("module", "name", "value"), [(boin, "TOLERANCE", 0.02), (closing, "betainc", None)]
+)
+def test_a_changed_or_broken_rule_fails_qualification(
+    cli, tmp_path, monkeypatch, module, name, value
+):
     closing._fewest_events.cache_clear()
     monkeypatch.setattr(report, "GROUPS", {outside_checks.boin_boundaries: 1})
     monkeypatch.setattr(module, name, value)

@@ -129,7 +129,9 @@ def _fit_models(bases: Array, tried: Array, patients: Array, responses: Array) -
 def prediction_variance(rows: Array, information: Array) -> Array:
     """Of the fitted logit at each row. A direction with no information has a vast variance."""
     values, vectors = np.linalg.eigh(information)
-    return np.asarray(((rows @ vectors) ** 2 / np.maximum(values, 1e-14)[..., None, :]).sum(axis=-1))
+    return np.asarray(
+        ((rows @ vectors) ** 2 / np.maximum(values, 1e-14)[..., None, :]).sum(axis=-1)
+    )
 
 
 def _maximise(bases: Array, patients: Array, responses: Array) -> tuple[Array, Array]:

@@ -38,13 +38,17 @@ Simulated = tuple[Characteristics, Weighted | None]
 Runner = Callable[[Sequence[Callable[[], Simulated]]], list[Simulated]]
 
 
+def _in_turn(tasks: Sequence[Callable[[], Simulated]]) -> list[Simulated]:
+    return [task() for task in tasks]
+
+
 def evaluate(
     design: Design,
     origin: Origin,
     truths: Sequence[Truth],
     method: Method,
     insertions_over: int = 0,
-    run: Runner = lambda tasks: [task() for task in tasks],
+    run: Runner = _in_turn,
 ) -> Evaluation:
     """`insertions_over` is how many of the first scenarios weigh the insertion states."""
     if enumeration := _enumeration(design, origin, method):

@@ -59,7 +59,7 @@ class _EveryBranch:
         ).sum() > _BRANCHES_PER_STATE * self.limit:
             raise TooManyStatesError(self.limit)
         parts = []
-        for size in np.flatnonzero(np.bincount(sizes)):
+        for size in np.flatnonzero(np.bincount(sizes)).tolist():
             rows = np.flatnonzero(sizes == size)
             events = np.indices((size + 1,) * self.endpoints, np.int16).reshape(self.endpoints, -1)
             ways = np.rint(comb(size, events.astype(float))).prod(axis=0)

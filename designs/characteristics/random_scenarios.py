@@ -116,7 +116,7 @@ def _efficacy(
 def _over_doses(design: Design, planned: Array, gaps: Array) -> Array:
     position = np.cumsum(design.planned) - 1
     in_gap = gaps[np.minimum(position, len(gaps) - 1)]
-    return np.where(design.planned[:, None], planned[position], in_gap)
+    return np.asarray(np.where(design.planned[:, None], planned[position], in_gap))
 
 
 def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCharacteristics:

@@ -71,7 +71,7 @@ class SingleTrials:
 
     def _uniform(self, purpose: int, states: States) -> Array:
         stream = random_stream(*self.seed, self.cohort, purpose)
-        return stream.random_sample(self.rates.shape[2])[states.label]
+        return np.asarray(stream.random_sample(self.rates.shape[2]))[states.label]
 
     def outcomes(self, states: States, sizes: Array, weights: Array) -> Branches:
         self.cohort += 1

@@ -11,6 +11,7 @@ from designs.rules.likelihood import binomial_chance, hypothesis_weights
 
 _NOMINAL_SIZE = 100
 _GRID_STEP = 0.01
+_ROUNDING = 1e-7  # so that 100 * 0.29 counts as 29
 _TIE = 1e-12
 _CELLS_AT_ONCE = 2_000_000
 
@@ -34,7 +35,7 @@ def _distribution(size: int, rate: float) -> Array:
 
 
 def _floor(values: Array) -> Array:
-    return np.floor(values + 1e-7).astype(int)
+    return np.floor(values + _ROUNDING).astype(int)
 
 
 @lru_cache(maxsize=64)
@@ -43,7 +44,7 @@ def non_informative(
 ) -> tuple[float, float, float]:
     """The escalation, de-escalation and efficacy boundaries, as the boinet package finds them."""
     grids = [
-        first + _GRID_STEP * np.arange(_floor(np.array((last - first) / _GRID_STEP)) + 1)
+        first + _GRID_STEP * np.arange(int((last - first) / _GRID_STEP + _ROUNDING) + 1)
         for first, last in (toxicity[:2], toxicity[1:], efficacy)
     ]
     escalate, deescalate, respond = np.ix_(*(_floor(_NOMINAL_SIZE * grid) for grid in grids))

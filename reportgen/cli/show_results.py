@@ -87,7 +87,7 @@ def _scenario(results: Sequence[ScenarioResult]) -> None:
         def chance(value: float | None, estimated: bool = estimated) -> str | None:
             return None if value is None else percent(value, estimated)
 
-        lines = {
+        lines: dict[str, list[str | None]] = {
             "MTD (%)": [*map(chance, result.mtd_selection), chance(result.no_mtd)],
             "OBD (%)": [*map(chance, result.obd_selection or ()), chance(result.no_obd)],
             "Participants": [*(fixed(value, 1) for value in result.patients), ""],

@@ -48,7 +48,7 @@ class Drawing:
         from PIL import Image
 
         # "default" first, so that no user's own Matplotlib settings reach the documents.
-        style = ["default", _STYLE | {"font.family": fonts.families}]
+        style: list[Any] = ["default", _STYLE | {"font.family": fonts.families}]
         with matplotlib.style.context(style), warnings.catch_warnings(action="ignore"):
             figure = Figure((width / 72, 3), _DOTS_PER_INCH, layout="constrained")
             canvas: Any = FigureCanvasAgg(figure)

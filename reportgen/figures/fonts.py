@@ -66,7 +66,7 @@ def font_folder(extra: Mapping[str, Source]) -> Iterator[FontFolder]:
                 folder.families.append(f"{folder.path.name}-{index}")
                 known.append(
                     font_manager.FontEntry(
-                        str(path), folder.families[-1], weight=400, size="scalable"
+                        str(path), name=folder.families[-1], weight=400, size="scalable"
                     )
                 )
             yield folder

@@ -88,6 +88,12 @@ def _checked(
             problems.append(
                 replace(place, message=second_dose_message(spec, cohort.dose, added[0]))
             )
+        elif not any(earlier.patients for earlier in data.cohorts[: places.index(place)]):
+            message = (
+                f"{dose} is not a planned dose ({listed(design.levels)}), and a trial cannot open "
+                "with an inserted one; correct it, or list it under doses.levels"
+            )
+            problems.append(replace(place, message=message))
         elif cohort.dose not in design.candidates:
             message = f"{dose} is neither planned nor a candidate; it is read as the inserted dose"
             warnings.append(replace(place, message=message))

@@ -122,13 +122,17 @@ class RowReader:
         if line == self.sheet.rows[0][0] and amounts.same_unit(dose.strip("()[]"), self.unit):
             return any(cell[0].isdigit() for cell in filled)  # else it is a row of units
         is_total = bool(_TOTAL.fullmatch(filled[0]))
-        is_remark = filled[0].startswith(("# ", "##")) or (len(filled[0].split()) > 2 and not filled[0][0].isdigit())
+        is_remark = filled[0].startswith(("# ", "##")) or (
+            len(filled[0].split()) > 2 and not filled[0][0].isdigit()
+        )
         if is_total or (is_remark and not has_values):
             self.warnings.append(self.at(line, None, f"{quoted(filled[0])} is not read as data"))
             return False
         if cells[0].startswith("#") and not self.numbers_rows_with_hash:
             message = f"{quoted(filled[0])} looks commented out, or is a spreadsheet error"
-            self.problems.append(self.at(line, None, f"{message}; mend the cell, or delete the row"))
+            self.problems.append(
+                self.at(line, None, f"{message}; mend the cell, or delete the row")
+            )
             return False
         return True
 

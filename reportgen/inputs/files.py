@@ -21,7 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 # Python's own codec refuses the five bytes that the code page leaves undefined.
-_WINDOWS_1252 = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+_WINDOWS_1252 = {
+    byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)
+}
 _DECLARATION = re.compile(rb"#[ \t]*(?:-\*- )?(?:en)?coding[:=][ \t]*([-\w]+)")
 
 
@@ -91,7 +93,9 @@ def _declared_encoding(source: Source) -> str | None:
     try:
         b"#".decode(name)
     except (LookupError, UnicodeError):
-        raise source.fail(f"declares the encoding {name}, which cannot be used; save it as UTF-8", 1) from None
+        raise source.fail(
+            f"declares the encoding {name}, which cannot be used; save it as UTF-8", 1
+        ) from None
     return name
 
 

@@ -147,12 +147,18 @@ def _check_code_page(source: Source, text: str) -> list[Problem]:
         for number, line in enumerate(text.split("\n"), 1)
         if not line.isascii() and not line.lstrip().startswith("#")
     ]
-    mend = 'save the file as UTF-8, or name its code page in a first line such as "# encoding: cp1251"'
+    mend = (
+        'save the file as UTF-8, or name its code page in a first line such as "# encoding: cp1251"'
+    )
     for number, line in lines:
         if _NOT_WESTERN.search(line):
             raise source.fail(f"is neither UTF-8 throughout nor Western European; {mend}", number)
     return [
-        Problem(source.name, f"is not UTF-8, and reads as {quoted(line)}; if that is wrong, {mend}", number)
+        Problem(
+            source.name,
+            f"is not UTF-8, and reads as {quoted(line)}; if that is wrong, {mend}",
+            number,
+        )
         for number, line in lines[:1]
     ]
 

@@ -1,6 +1,9 @@
 """The spec's JSON Schema and its reference page, both from the schema that reads specs."""
 
+import json
+import sys
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any, get_origin
 
 from pydantic.fields import FieldInfo
@@ -47,7 +50,7 @@ def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterato
 
 
 def _allowed(schema: dict[str, Any], field: FieldInfo) -> str:
-    choices = schema.get("enum") or next(
+    choices: list[str] = schema.get("enum") or next(
         (o["enum"] for o in schema.get("anyOf", ()) if "enum" in o), []
     )
     if all(f"`{choice}`" in (field.description or "") for choice in choices):
@@ -68,3 +71,17 @@ def _default(field: FieldInfo) -> str:
     return (
         "`" + ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values) + "`"
     )
+
+
+def reference_files(docs: Path) -> dict[str, str]:
+    """The page keeps its introduction, up to the comment that marks the generated part."""
+    introduction, mark, _ = (docs / "spec.md").read_text(encoding="utf-8").partition("-->\n")
+    return {
+        "spec.md": introduction + mark + "\n" + "\n".join(reference_tables()),
+        "spec.schema.json": json.dumps(json_schema(), indent=1, ensure_ascii=False) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for file, text in reference_files(Path(sys.argv[1])).items():
+        Path(sys.argv[1], file).write_text(text, encoding="utf-8")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
 from designs.characteristics.random_scenarios import Generator
 from designs.characteristics.scenarios import Scenario
@@ -74,7 +75,10 @@ def build_generators(
     values = {
         name: value for name, value in given if value is not None and name != "efficacy_shape"
     }
-    defaults = {"mean_below": canonical(target - 0.5), "mean_above": canonical(target + 0.5)}
+    defaults: dict[str, Any] = {
+        "mean_below": canonical(target - 0.5),
+        "mean_above": canonical(target + 0.5),
+    }
     shapes = list(dict.fromkeys(given.efficacy_shape)) or ["monotone"]
     return [
         Generator(

@@ -1,8 +1,10 @@
 """Every key of a spec. docs/spec.md and docs/spec.schema.json are generated from this file."""
 
+import re
 from typing import Annotated, Any
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
@@ -105,7 +107,9 @@ class Study(Section):
     response_definition: Text | None = key(
         "What counts as a response (BOIN-ET).", None, shown="a placeholder"
     )
-    committee: Name = key("The body that makes dosing decisions.", "safety review committee")
+    committee: Annotated[Name, AfterValidator(lambda name: re.sub(r"^[Tt]he ", "", name))] = key(
+        "The body that makes dosing decisions.", "safety review committee"
+    )
     approvers: list[Approver] = key(
         "Who signs the SAP: names, or a `name` and `role` each.", [], shown="blank lines"
     )

@@ -94,7 +94,9 @@ def joint_boundaries() -> Iterator[Check]:
                 errors[up, down, weak + 1] = round(error, 11)
         up, down, effective = min(errors, key=errors.__getitem__)
         for dlts, responses in product(range(n + 1), repeat=2):
-            expected.append(2 if dlts >= down else 1 if responses >= effective else 0 if dlts <= up else 3)
+            expected.append(
+                2 if dlts >= down else 1 if responses >= effective else 0 if dlts <= up else 3
+            )
     prior = {"toxicity": skeletons[:1], "efficacy": skeletons[1:], "ess": _ESS}
     design = {
         "type": "boin-et",
@@ -108,7 +110,11 @@ def joint_boundaries() -> Iterator[Check]:
 
 def _moves(spec: Spec) -> list[Value]:
     """0 escalate, 1 stay, 2 de-escalate, 3 compare."""
-    return [move for cells in ordinary_table(spec.design, _SIZES, 1) for move in cells.move.ravel().tolist()]
+    return [
+        move
+        for cells in ordinary_table(spec.design, _SIZES, 1)
+        for move in cells.move.ravel().tolist()
+    ]
 
 
 def simulation() -> Iterator[Check]:

@@ -151,7 +151,7 @@ def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[dict[str, Any]]
                 "n": cells.patients,
                 "dlts": dlts,
                 "responses": responses,
-                "move": _MOVES[Move(cells.move[cell])],
+                "move": _MOVES[Move(int(cells.move[cell]))],
                 "ordinary_move": _MOVES[Move(ordinary.move[dlts, responses])],
                 "closed_for_toxicity": bool(cells.toxic[cell]),
                 "closed_for_futility": bool(cells.futile[cell]),

@@ -19,7 +19,7 @@ from reportgen.results.inserted_dose import InsertedTable, inserted_table, room_
 
 _SHOWN_STATES = {1: 5, 2: 3}  # by the number of endpoints
 _SHOWN_COHORTS = {1: 4, 2: 2}
-_LISTED_COHORTS = 4  # in the CSV file
+_LISTED_COHORTS = {1: 10, 2: 4}  # in the CSV file
 _LETTERS = np.frombuffer(b"ESDCX", "S1")  # each Move, then closed; lower case if futile
 
 
@@ -98,7 +98,9 @@ def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> li
         keys = [key for fit in fits for key in (as_key(fit.skeleton), fit.ess)]
         members, groups = group(keys, len(states))
         priors = [Prior(fit.skeleton[members], fit.ess[members]) for fit in fits]
-        for size in cohort_multiples(design, design.most_at_a_dose)[:_LISTED_COHORTS]:
+        for size in cohort_multiples(design, design.most_at_a_dose)[
+            : _LISTED_COHORTS[design.endpoints]
+        ]:
             letters = [_letters(cells) for [cells] in borrowing_tables(design, [size], priors)]
             columns[f"table_n{size}"] = [letters[member] for member in groups]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -47,9 +47,8 @@ class Templates(ImmutableSandboxedEnvironment):
         )
         self.overrides, self.files = overrides, list[str]()
         self.filters.update(filters_for(unit))
-        self.globals = {
-            name: offered(self.globals[name]) for name in ("range", "dict", "namespace")
-        }  # type: ignore[arg-type]
+        built_in: dict[str, Any] = self.globals
+        self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
 
     def is_safe_callable(self, obj: Any) -> bool:

@@ -19,7 +19,9 @@ def edit(path, old, new):
 
 
 def found(folder):
-    return [(d.kind, d.file, d.place, d.locked, d.found) for d in reportgen.verify(folder).differences]
+    return [
+        (d.kind, d.file, d.place, d.locked, d.found) for d in reportgen.verify(folder).differences
+    ]
 
 
 @pytest.mark.slow
@@ -77,20 +79,42 @@ def test_edited_files_are_named_down_to_the_cell(locked):
     (locked / "extra.txt").write_text("x")
     differences = found(locked)
     assert {kind for kind, *_ in differences} == {"edited", "missing", "added"}
-    assert ("edited", "protocol.docx", 'Table 1, row "2: Escalate if DLTs ≤", column "6"', "1", "2") in differences
-    assert ("edited", "tables/decision-table.csv", 'row 7, column "deescalate"', "3", "4") in differences
-    assert any(file == "decision.md" and "2200" in (now or "") for _, file, _, _, now in differences)
+    assert (
+        "edited",
+        "protocol.docx",
+        'Table 1, row "2: Escalate if DLTs ≤", column "6"',
+        "1",
+        "2",
+    ) in differences
+    assert (
+        "edited",
+        "tables/decision-table.csv",
+        'row 7, column "deescalate"',
+        "3",
+        "4",
+    ) in differences
+    assert any(
+        file == "decision.md" and "2200" in (now or "") for _, file, _, _, now in differences
+    )
 
 
 def test_an_edited_spec_is_caught_with_the_cells_that_it_changes(locked):
     edit(locked / "inputs/spec.yaml", "target_toxicity: 0.30", "target_toxicity: 0.25")
     differences = found(locked)
     assert differences[0][:2] == ("edited", "inputs/spec.yaml")
-    assert ("result", "sap", 'Table 1, row "De-escalate if DLTs ≥", column "3"', "2", "1") in differences
+    assert (
+        "result",
+        "sap",
+        'Table 1, row "De-escalate if DLTs ≥", column "3"',
+        "2",
+        "1",
+    ) in differences
     assert "wording" not in {kind for kind, *_ in differences}
 
 
-@pytest.mark.parametrize("name", ["inputs/spec.yaml", "inputs/data.csv", "results.json", "record/text.json", "sap.docx"])
+@pytest.mark.parametrize(
+    "name", ["inputs/spec.yaml", "inputs/data.csv", "results.json", "record/text.json", "sap.docx"]
+)
 def test_a_ruined_file_is_a_difference_not_a_crash(locked, name):
     (locked / name).write_text("[1, 2")
     assert ("edited", name, None, None, None) in found(locked)
@@ -107,7 +131,13 @@ def test_an_edited_or_newer_lock(locked):
 def test_a_changed_rule_in_the_code_is_a_changed_result(locked, monkeypatch):
     monkeypatch.setattr(boin, "TOLERANCE", 0.02)
     differences = found(locked)
-    assert ("result", "protocol", 'Table 1, row "Escalate if DLTs ≤", column "4"', "0", "1") in differences
+    assert (
+        "result",
+        "protocol",
+        'Table 1, row "Escalate if DLTs ≤", column "4"',
+        "0",
+        "1",
+    ) in differences
     assert ("result", "results.json", "boundaries.table[n=4].escalate", 0, 1) in differences
     assert "edited" not in {kind for kind, *_ in differences}
 
@@ -117,7 +147,9 @@ def test_new_wording_in_a_release_is_told_apart(locked, tmp_path, monkeypatch):
     edit(newer / "parts/dosing.md.j2", "Enrolment will end", "Recruitment will end")
     edit(newer / "parts/decision-tables.md.j2", "| Close the dose if", "| Eliminate the dose if")
     monkeypatch.setattr(sandbox, "TEMPLATES", newer)
-    assert [(kind, file) for kind, file, *_ in found(locked)] == [("wording", "protocol")] * 2 + [("wording", "sap")] * 2
+    assert [(kind, file) for kind, file, *_ in found(locked)] == [("wording", "protocol")] * 2 + [
+        ("wording", "sap")
+    ] * 2
 
 
 def test_numbers_may_differ_within_their_tolerance_and_no_more():
@@ -132,12 +164,18 @@ def test_numbers_may_differ_within_their_tolerance_and_no_more():
 
 def test_diff_lists_settings_rules_and_cells(built, tmp_path):
     spec = tmp_path / "new.yaml"
-    spec.write_text(BOIN.read_text().replace("max_per_dose: 12", "max_per_dose: 12\n  elimination_cutoff: 0.9"))
+    spec.write_text(
+        BOIN.read_text().replace("max_per_dose: 12", "max_per_dose: 12\n  elimination_cutoff: 0.9")
+    )
     reportgen.build(spec, COHORTS, out=tmp_path / "new", mcmc=False)
     assert reportgen.diff(built, built).identical
     changes = reportgen.diff(built, tmp_path / "new", out=tmp_path / "summary")
-    assert json.loads(json.dumps(changes.to_dict()))["settings"] == [{"key": "design.elimination_cutoff", "before": 0.95, "after": 0.9}]
-    assert any("above 0.95" in change.before and "above 0.90" in change.after for change in changes.text)
+    assert json.loads(json.dumps(changes.to_dict()))["settings"] == [
+        {"key": "design.elimination_cutoff", "before": 0.95, "after": 0.9}
+    ]
+    assert any(
+        "above 0.95" in change.before and "above 0.90" in change.after for change in changes.text
+    )
     summary = (tmp_path / "summary/changes.md").read_text("utf-8")
     assert "| Cut-off for closing a dose for toxicity | 0.95 | 0.9 |" in summary
     assert "| Close the dose if DLTs ≥ | 3 | 3 | 2 |" in summary

@@ -29,13 +29,19 @@ SMALL = {
     "3+3": ({"type": "3+3"}, None),
     "keyboard": ({"type": "keyboard", "max_patients": 12}, {"discard_threshold": 0.1}),
     "mtpi": ({"type": "mtpi", "max_patients": 12, "prior": PRIOR}, {"borrowing": "mixture"}),
-    **{f"boin {name}": ({"max_patients": 9}, {"max_patients": 15, "borrowing": name}) for name in METHODS},
+    **{
+        f"boin {name}": ({"max_patients": 9}, {"max_patients": 15, "borrowing": name})
+        for name in METHODS
+    },
     "shared hedge": (
         {"max_patients": 9},
         {"max_patients": 15, "borrowing": "hedge", "fixed_share": 0.3, "toxicity_ess_scale": 0.6},
     ),
     "boin-et": (SMALL_ET | {"max_patients": 8, "max_per_dose": 4}, None),
-    "iboin-et": (SMALL_ET | {"prior": PRIOR | {"efficacy": [0.2, 0.6, 0.6]}, "obd_min_responses": 0}, None),
+    "iboin-et": (
+        SMALL_ET | {"prior": PRIOR | {"efficacy": [0.2, 0.6, 0.6]}, "obd_min_responses": 0},
+        None,
+    ),
     "fitted obd": (SMALL_ET | {"efficacy_estimate": "fractional-polynomial"}, None),
     **{f"boin-et {name}": (SMALL_ET, {"max_patients": 8, "borrowing": name}) for name in METHODS},
 }
@@ -46,9 +52,16 @@ def engine_totals(design, method):
     [result] = evaluate(design, Origin.start_of(design), [truth], method).results
     found = result.estimates
     totals = {("mtd", None): found.no_mtd, "insertion": found.insertion}
-    by_dose = {"mtd": found.mtd_selection, "obd": found.obd_selection, "patients": found.patients, "dlts": found.dlts}
+    by_dose = {
+        "mtd": found.mtd_selection,
+        "obd": found.obd_selection,
+        "patients": found.patients,
+        "dlts": found.dlts,
+    }
     for name, values in by_dose.items():
-        totals |= {(name, dose): value for dose, value in zip(design.doses, values or (), strict=False)}
+        totals |= {
+            (name, dose): value for dose, value in zip(design.doses, values or (), strict=False)
+        }
     return totals
 
 
@@ -63,11 +76,16 @@ def test_exact_results_equal_the_sum_over_every_path(name):
 
 @pytest.mark.parametrize("design", [{}, ET], ids=["boin", "boin-et"])
 def test_simulation_agrees_with_the_plain_loop(design):
-    design, trials = make_design(design, insertion={"max_patients": 21, "borrowing": "mixture"}), 1200
+    design, trials = (
+        make_design(design, insertion={"max_patients": 21, "borrowing": "mixture"}),
+        1200,
+    )
     efficacy = EFFICACY if design.endpoints == 2 else None
     plain = plain_trial.by_simulation(design, TOXICITY, efficacy, trials, random.Random(1))
     for key, value in engine_totals(design, Method("simulation", 50_000)).items():
-        spread = 5.0 if key[0] in ("patients", "dlts") else math.sqrt(max(value * (1 - value), 0.002))
+        spread = (
+            5.0 if key[0] in ("patients", "dlts") else math.sqrt(max(value * (1 - value), 0.002))
+        )
         assert plain[key] == pytest.approx(value, abs=4 * spread / math.sqrt(trials)), key
 
 
@@ -75,7 +93,9 @@ def test_simulation_agrees_with_the_plain_loop(design):
 def unruly_trials(draw):
     """Any doses in any order, in cohorts of any size, under any design."""
     design = draw(st.sampled_from([{}, ET, ET, {"type": "keyboard"}, {"type": "mtpi"}]))
-    design = design | draw(st.sampled_from([{}, {"max_per_dose": 9}, {"stop_at": 6, "extra_safe_offset": 0.05}]))
+    design = design | draw(
+        st.sampled_from([{}, {"max_per_dose": 9}, {"stop_at": 6, "extra_safe_offset": 0.05}])
+    )
     insertion = {
         "max_patients": 36,
         "borrowing": draw(st.sampled_from(METHODS)),
@@ -100,7 +120,9 @@ def test_real_decisions_equal_the_plain_ones(trial):
         plain.treat(cohort.dose, cohort.patients, cohort.dlts, cohort.responses * plain.efficacy)
     conduct = replay(design, cohorts)
     decision = decision_of(conduct)
-    offered = {None if option.stop else option.dose for option in options(conduct.design, conduct.decided)}
+    offered = {
+        None if option.stop else option.dose for option in options(conduct.design, conduct.decided)
+    }
     assert offered == set(plain.next_doses())
     assert (decision.mtd, decision.obd) == (plain.mtd(), plain.obd())
     assert decision.closed_doses == [dose for dose in plain.doses if not plain.is_open(dose)]

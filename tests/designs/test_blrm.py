@@ -20,8 +20,16 @@ CASES = {
     "falling rates": (USUAL, [9, 9, 9, 9], [5, 3, 1, 0]),
     "much data": (USUAL, [100, 200, 400, 300], [2, 20, 90, 170]),
     "a wide prior": (BlrmPrior(1500, Normal(0, 10), Normal(0, 2.5)), *PAPER),
-    "a wide prior and a step": (BlrmPrior(900, Normal(0, 10), Normal(0, 2)), [3, 3, 3, 3], [0, 0, 0, 2]),
-    "a narrow prior in conflict": (BlrmPrior(1500, Normal(-4, 0.1), Normal(0, 0.1)), [50] * 4, [20, 25, 30, 40]),
+    "a wide prior and a step": (
+        BlrmPrior(900, Normal(0, 10), Normal(0, 2)),
+        [3, 3, 3, 3],
+        [0, 0, 0, 2],
+    ),
+    "a narrow prior in conflict": (
+        BlrmPrior(1500, Normal(-4, 0.1), Normal(0, 0.1)),
+        [50] * 4,
+        [20, 25, 30, 40],
+    ),
 }
 
 
@@ -36,7 +44,9 @@ def test_quadrature_equals_a_very_fine_plain_grid(name):
     reach = (16, 16) if "conflict" in name else (7.5, 7.5)
     expected = blrm_moments(prior, data, 2100, (1001, 4001), reach)
     found = fit(prior, patients, dlts)
-    assert [found.alpha[0], found.beta[0], found.mean[0], found.variance[0]] == pytest.approx(expected, rel=1e-7, abs=1e-8)
+    assert [found.alpha[0], found.beta[0], found.mean[0], found.variance[0]] == pytest.approx(
+        expected, rel=1e-7, abs=1e-8
+    )
 
 
 def test_the_shared_grid_equals_the_adaptive_one_on_random_trials():
@@ -46,12 +56,21 @@ def test_the_shared_grid_equals_the_adaptive_one_on_random_trials():
     dlts = random.binomial(patients, np.sort(random.random_sample((4, 120)) ** 2, axis=0))
     found = fit_blrm(USUAL, DOSES, 2100, patients, dlts)
     logs = np.log(np.array(DOSES) / 1500), np.log(2100 / 1500)
-    expected = np.array([adaptive_moments(USUAL, *logs, n, t) for n, t in zip(patients.T, dlts.T, strict=True)])
-    assert np.array([found.alpha, found.beta, found.mean]).T == pytest.approx(expected[:, :3], rel=1e-6, abs=1e-7)
-    assert fit(USUAL, patients[:, 7], dlts[:, 7]).skeleton == pytest.approx(found.skeleton[7], abs=1e-13)
+    expected = np.array(
+        [adaptive_moments(USUAL, *logs, n, t) for n, t in zip(patients.T, dlts.T, strict=True)]
+    )
+    assert (
+        pytest.approx(expected[:, :3], rel=1e-6, abs=1e-7)
+        == np.array([found.alpha, found.beta, found.mean]).T
+    )
+    assert fit(USUAL, patients[:, 7], dlts[:, 7]).skeleton == pytest.approx(
+        found.skeleton[7], abs=1e-13
+    )
 
 
-@pytest.mark.parametrize(("alpha_sd", "beta_sd"), [(100, 10), (200, 20), (0.0005, 0.0005), (100, 0.001)])
+@pytest.mark.parametrize(
+    ("alpha_sd", "beta_sd"), [(100, 10), (200, 20), (0.0005, 0.0005), (100, 0.001)]
+)
 def test_with_no_data_the_widest_and_narrowest_priors_return_their_own_means(alpha_sd, beta_sd):
     found = fit(BlrmPrior(1500, Normal(-1, alpha_sd), Normal(0, beta_sd)), [0] * 4, [0] * 4)
     assert found.alpha[0] == pytest.approx(-1, abs=1e-6)

@@ -27,7 +27,9 @@ def test_the_rule_for_separation_agrees_with_a_linear_program(tried, powers):
     design = plain_models.columns(np.array(DOSES[:tried]) / 1500, powers, min(tried, 3))
     patients = np.full(tried, 2)
     for responses in map(np.array, product(range(3), repeat=tried)):
-        assert polynomial.estimate_exists(patients, responses) != separable(design, patients, responses), responses
+        assert polynomial.estimate_exists(patients, responses) != separable(
+            design, patients, responses
+        ), responses
 
 
 def test_there_are_28_models():
@@ -36,7 +38,10 @@ def test_there_are_28_models():
 
 def data_sets():
     yield from (([3] * 5, [value] * 5) for value in (0, 3))
-    yield from (([3] * tried + [0] * (5 - tried), [0, 2, 3, 0, 0][:tried] + [0] * (5 - tried)) for tried in (1, 2, 3))
+    yield from (
+        ([3] * tried + [0] * (5 - tried), [0, 2, 3, 0, 0][:tried] + [0] * (5 - tried))
+        for tried in (1, 2, 3)
+    )
     yield [3, 3, 6, 6, 0], [0, 0, 0, 3, 0]
     random = np.random.RandomState(2)
     for _ in range(25):
@@ -60,7 +65,9 @@ def test_the_batched_fit_equals_statsmodels(doses):
 
 
 def fitted(patients, responses):
-    fit = polynomial.fit_polynomials(DOSES[:3], np.array(patients)[:, None], np.array(responses)[:, None])
+    fit = polynomial.fit_polynomials(
+        DOSES[:3], np.array(patients)[:, None], np.array(responses)[:, None]
+    )
     return expit(fit.logit[:, 0]), polynomial.MODELS[fit.model[0]]
 
 
@@ -79,4 +86,6 @@ def test_moments_of_a_rate_with_a_normal_logit(sd):
     z = np.linspace(-10, 10, 400_001)
     weight, rate = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum(), expit(-1.2 + sd * z)
     mean, variance = polynomial.logit_normal_moments(np.array([-1.2]), np.array([sd]))
-    assert (mean[0], variance[0]) == pytest.approx((weight @ rate, weight @ (rate - weight @ rate) ** 2), rel=1e-7)
+    assert (mean[0], variance[0]) == pytest.approx(
+        (weight @ rate, weight @ (rate - weight @ rate) ** 2), rel=1e-7
+    )

@@ -39,7 +39,9 @@ def designs_and_truths(draw):
     insertion = {"max_patients": patients + 3, "borrowing": draw(st.sampled_from(METHODS))}
     design = make_design(design, levels=(10, 20, 40), insertion=insertion)
     toxicity, efficacy = (draw(st.lists(RATES, min_size=3, max_size=3)) for _ in range(2))
-    rates = [dict(zip(design.levels, values, strict=True)) for values in (sorted(toxicity), efficacy)]
+    rates = [
+        dict(zip(design.levels, values, strict=True)) for values in (sorted(toxicity), efficacy)
+    ]
     return design, truth_of(design, Scenario("S", *rates))
 
 
@@ -67,12 +69,18 @@ def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
     cohorts = [Cohort(design.doses[row[0]], *row[1:]) for row in path]
     for number in range(1, len(path)):
         state = replay(design, cohorts[:number]).state
-        is_open, (last, following) = open_doses(design, state)[:, 0], (path[number - 1][0], path[number][0])
+        is_open, (last, following) = (
+            open_doses(design, state)[:, 0],
+            (path[number - 1][0], path[number][0]),
+        )
         assert is_open[following]
         assert not is_open[min(last, following) + 1 : max(last, following)].any()
     conduct = replay(design, cohorts)
     assert conduct.departures == ()
-    assert conduct.state.enrolled[0] <= (design.settings if conduct.state.inserted[0] == NONE else design.insertion).max_patients
+    assert (
+        conduct.state.enrolled[0]
+        <= (design.settings if conduct.state.inserted[0] == NONE else design.insertion).max_patients
+    )
     assert conduct.state.patients.max() <= design.most_at_a_dose
 
 
@@ -81,20 +89,30 @@ def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
 def test_an_ess_of_zero_is_no_borrowing(case):
     design, truth = case
     without = replace(design, insertion=replace(design.insertion, borrowing="none"))
-    zero = replace(design, insertion=replace(design.insertion, toxicity_ess_scale=0, efficacy_ess_scale=0))
+    zero = replace(
+        design, insertion=replace(design.insertion, toxicity_ess_scale=0, efficacy_ess_scale=0)
+    )
     expected, found = (vars(estimates(each, truth, Method("exact"))) for each in (without, zero))
     for name, value in expected.items():
         assert found[name] == pytest.approx(value, abs=1e-12), name
 
 
-@given(st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 0.5, 1, 200])), min_size=1, max_size=9))
+@given(
+    st.lists(st.tuples(st.floats(0, 1), st.sampled_from([0, 0.5, 1, 200])), min_size=1, max_size=9)
+)
 def test_isotonic_regression_equals_pooling_adjacent_violators(pairs):
     values, weights = np.array(pairs).T
     fitted = isotonic(values[:, None], weights[:, None])[weights > 0, 0]
-    assert fitted == pytest.approx(pool_adjacent_violators(values[weights > 0], weights[weights > 0]))
+    assert fitted == pytest.approx(
+        pool_adjacent_violators(values[weights > 0], weights[weights > 0])
+    )
 
 
-@given(st.lists(st.lists(st.sampled_from([-(10**12), -1, 0, 7, 10**12]), min_size=6, max_size=6), min_size=1))
+@given(
+    st.lists(
+        st.lists(st.sampled_from([-(10**12), -1, 0, 7, 10**12]), min_size=6, max_size=6), min_size=1
+    )
+)
 def test_grouping_merges_equal_records_only_even_when_the_key_overflows(records):
     members, groups = group(np.array(records).T, len(records))
     assert [records[members[index]] for index in groups] == records

@@ -27,7 +27,11 @@ def test_a_rate_equal_to_a_boundary_meets_it():
 
 
 def test_a_dose_closes_only_from_three_participants():
-    assert [cells.eliminate for cells in ordinary_table(make_design(), [1, 2, 3])] == [None, None, 3]
+    assert [cells.eliminate for cells in ordinary_table(make_design(), [1, 2, 3])] == [
+        None,
+        None,
+        3,
+    ]
 
 
 def test_futility_by_hand():
@@ -53,8 +57,12 @@ def test_a_low_skeleton_escalates_above_the_target_but_never_when_all_had_a_dlt(
 def test_an_endpoint_with_no_ess_keeps_its_ordinary_cutoffs(form):
     design, sizes = ET | {"informative_boundaries": form}, range(3, 19)
     ordinary = ordinary_table(make_design(design), sizes)
-    by_efficacy = ordinary_table(with_prior(0.5, 0, design, efficacy=[0.8], efficacy_ess=6), sizes, 1)
-    by_toxicity = ordinary_table(with_prior(0.1, 6, design, efficacy=[0.8], efficacy_ess=0), sizes, 1)
+    by_efficacy = ordinary_table(
+        with_prior(0.5, 0, design, efficacy=[0.8], efficacy_ess=6), sizes, 1
+    )
+    by_toxicity = ordinary_table(
+        with_prior(0.1, 6, design, efficacy=[0.8], efficacy_ess=0), sizes, 1
+    )
     assert [c.deescalate for c in by_efficacy] == [c.deescalate for c in ordinary]
     assert [c.effective for c in by_efficacy] != [c.effective for c in ordinary]
     assert [c.effective for c in by_toxicity] == [c.effective for c in ordinary]

@@ -19,11 +19,14 @@ def test_a_missing_rate_is_interpolated_by_logit_in_log_dose():
 
 
 @pytest.mark.parametrize(
-    ("rates", "expected"), [([0.2, 0.4, 0.5], 0), ([0.1, 0.2, 0.25], 2), ([0.42, 0.5, 0.6], 0), ([0.43, 0.5, 0.6], NONE)]
+    ("rates", "expected"),
+    [([0.2, 0.4, 0.5], 0), ([0.1, 0.2, 0.25], 2), ([0.42, 0.5, 0.6], 0), ([0.43, 0.5, 0.6], NONE)],
 )
 def test_the_true_mtd(rates, expected):
     design = make_design(levels=[1, 2, 3])
-    assert truth_of(design, Scenario("S", dict(zip(design.doses, rates, strict=True)))).mtd == expected
+    assert (
+        truth_of(design, Scenario("S", dict(zip(design.doses, rates, strict=True)))).mtd == expected
+    )
 
 
 def test_the_true_obd_is_the_best_dose_up_to_the_true_mtd_unless_named():
@@ -54,8 +57,12 @@ def paper_toxicity(random, target=0.3):
     centre = random.normal(z(target), 0.05)
     mirror = z(2 * target - stats.norm.cdf(centre))
     probits = {
-        j - 1: centre - (centre - mirror) * (centre > z(target)) - random.normal(target - 0.5, 0.5) ** 2,
-        j + 1: centre + (mirror - centre) * (centre < z(target)) + random.normal(target + 0.5, 0.5) ** 2,
+        j - 1: centre
+        - (centre - mirror) * (centre > z(target))
+        - random.normal(target - 0.5, 0.5) ** 2,
+        j + 1: centre
+        + (mirror - centre) * (centre < z(target))
+        + random.normal(target + 0.5, 0.5) ** 2,
     }
     for level in range(j - 2, -1, -1):
         probits[level] = probits[level + 1] - random.normal(target - 0.5, 0.5) ** 2
@@ -89,7 +96,10 @@ def test_random_scenarios_are_distributed_as_the_papers_steps_give(shape):
     random = np.random.RandomState(5)
     plain = np.array([[paper_toxicity(random), paper_efficacy(random, shape)] for _ in range(1500)])
     for endpoint, dose in np.ndindex(2, 4):
-        assert stats.ks_2samp(rates[endpoint, design.planned][dose], plain[:, endpoint, dose]).pvalue > 0.001
+        assert (
+            stats.ks_2samp(rates[endpoint, design.planned][dose], plain[:, endpoint, dose]).pvalue
+            > 0.001
+        )
 
 
 def test_random_curves_have_their_shape_with_the_inserted_doses_too():
@@ -111,10 +121,14 @@ def test_random_results_agree_with_exact_evaluation_of_each_scenario():
     rates = random_scenarios.draw(design, generator, 4000, seed=1)
     best = true_mtd(design, rates[0], np.ones(rates[0].shape, bool))
     truths = [Truth(rates[:, :, index], int(best[index]), NONE) for index in range(4000)]
-    exact = [r.estimates for r in evaluate(design, Origin.start_of(design), truths, Method()).results]
+    exact = [
+        r.estimates for r in evaluate(design, Origin.start_of(design), truths, Method()).results
+    ]
     found = random_scenarios.evaluate_random(design, generator, 1)
     for name, measure in (("correct_mtd_any_dose", "correct_mtd"), ("insertion", "insertion")):
         expected = np.mean([getattr(estimates, measure) for estimates in exact])
-        assert found.all_trials.estimates[name] == pytest.approx(expected, abs=4 * found.all_trials.standard_errors[name])
+        assert found.all_trials.estimates[name] == pytest.approx(
+            expected, abs=4 * found.all_trials.standard_errors[name]
+        )
     assert found.with_insertion.trials == round(4000 * found.all_trials.estimates["insertion"])
     assert found.with_insertion.estimates["insertion"] == 1

@@ -38,7 +38,11 @@ def by_cutoffs(lines, dlts, responses, at_lowest):
 
     if holds("^Close (the dose|for toxicity" + "|the lowest" * at_lowest + ")", dlts):
         return "De-escalate and close"
-    steps = [("^De-escalate", dlts, "De-escalate"), ("stay if", responses, "Stay"), ("^(Else e|E)scalate", dlts, "Escalate")]
+    steps = [
+        ("^De-escalate", dlts, "De-escalate"),
+        ("stay if", responses, "Stay"),
+        ("^(Else e|E)scalate", dlts, "Escalate"),
+    ]
     otherwise = "Compare" if any("stay if" in name for name in lines) else "Stay"
     move = next((word for label, count, word in steps if holds(label, count)), otherwise)
     return move + "; close for futility" * holds("futility", responses)
@@ -53,7 +57,12 @@ def by_cutoffs(lines, dlts, responses, at_lowest):
         {"type": "3+3"},
         {"max_patients": 9, "prior": {"toxicity": [0.05, 0.6], "ess": 6}},
         ET | {"max_patients": 9},
-        ET | {"max_patients": 6, "informative_boundaries": "joint", "prior": {"toxicity": [0.1, 0.4], "efficacy": [0.2, 0.7], "ess": 4}},
+        ET
+        | {
+            "max_patients": 6,
+            "informative_boundaries": "joint",
+            "prior": {"toxicity": [0.1, 0.4], "efficacy": [0.2, 0.7], "ess": 4},
+        },
     ],
     ids=["boin", "keyboard", "mtpi", "3+3", "iboin", "boin-et", "j-iboin-et"],
 )
@@ -70,9 +79,16 @@ def test_the_planned_doses_table(tmp_path, design):
                 applies = row[0] == f"At {dose:g} mg" if row[0].startswith("At ") else applies
                 lines |= {row[0]: row[column]} if applies else {}
             sizes.add(size)
-            for dlts, responses in product(range(size + 1), range(size + 1 if design.endpoints == 2 else 1)):
+            for dlts, responses in product(
+                range(size + 1), range(size + 1 if design.endpoints == 2 else 1)
+            ):
                 expected = decided(design, [Cohort(dose, size, dlts, responses)])
-                assert by_cutoffs(lines, dlts, responses, dose == 10) == expected, (dose, size, dlts, responses)
+                assert by_cutoffs(lines, dlts, responses, dose == 10) == expected, (
+                    dose,
+                    size,
+                    dlts,
+                    responses,
+                )
     assert sizes == set(range(1, design.most_at_a_dose + 1))
 
 
@@ -83,14 +99,25 @@ def example(path):
 
 def test_the_inserted_doses_table_beside_the_ordinary_one(example_build):
     spec, cohorts = example(BOIN)
-    [[_, head, *rows]] = blocks_of(example_build.folder / "amendment.docx", "Decision table for 2100 mg")
+    [[_, head, *rows]] = blocks_of(
+        example_build.folder / "amendment.docx", "Decision table for 2100 mg"
+    )
     assert [row[0] for row in rows] == [str(size) for size in range(1, 13)]
     for row in rows:
         size = int(row[0])
-        for design, columns in ((spec.design, (1, 2, 3, 4)), (spec.designs["No borrowing"], (5, 6, 7, 4))):
-            printed = sorted((dlts, head[column]) for column in columns for dlts in counts(row[column]))
-            assert printed == [(t, decided(design, [*cohorts, Cohort(2100, size, t)])) for t in range(size + 1)]
-        assert ["†" in cell for cell in row[1:4]] == [counts(a) != counts(b) for a, b in zip(row[1:4], row[5:], strict=True)]
+        for design, columns in (
+            (spec.design, (1, 2, 3, 4)),
+            (spec.designs["No borrowing"], (5, 6, 7, 4)),
+        ):
+            printed = sorted(
+                (dlts, head[column]) for column in columns for dlts in counts(row[column])
+            )
+            assert printed == [
+                (t, decided(design, [*cohorts, Cohort(2100, size, t)])) for t in range(size + 1)
+            ]
+        assert ["†" in cell for cell in row[1:4]] == [
+            counts(a) != counts(b) for a, b in zip(row[1:4], row[5:], strict=True)
+        ]
     assert any("†" in cell for row in rows for cell in row)
 
 
@@ -103,7 +130,9 @@ def response_cells(blocks):
 
 def test_the_dlt_by_response_table(efficacy_build):
     design = load_spec(BOIN_ET).design
-    cells = list(response_cells(blocks_of(efficacy_build.folder / "protocol.docx", "DLTs and responses")))
+    cells = list(
+        response_cells(blocks_of(efficacy_build.folder / "protocol.docx", "DLTs and responses"))
+    )
     assert len(cells) == sum((size + 1) ** 2 for size in (3, 6, 9, 12))
     for size, dlts, responses, printed in cells:
         assert printed == decided(design, [Cohort(900, size, dlts, responses)])
@@ -117,13 +146,17 @@ def test_the_inserted_doses_dlt_by_response_table_after_its_first_cohort(tmp_pat
     reportgen.build(path, outcomes=f"{EXAMPLE_OUTCOMES} 2100:TEN", out=tmp_path / "out", mcmc=False)
     spec, cohorts = example(path)
     cells = list(response_cells(blocks_of(tmp_path / "out/amendment.docx", "Decision table for")))
-    assert len(cells) == (16 if borrowing == "hedge" else sum((size + 1) ** 2 for size in range(1, 13)))
+    assert len(cells) == (
+        16 if borrowing == "hedge" else sum((size + 1) ** 2 for size in range(1, 13))
+    )
     for size, dlts, responses, printed in cells:
         later = [Cohort(2100, size, dlts, responses)]
         if borrowing == "hedge":
             later = [Cohort(2100, 3, 1, 1), Cohort(2100, size - 3, dlts - 1, responses - 1)]
         move, ordinary = (decided(design, [*cohorts, *later]) for design in spec.designs.values())
-        assert printed == (move if move == ordinary else f"{move} † ({ordinary.split(';')[0].lower()})")
+        assert printed == (
+            move if move == ordinary else f"{move} † ({ordinary.split(';')[0].lower()})"
+        )
 
 
 def test_the_likeliest_states_tables(example_build):
@@ -133,7 +166,11 @@ def test_the_likeliest_states_tables(example_build):
     for row in rows:
         if row[0].startswith("State "):
             column = states[0].index(row[0][6])
-            observed = [(counts(line[0])[0], *counts(line[column])) for line in states if line[0].startswith("At ")]
+            observed = [
+                (counts(line[0])[0], *counts(line[column]))
+                for line in states
+                if line[0].startswith("At ")
+            ]
             cohorts = [Cohort(dose, size, dlts) for dose, dlts, size in observed]
             continue
         for index in range(1, 5):
@@ -143,7 +180,9 @@ def test_the_likeliest_states_tables(example_build):
 
 def test_the_memos_pathways(example_build):
     spec, cohorts = example(BOIN)
-    [[_, _, *rows]] = blocks_of(example_build.folder / "decision.docx", "would follow the next cohort")
+    [[_, _, *rows]] = blocks_of(
+        example_build.folder / "decision.docx", "would follow the next cohort"
+    )
 
     def following(*later):
         conduct = replay(spec.design, [*cohorts, *later])
@@ -152,4 +191,7 @@ def test_the_memos_pathways(example_build):
     assert [row[0] for row in rows] == ["0", "1", "2", "3"]
     for dlts, then, *after in rows:
         first = Cohort(2100, 3, int(dlts))
-        assert [then, *after] == [following(first), *(following(first, Cohort(int(then), 3, t)) for t in range(4))]
+        assert [then, *after] == [
+            following(first),
+            *(following(first, Cohort(int(then), 3, t)) for t in range(4)),
+        ]

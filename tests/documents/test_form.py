@@ -47,7 +47,9 @@ def test_fields_read_correctly_without_updating(folder, name):
     document = docx.Document(folder / f"{name}.docx")
     body = document.element.body
     assert not document.settings.element.xpath("w:updateFields") and not body.xpath(".//@w:dirty")
-    bookmarks = {mark.get(qn("w:name")): words(mark.getparent()) for mark in body.iter(qn("w:bookmarkStart"))}
+    bookmarks = {
+        mark.get(qn("w:name")): words(mark.getparent()) for mark in body.iter(qn("w:bookmarkStart"))
+    }
     seen = {"Table": 0, "Figure": 0}
     for code in body.iter(qn("w:instrText")):
         kind, target, *switches = code.text.split()
@@ -68,13 +70,23 @@ def test_styles_tables_figures_and_margins(folder, name):
     document = docx.Document(folder / f"{name}.docx")
     body, section = document.element.body, document.sections[0]
     assert "Normal" not in {paragraph.style.name for paragraph in document.paragraphs}
-    assert min(map(int, [*body.xpath(".//w:sz/@w:val"), *document.styles.element.xpath(".//w:sz/@w:val")])) >= 18
+    assert (
+        min(
+            map(
+                int,
+                [*body.xpath(".//w:sz/@w:val"), *document.styles.element.xpath(".//w:sz/@w:val")],
+            )
+        )
+        >= 18
+    )
     for table in document.tables:
         assert table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader")
         assert len(table._tbl.xpath("w:tr/w:trPr/w:cantSplit")) == len(table.rows)
         room = section.page_width - section.left_margin - section.right_margin
         assert sum(column.width for column in table.columns) <= room * 1.001
-    assert all(p.paragraph_format.keep_with_next for p in document.paragraphs if p.style.name == "Caption")
+    assert all(
+        p.paragraph_format.keep_with_next for p in document.paragraphs if p.style.name == "Caption"
+    )
     assert all(len(text) > 30 for text in body.xpath(".//wp:docPr/@descr"))
     assert len(body.xpath(".//wp:docPr/@descr")) == len(document.inline_shapes)
     assert re.match(r"EX-10\d: .*Version 1\.0", section.header.paragraphs[0].text, re.DOTALL)
@@ -83,7 +95,11 @@ def test_styles_tables_figures_and_margins(folder, name):
 
 def test_equations_and_lists_are_native(example_build):
     body = docx.Document(example_build.folder / "sap.docx").element.body
-    assert len(body.xpath(".//m:oMathPara")) == (example_build.folder / "sap.md").read_text("utf-8").count("$$") // 2 > 5
+    assert (
+        len(body.xpath(".//m:oMathPara"))
+        == (example_build.folder / "sap.md").read_text("utf-8").count("$$") // 2
+        > 5
+    )
     assert len(body.xpath('.//w:p[w:pPr/w:pStyle/@w:val="ListNumber"]/w:pPr/w:numPr')) == 6
 
 
@@ -100,11 +116,20 @@ def test_pdf_meets_the_specification_and_says_what_the_docx_says(folder, name):
     bodies = []
     for number, page in enumerate(pdf.pages, 1):
         starts = []
-        text = page.extract_text(visitor_text=lambda text, cm, tm, *_, starts=starts: text.strip() and starts.append(cm[4] + tm[4] * cm[0]))
+        text = page.extract_text(
+            visitor_text=lambda text, cm, tm, *_, starts=starts: (
+                text.strip() and starts.append(cm[4] + tm[4] * cm[0])
+            )
+        )
         assert f"Page {number} of {len(pdf.pages)}" in text and min(starts) >= 54
         for font in page["/Resources"]["/Font"].values():
-            assert any(key.startswith("/FontFile") for key in font["/DescendantFonts"][0]["/FontDescriptor"])
-        bodies.append(re.sub(r"EX-10\d: [^\n]*Version 1\.0, 20 December 2026|Page \d+ of \d+", "", text))
+            assert any(
+                key.startswith("/FontFile")
+                for key in font["/DescendantFonts"][0]["/FontDescriptor"]
+            )
+        bodies.append(
+            re.sub(r"EX-10\d: [^\n]*Version 1\.0, 20 December 2026|Page \d+ of \d+", "", text)
+        )
     whole = re.sub(r"\s", "", "".join(bodies))
     for paragraph in docx.Document(folder / f"{name}.docx").element.body.iter(qn("w:p")):
         if not paragraph.xpath(".//m:oMath"):
@@ -131,22 +156,39 @@ def test_the_same_inputs_give_the_same_bytes_and_no_path_or_clock(example_build,
 def test_wide_tables_wrap_into_blocks(tmp_path):
     quick = {"method": "simulation", "trials": 20}
     documents = {"formats": ["docx"], "page_size": "a4"}
-    spec = write_spec(tmp_path, {"max_patients": 60}, range(1000, 13000, 1000), insertion={"borrowing": "none"}, characteristics=quick, documents=documents)
+    spec = write_spec(
+        tmp_path,
+        {"max_patients": 60},
+        range(1000, 13000, 1000),
+        insertion={"borrowing": "none"},
+        characteristics=quick,
+        documents=documents,
+    )
     reportgen.build(spec, out=tmp_path / "out")
     blocks = blocks_of(tmp_path / "out/sap.docx", "Decision table")
-    assert len(blocks) > 2 and [int(size) for block in blocks for size in block[0][1:]] == list(range(1, 61))
+    assert len(blocks) > 2 and [int(size) for block in blocks for size in block[0][1:]] == list(
+        range(1, 61)
+    )
     document = docx.Document(tmp_path / "out/appendix.docx")
     assert round(document.sections[0].page_width.mm) == 210
     for table in document.tables:
         for column, cell in zip(table.columns, table.rows[-1].cells, strict=True):
             # A digit of Times is half an em wide, and a cell has 4 points of padding a side.
-            assert not cell.text[:1].isdigit() or column.width.pt >= 8 + 4.75 * sum(map(str.isdigit, cell.text))
+            assert not cell.text[:1].isdigit() or column.width.pt >= 8 + 4.75 * sum(
+                map(str.isdigit, cell.text)
+            )
 
 
 def test_users_text_stays_text(tmp_path):
-    study = spec_dict()["study"] | {"title": AWKWARD, "sponsor": AWKWARD, "dlt_definition": f"Note: {AWKWARD}\n1. x\n[pagebreak]"}
+    study = spec_dict()["study"] | {
+        "title": AWKWARD,
+        "sponsor": AWKWARD,
+        "dlt_definition": f"Note: {AWKWARD}\n1. x\n[pagebreak]",
+    }
     scenarios = [{"name": "=SUM(A1) $5 $6 中", "toxicity": [0.1, 0.2, 0.3, 0.4]}]
-    built = reportgen.build(write_spec(tmp_path, study=study, scenarios=scenarios), out=tmp_path / "out")
+    built = reportgen.build(
+        write_spec(tmp_path, study=study, scenarios=scenarios), out=tmp_path / "out"
+    )
     out = built.folder
     assert docx_text(out / "sap.docx").count(AWKWARD) == 3
     assert f"Note: {AWKWARD}\n1. x\n[pagebreak]" in docx_text(out / "sap.docx")
@@ -154,18 +196,48 @@ def test_users_text_stays_text(tmp_path):
     assert re.sub(r"\s", "", pdf_text(out / "sap.pdf")).count(shown) == 3
     assert any("中 (U+4E2D), 文 (U+6587)" in warning for warning in built.warnings)
     markdown = parse("sap", (out / "sap.md").read_text("utf-8").split("**Version history")[0])
-    assert sum(model.plain_text(c) == AWKWARD for block in markdown.blocks for c in model.inlines_of(block)) == 2
-    assert "primary,'=SUM(A1) $5 $6 中," in (out / "tables/characteristics-overall.csv").read_text("utf-8-sig")
+    assert (
+        sum(
+            model.plain_text(c) == AWKWARD
+            for block in markdown.blocks
+            for c in model.inlines_of(block)
+        )
+        == 2
+    )
+    assert "primary,'=SUM(A1) $5 $6 中," in (out / "tables/characteristics-overall.csv").read_text(
+        "utf-8-sig"
+    )
 
 
 @given(st.text("ab1 .)-+=#*_`$<>&|[](){}:!~\\Note", min_size=1).map(str.strip).filter(bool))
 def test_any_text_survives_the_templates_markdown(text):
-    paragraph, table = parse("x", f"{escape(text)}\n\n| h | h |\n|--|--|\n| x | {escape(text)} |").blocks
-    assert model.plain_text(paragraph.content) == model.plain_text(table.grids[0].rows[1][1].content) == text
+    paragraph, table = parse(
+        "x", f"{escape(text)}\n\n| h | h |\n|--|--|\n| x | {escape(text)} |"
+    ).blocks
+    assert (
+        model.plain_text(paragraph.content)
+        == model.plain_text(table.grids[0].rows[1][1].content)
+        == text
+    )
 
 
 def test_rounding():
-    assert [numbers.fixed(1.25, 1), numbers.fixed(2.675, 2), numbers.fixed(-1.25, 1)] == ["1.3", "2.68", "−1.3"]
-    assert [numbers.fixed(-0.04, 1), numbers.fixed(-0.0, 1), numbers.plain(1e-7), numbers.plain(1e6)] == ["0.0", "0.0", "0.0000001", "1000000"]
-    assert [numbers.percent(chance) for chance in (0, 1e-9, 0.0005, 0.9996, 1)] == ["0.0", "<0.1", "0.1", ">99.9", "100.0"]
+    assert [numbers.fixed(1.25, 1), numbers.fixed(2.675, 2), numbers.fixed(-1.25, 1)] == [
+        "1.3",
+        "2.68",
+        "−1.3",
+    ]
+    assert [
+        numbers.fixed(-0.04, 1),
+        numbers.fixed(-0.0, 1),
+        numbers.plain(1e-7),
+        numbers.plain(1e6),
+    ] == ["0.0", "0.0", "0.0000001", "1000000"]
+    assert [numbers.percent(chance) for chance in (0, 1e-9, 0.0005, 0.9996, 1)] == [
+        "0.0",
+        "<0.1",
+        "0.1",
+        ">99.9",
+        "100.0",
+    ]
     assert [numbers.percent(chance, estimated=True) for chance in (0, 1)] == ["<0.1", ">99.9"]

@@ -28,7 +28,9 @@ def company_template(path, styles):
     word.styles["Heading 1"].font.size = Pt(21)
     word.styles["Heading 1"].element.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 5
     for style in list(word.styles):
-        if styles == "lacking" and (style.name.startswith(("Heading", "Caption", "List", "Title")) or style.type == 3):
+        if styles == "lacking" and (
+            style.name.startswith(("Heading", "Caption", "List", "Title")) or style.type == 3
+        ):
             style.delete()
         elif styles == "other case" and style.name == "Heading 1":
             style.element.name_val, style.style_id = "HEADING 1", "berschrift1"
@@ -37,15 +39,27 @@ def company_template(path, styles):
     with zipfile.ZipFile(stream) as source, zipfile.ZipFile(path, "w") as target:
         for name in source.namelist():
             content = source.read(name)
-            target.writestr(name, content.replace(b"document.main", b"template.main") if path.suffix == ".dotx" else content)
+            target.writestr(
+                name,
+                content.replace(b"document.main", b"template.main")
+                if path.suffix == ".dotx"
+                else content,
+            )
 
 
 def build(folder, study=None, **documents):
-    spec = write_spec(folder, scenarios=SCENARIOS, documents={"formats": ["docx"]} | documents, study=spec_dict()["study"] | (study or {}))
+    spec = write_spec(
+        folder,
+        scenarios=SCENARIOS,
+        documents={"formats": ["docx"]} | documents,
+        study=spec_dict()["study"] | (study or {}),
+    )
     return reportgen.build(spec, out=folder / "out")
 
 
-@pytest.mark.parametrize(("name", "styles"), [("a.docx", "usual"), ("a.dotx", "lacking"), ("a.dotx", "other case")])
+@pytest.mark.parametrize(
+    ("name", "styles"), [("a.docx", "usual"), ("a.dotx", "lacking"), ("a.dotx", "other case")]
+)
 def test_a_company_template(tmp_path, name, styles):
     company_template(tmp_path / name, styles)
     path = build(tmp_path, word_template=name).folder / "sap.docx"
@@ -55,12 +69,18 @@ def test_a_company_template(tmp_path, name, styles):
     assert "Page 1 of 1" in section.footer.paragraphs[-1].text
     assert (round(section.page_width.mm), round(section.left_margin.mm)) == (210, 35)
     assert "Boilerplate" not in docx_text(path) and not word.core_properties.author
-    [heading] = [p for p in word.paragraphs if p.text == "Objectives" and p.style.name.lower() == "heading 1"]
+    [heading] = [
+        p for p in word.paragraphs if p.text == "Objectives" and p.style.name.lower() == "heading 1"
+    ]
     assert heading.style.font.size.pt == (14 if styles == "lacking" else 21)
     room = section.page_width - section.left_margin - section.right_margin
-    assert all(sum(column.width for column in table.columns) <= room * 1.001 for table in word.tables)
+    assert all(
+        sum(column.width for column in table.columns) <= room * 1.001 for table in word.tables
+    )
     company_template(tmp_path / "plain.docx", styles)
-    inherited = {error.description for error in OpenXmlValidator().validate(tmp_path / "plain.docx").errors}
+    inherited = {
+        error.description for error in OpenXmlValidator().validate(tmp_path / "plain.docx").errors
+    }
     assert {error.description for error in OpenXmlValidator().validate(path).errors} <= inherited
 
 
@@ -71,18 +91,31 @@ def test_a_file_that_is_no_word_template(tmp_path):
 
 
 def test_page_size_and_section_numbers(tmp_path):
-    out = build(tmp_path, formats=["docx", "pdf"], page_size="A4", section_numbers={"stopping_rules": "7.10"}).folder
+    out = build(
+        tmp_path,
+        formats=["docx", "pdf"],
+        page_size="A4",
+        section_numbers={"stopping_rules": "7.10"},
+    ).folder
     assert round(pypdf.PdfReader(out / "protocol.pdf").pages[0].mediabox.width) == 595
-    for text in (docx_text(out / "protocol.docx"), " ".join(pdf_text(out / "protocol.pdf").split())):
+    for text in (
+        docx_text(out / "protocol.docx"),
+        " ".join(pdf_text(out / "protocol.pdf").split()),
+    ):
         assert "7.10 Trial Stopping Rules" in text and "Section 7.10" in text and "4.3" not in text
 
 
 def test_templates_override_one_file_at_a_time(tmp_path):
     [copy] = reportgen.copy_templates(tmp_path / "text", ["parts/dosing"])
-    copy.write_text(copy.read_text("utf-8").replace("Enrolment will end", "Recruitment will end"), "utf-8")
+    copy.write_text(
+        copy.read_text("utf-8").replace("Enrolment will end", "Recruitment will end"), "utf-8"
+    )
     (tmp_path / "text/protocl.md.j2").write_text("x")
     built = build(tmp_path, templates="text")
-    assert all("Recruitment will end" in docx_text(built.folder / f"{name}.docx") for name in ("protocol", "sap"))
+    assert all(
+        "Recruitment will end" in docx_text(built.folder / f"{name}.docx")
+        for name in ("protocol", "sap")
+    )
     assert any('did you mean "protocol.md.j2"' in warning for warning in built.warnings)
     with pytest.raises(reportgen.InputError, match="already exists"):
         reportgen.copy_templates(tmp_path / "text")

@@ -22,7 +22,9 @@ HEAD = "dose,patients,dlts\n"
 
 
 def read(content, spec=SPEC):
-    return parse_data(spec, Source("data.csv", content if isinstance(content, bytes) else content.encode()))
+    return parse_data(
+        spec, Source("data.csv", content if isinstance(content, bytes) else content.encode())
+    )
 
 
 def refusal(content, spec=SPEC):
@@ -45,7 +47,8 @@ SAVED = {
     "tabs": "dose\tpatients\tdlts\n2.5\t3\t0\n1500\t2\t1\n",
     "semicolons": "Dose;N;DLTs\r\n2,5;3;0\r\n1.500;2,0;1\r\n",
     "hint": "sep=;\nDose;N;DLTs\n2,5;3;0\n1 500;2;1\n",
-    "title": 'Study 1, dose escalation\n\nDose (mg),No. of patients,# DLTs,Note\n2.5 mg,3,0,"a, b\nc"\n,,,\n"1,500",2,1,\n\n',
+    "title": "Study 1, dose escalation\n\nDose (mg),No. of patients,# DLTs,Note\n"
+    '2.5 mg,3,0,"a, b\nc"\n,,,\n"1,500",2,1,\n\n',
     "total": HEAD + "2.5,3,0\n1500,2,1\nTotal,5,1\nExported by the site\n",
     "units": HEAD + "(mg),-,-\n2.5,3,0\n1500,2,1\n",
     "unit column": "Cohort,Dose level,Dose,Unit,Treated,Patients with DLT\n#1,1,2.5,MG,3,0\n#2,3,1500,mg,2,1\n",
@@ -54,7 +57,17 @@ SAVED = {
     "cp1252": "Dose;Patients;DLTs;Médecin\n2,5;3;0;Ø\n1500;2;1;€\n".encode("cp1252"),
     "cp1251": "Dose;Patients;DLTs;Врач\n2,5;3;0;Ѓ\n1500;2;1;ђ\n".encode("cp1251"),
     "mark": (HEAD + "2.5,3,0\n1500,2,1").encode("utf-8-sig"),
-    "xlsx": workbook([["Notes"]], [["Title"], [], ["USUBJID", "Dose", "DLT"], *([i, 2.5, False] for i in range(3)), [4, 1500, True], [5, "1500 mg", 0]]),
+    "xlsx": workbook(
+        [["Notes"]],
+        [
+            ["Title"],
+            [],
+            ["USUBJID", "Dose", "DLT"],
+            *([i, 2.5, False] for i in range(3)),
+            [4, 1500, True],
+            [5, "1500 mg", 0],
+        ],
+    ),
 }
 
 
@@ -73,11 +86,14 @@ def test_files_as_people_save_them(name):
         ("dose,dlt\n2.5,maybe\n", "neither yes nor no"),
         ("dose,dlt\n2.5,2\n", 'add a "patients" column'),
         ("dose,dlts\n2.5,1\n", 'no "patients" column'),
-        ("id,dose,dlt\nA,2.5,N\na,2.5,N\n", 'row 3, column "id": participant "a" already stands on row 2'),
+        (
+            "id,dose,dlt\nA,2.5,N\na,2.5,N\n",
+            'row 3, column "id": participant "a" already stands on row 2',
+        ),
         (HEAD + "2.5 mg/kg,3,0\n", 'the unit is "mg/kg"'),
         ("Dose (µg),patients,dlts\n2.5,3,0\n", "units are never converted"),
         ("dose_mg_per_kg,patients,dlts\n2.5,3,0\n", "units are never converted"),
-        (HEAD + '"2,500",3,0\n"3,000",3,0\n"1,250",3,0\n', "second new dose"),
+        (HEAD + "5,3,0\n", "cannot open with an inserted one"),
         (HEAD + "2.5,3,0\n5,3,0\n7,3,0\n", "7 mg would be a second new dose, after 5 mg"),
         (HEAD + '"1,600",3,0\n', "ambiguous"),
         (HEAD + "1,500,3,0\n", "more values than the header"),
@@ -116,7 +132,12 @@ def test_a_separator_is_settled_by_the_specs_doses():
     assert read(HEAD + '"1,500",3,0\n', make_spec(levels=[1.5, 3])).cohorts[0].dose == 1.5
     assert "ambiguous" in refusal(HEAD + '"1,500",3,0\n', make_spec(levels=[1.5, 1500]))
     # A number in a workbook has no separator to doubt.
-    assert read(workbook([["dose", "dlt"], [1.125, "N"]]), make_spec(levels=[1.125, 1125])).cohorts[0].dose == 1.125
+    assert (
+        read(workbook([["dose", "dlt"], [1.125, "N"]]), make_spec(levels=[1.125, 1125]))
+        .cohorts[0]
+        .dose
+        == 1.125
+    )
 
 
 def test_an_unplanned_dose_with_no_insertion_section_is_taken_for_a_typing_error():
@@ -143,17 +164,21 @@ def test_responses_are_needed_only_by_a_design_that_uses_them():
 def test_typed_outcomes():
     cohorts = parse_outcomes(EFFICACY_SPEC, "1NNN  2nteb 6.25mg:EN").cohorts
     assert cohorts == (Cohort(2.5, 3, 0, 0), Cohort(10, 4, 2, 2), Cohort(6.25, 2, 0, 1))
-    with pytest.raises(InputError, match=r"(?s)cohort 1: there is no level 4.*cohort 2: .2NXN. cannot be read"):
+    with pytest.raises(
+        InputError, match=r"(?s)cohort 1: there is no level 4.*cohort 2: .2NXN. cannot be read"
+    ):
         parse_outcomes(SPEC, "4NNN 2NXN")
 
 
 @st.composite
 def cohort_lists(draw):
-    cohorts = []
+    cohorts = [Cohort(2.5, 1, 0, 0)]
     for _ in range(draw(st.integers(1, 6))):
         size = draw(st.integers(1, 5))
         events = [draw(st.integers(0, size)) for _ in range(2)]
-        cohorts.append(Cohort(draw(st.sampled_from([*LEVELS, 6.25])), size, *events, draw(st.integers(0, 1))))
+        cohorts.append(
+            Cohort(draw(st.sampled_from([*LEVELS, 6.25])), size, *events, draw(st.integers(0, 1)))
+        )
     return tuple(cohorts)
 
 
@@ -163,9 +188,22 @@ def test_any_way_of_saving_a_trial_gives_its_counts(cohorts, data):
     def pick(*choices):
         return data.draw(st.sampled_from(choices))
 
-    delimiter, (yes, no) = pick(",", ";", "\t"), pick(("Y", "N"), ("yes", "no"), ("TRUE", "FALSE"), ("1", "0"))
+    delimiter, (yes, no) = (
+        pick(",", ";", "\t"),
+        pick(("Y", "N"), ("yes", "no"), ("TRUE", "FALSE"), ("1", "0")),
+    )
     point, unit = pick(".", ","), pick("", " mg", "MG")
-    rows = [["Cohort", pick("Dose (mg)", "DOSE"), pick("dlt", "DLT (Y/N)"), "Response", "Evaluable", "Subject ID", "Site"]]
+    rows = [
+        [
+            "Cohort",
+            pick("Dose (mg)", "DOSE"),
+            pick("dlt", "DLT (Y/N)"),
+            "Response",
+            "Evaluable",
+            "Subject ID",
+            "Site",
+        ]
+    ]
     for number, cohort in enumerate(cohorts, 1):
         dose = f"{cohort.dose:g}".replace(".", point) + unit
         for index in range(cohort.patients):
@@ -174,13 +212,24 @@ def test_any_way_of_saving_a_trial_gives_its_counts(cohorts, data):
         rows += [[number, dose, "", "", no, f"S{len(rows)}", ""]] * cohort.not_evaluable
     order = data.draw(st.permutations(range(7)))
     text = io.StringIO()
-    csv.writer(text, delimiter=delimiter).writerows([["A title"], []] + [[row[i] for i in order] for row in rows])
-    assert read(text.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252")), EFFICACY_SPEC).cohorts == cohorts
+    csv.writer(text, delimiter=delimiter).writerows(
+        [["A title"], []] + [[row[i] for i in order] for row in rows]
+    )
+    assert (
+        read(
+            text.getvalue().encode(pick("utf-8", "utf-8-sig", "utf-16", "cp1252")), EFFICACY_SPEC
+        ).cohorts
+        == cohorts
+    )
     assert read(csv_bytes(cohort_rows(cohorts)), EFFICACY_SPEC).cohorts == cohorts
 
 
 @settings(max_examples=400)
-@given(st.integers(0, 2), st.integers(0, 3), st.text(max_size=6) | st.text('01239.,-e#" NY', max_size=4))
+@given(
+    st.integers(0, 2),
+    st.integers(0, 3),
+    st.text(max_size=6) | st.text('01239.,-e#" NY', max_size=4),
+)
 def test_a_damaged_cell_is_refused_or_leaves_every_other_row_right(row, column, junk):
     rows = [["1", "2.5", "3", "0"], ["2", "10", "3", "1"], ["3", "1500", "4", "2"]]
     rows[row][column] = junk

@@ -39,7 +39,13 @@ def test_every_problem_is_reported_at_once_with_its_line():
         (22, None),
         (34, "scenarios[3].toxicity"),
     ]
-    hints = ["doses must rise", "write 0.30", 'did you mean "cohort_size"', "first on line 21", "3 rates for 4"]
+    hints = [
+        "doses must rise",
+        "write 0.30",
+        'did you mean "cohort_size"',
+        "first on line 21",
+        "3 rates for 4",
+    ]
     for (_, _, message), hint in zip(found, hints, strict=True):
         assert hint in message
 
@@ -69,9 +75,18 @@ def test_every_problem_is_reported_at_once_with_its_line():
         ({"insertion": {"mixture_prior": [1, 1]}}, "three weights"),
         ({"scenarios": [{"name": "A", "toxicity": {"10": 0.1}}]}, "no rate for 20, 40, 80"),
         ({"scenarios": [{"name": "A", "toxicity": [0.1] * 4}] * 2}, "is taken"),
-        ({"scenarios": [{"name": "A", "toxicity": [0.1] * 4, "true_mtd": 2}]}, "not a planned or candidate"),
-        ({"design": ET, "scenarios": [{"name": "A", "toxicity": [0.1] * 4}]}, "efficacy: is missing"),
-        ({"compare": [{"name": "B", "design": {"stopat": 9}}]}, 'compare[1].design.stopat: unknown key; did you mean "stop_at"'),
+        (
+            {"scenarios": [{"name": "A", "toxicity": [0.1] * 4, "true_mtd": 2}]},
+            "not a planned or candidate",
+        ),
+        (
+            {"design": ET, "scenarios": [{"name": "A", "toxicity": [0.1] * 4}]},
+            "efficacy: is missing",
+        ),
+        (
+            {"compare": [{"name": "B", "design": {"stopat": 9}}]},
+            'compare[1].design.stopat: unknown key; did you mean "stop_at"',
+        ),
         ({"compare": [{"name": "primary"}]}, "is taken"),
         ({"documents": {"word_template": "gone.dotx"}}, "there is no file"),
         ({"spec_version": 2}, "upgrade reportgen"),
@@ -81,15 +96,21 @@ def test_a_wrong_spec_is_told_how_to_mend(sections, message):
     assert message in refusal(**sections)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"]
+)
 @pytest.mark.parametrize("line_end", ["\n", "\r\n"])
 def test_encodings_and_line_ends(encoding, line_end):
-    spec = from_text(TEXT.replace("unit: mg", "unit: µg/m²").replace("\n", line_end).encode(encoding))
+    spec = from_text(
+        TEXT.replace("unit: mg", "unit: µg/m²").replace("\n", line_end).encode(encoding)
+    )
     assert (spec.unit, spec.design) == ("µg/m²", from_text(TEXT).design)
     assert bool(spec.warnings) == (encoding == "cp1252")
 
 
-@pytest.mark.parametrize(("encoding", "title"), [("cp1251", "Исследование"), ("gbk", "剂量研究"), ("cp932", "用量試験")])
+@pytest.mark.parametrize(
+    ("encoding", "title"), [("cp1251", "Исследование"), ("gbk", "剂量研究"), ("cp932", "用量試験")]
+)
 def test_another_code_page_is_refused_until_it_is_declared(encoding, title):
     text = TEXT.replace("drug: EX-101", f"drug: {title}")
     [(line, _, message)] = problems(text.encode(encoding))
@@ -99,18 +120,27 @@ def test_another_code_page_is_refused_until_it_is_declared(encoding, title):
 
 @pytest.mark.parametrize("target", ["30%", "30 %", "3e-1", '"0.30"', ".3", "0,3"])
 def test_ways_to_write_a_rate(target):
-    assert from_text(TEXT.replace("toxicity: 0.30", f"toxicity: {target}")).design == from_text(TEXT).design
+    assert (
+        from_text(TEXT.replace("toxicity: 0.30", f"toxicity: {target}")).design
+        == from_text(TEXT).design
+    )
 
 
 def test_text_stays_as_typed():
-    text = TEXT.replace("id: EX-101", "id: 0012").replace("drug: EX-101", "drug: NO").replace('"1.0"', "1.10")
+    text = (
+        TEXT.replace("id: EX-101", "id: 0012")
+        .replace("drug: EX-101", "drug: NO")
+        .replace('"1.0"', "1.10")
+    )
     study = from_text(text).study
     assert (study.id, study.drug, study.version) == ("0012", "NO", "1.10")
 
 
 def test_a_date_must_have_one_reading():
     for written in ("20 December 2026", "20/12/2026", "12/20/2026", "20.12.2026"):
-        assert from_text(TEXT.replace("2026-12-20", written)).study.date == datetime.date(2026, 12, 20)
+        assert from_text(TEXT.replace("2026-12-20", written)).study.date == datetime.date(
+            2026, 12, 20
+        )
     assert "not a clear date" in problems(TEXT.replace("2026-12-20", "01/02/2027"))[0][2]
 
 
@@ -118,28 +148,52 @@ def test_defaults():
     design = make_design(insertion={})
     assert (design.settings.low_toxicity, design.settings.high_toxicity) == (0.18, 0.42)
     assert (design.candidates, design.insertion.max_patients) == ((15, 30, 60), 18)
-    assert (design.insertion.blrm.reference_dose, design.insertion.blrm.alpha.mean) == (40, pytest.approx(-0.8473, abs=1e-4))
+    assert (design.insertion.blrm.reference_dose, design.insertion.blrm.alpha.mean) == (
+        40,
+        pytest.approx(-0.8473, abs=1e-4),
+    )
     efficacy = make_design(ET).settings
-    assert (efficacy.low_toxicity, efficacy.low_efficacy, efficacy.futility_rate) == (0.03, 0.3, 0.5)
+    assert (efficacy.low_toxicity, efficacy.low_efficacy, efficacy.futility_rate) == (
+        0.03,
+        0.3,
+        0.5,
+    )
 
 
 def test_compared_designs_inherit_override_and_form_grids():
-    grid = {"borrowing": ["fixed", "hedge"], "discard_threshold": [0, 1], "blrm": {"alpha": {"sd": 5}}}
+    grid = {
+        "borrowing": ["fixed", "hedge"],
+        "discard_threshold": [0, 1],
+        "blrm": {"alpha": {"sd": 5}},
+    }
     compare = [
         {"name": "{borrowing}", "insertion": grid},
         {"name": "None", "insertion": None},
         {"name": "3+3", "design": {"type": "3+3"}},
     ]
-    designs = make_spec({"stop_at": 9}, insertion={"blrm": {"alpha": {"mean": 1}}}, compare=compare).designs
+    designs = make_spec(
+        {"stop_at": 9}, insertion={"blrm": {"alpha": {"mean": 1}}}, compare=compare
+    ).designs
     assert list(designs)[1:3] == ["fixed, discard_threshold 0", "fixed, discard_threshold 1"]
     hedge = designs["hedge, discard_threshold 1"]
-    assert (hedge.insertion.blrm.alpha.mean, hedge.insertion.blrm.alpha.sd, hedge.settings.stop_at) == (1, 5, 9)
-    assert designs["None"].insertion is designs["3+3"].insertion is designs["3+3"].settings.stop_at is None
+    assert (
+        hedge.insertion.blrm.alpha.mean,
+        hedge.insertion.blrm.alpha.sd,
+        hedge.settings.stop_at,
+    ) == (1, 5, 9)
+    assert (
+        designs["None"].insertion
+        is designs["3+3"].insertion
+        is designs["3+3"].settings.stop_at
+        is None
+    )
 
 
 def test_anchors_and_merge_keys():
     text = TEXT.replace("alpha: {mean: -0.847, sd: 2}", "alpha: &prior {mean: -0.847, sd: 2}")
-    blrm = from_text(text.replace("{mean: 0, sd: 1}", "{<<: *prior, mean: 0}")).design.insertion.blrm
+    blrm = from_text(
+        text.replace("{mean: 0, sd: 1}", "{<<: *prior, mean: 0}")
+    ).design.insertion.blrm
     assert (blrm.log_beta.mean, blrm.log_beta.sd) == (0, 2)
 
 
@@ -174,7 +228,14 @@ def test_broken_or_hostile_yaml(text, message):
         {"design": {"max_patients": 501}},
         {"characteristics": {"trials": 10**7 + 1}},
         {"scenarios": [{"name": str(number), "toxicity": [0.1] * 4} for number in range(201)]},
-        {"compare": [{"name": "G", "design": {"stop_at": list(range(3, 200)), "max_per_dose": list(range(3, 200))}}]},
+        {
+            "compare": [
+                {
+                    "name": "G",
+                    "design": {"stop_at": list(range(3, 200)), "max_per_dose": list(range(3, 200))},
+                }
+            ]
+        },
     ],
 )
 def test_limits(sections):
@@ -183,7 +244,11 @@ def test_limits(sections):
 
 def test_a_file_that_is_missing_too_large_or_a_folder(tmp_path):
     (tmp_path / "big.yaml").write_text("#" * 1_000_001)
-    for name, message in (("big.yaml", "limit of 1 MB"), ("gone.yaml", "no such file"), (".", "is a folder")):
+    for name, message in (
+        ("big.yaml", "limit of 1 MB"),
+        ("gone.yaml", "no such file"),
+        (".", "is a folder"),
+    ):
         assert message in reportgen.check(tmp_path / name).problems[0].message
 
 
@@ -191,13 +256,36 @@ def test_a_file_that_is_missing_too_large_or_a_folder(tmp_path):
 @given(st.data())
 def test_a_damaged_spec_gives_a_design_or_our_own_error(data):
     lines = TEXT.split("\n")
-    junk = st.sampled_from(["", "~", "[]", "{}", "[1, [2]]", "{a: b}", "-1", "1e999", "x", "0", "9" * 400, "none", "*z", '"\\'])
+    junk = st.sampled_from(
+        [
+            "",
+            "~",
+            "[]",
+            "{}",
+            "[1, [2]]",
+            "{a: b}",
+            "-1",
+            "1e999",
+            "x",
+            "0",
+            "9" * 400,
+            "none",
+            "*z",
+            '"\\',
+        ]
+    )
     for _ in range(data.draw(st.integers(1, 3))):
         index = data.draw(st.integers(1, len(lines) - 1))
         key = lines[index].partition(":")[0]
-        lines[index] = data.draw(st.one_of(junk.map(f"{key.replace('{', '')}: {{}}".format), st.just(""), st.text(max_size=8)))
+        lines[index] = data.draw(
+            st.one_of(
+                junk.map(f"{key.replace('{', '')}: {{}}".format), st.just(""), st.text(max_size=8)
+            )
+        )
         if data.draw(st.booleans()):  # and whatever was indented below it
-            while index + 1 < len(lines) and lines[index + 1].startswith(" " * (len(key) - len(key.lstrip()) + 1)):
+            while index + 1 < len(lines) and lines[index + 1].startswith(
+                " " * (len(key) - len(key.lstrip()) + 1)
+            ):
                 del lines[index + 1]
     try:
         design = from_text("\n".join(lines)).design

@@ -19,7 +19,10 @@ def test_the_papers_example_onward_from_its_data():
     assert len(found.by_dose) == 3 * 3 * 5
     findings = findings_of(found.results)
     assert findings.least["correct_mtd"].scenario == "T3"
-    assert findings.contrasts["Always borrow"]["correct_mtd"].lower == ("T2", pytest.approx(0.8113 - 0.7470, abs=1e-4))
+    assert findings.contrasts["Always borrow"]["correct_mtd"].lower == (
+        "T2",
+        pytest.approx(0.8113 - 0.7470, abs=1e-4),
+    )
 
 
 def test_an_unlisted_dose_takes_its_gaps_place_at_an_interpolated_rate():
@@ -31,7 +34,9 @@ def test_an_unlisted_dose_takes_its_gaps_place_at_an_interpolated_rate():
 
 
 def test_a_design_without_insertion_goes_on_at_the_planned_doses(tmp_path):
-    spec = write_spec(tmp_path, insertion={}, compare=[{"name": "None", "insertion": None}], scenarios=SCENARIOS)
+    spec = write_spec(
+        tmp_path, insertion={}, compare=[{"name": "None", "insertion": None}], scenarios=SCENARIOS
+    )
     primary, without = reportgen.oc(spec, outcomes="1NNN 2TTN", insert=12).results
     assert (primary.insertion, without.insertion) == (1, 0)
     assert without.patients[without.doses.index(12)] == 0
@@ -52,7 +57,9 @@ def test_simulation_is_seeded_and_its_standard_errors_match_the_spread_between_s
     runs = [simulated(tmp_path, 500, seed) for seed in range(60)]
     [truth] = reportgen.oc(write_spec(tmp_path, scenarios=SCENARIOS)).results
     for measure in ("correct_mtd", "treated_above_mtd"):
-        spread = math.sqrt(sum((getattr(run, measure) - getattr(truth, measure)) ** 2 for run in runs) / len(runs))
+        spread = math.sqrt(
+            sum((getattr(run, measure) - getattr(truth, measure)) ** 2 for run in runs) / len(runs)
+        )
         assert runs[0].standard_errors[measure] == pytest.approx(spread, rel=0.3)
 
 
@@ -77,11 +84,15 @@ def test_results_do_not_depend_on_the_number_of_workers(tmp_path):
     assert reportgen.oc(spec, workers=1) == reportgen.oc(spec, workers=2)
 
 
-def test_auto_simulates_past_a_fixed_number_of_states_and_exact_says_when_it_cannot(tmp_path, monkeypatch):
+def test_auto_simulates_past_a_fixed_number_of_states_and_exact_says_when_it_cannot(
+    tmp_path, monkeypatch
+):
     spec = write_spec(tmp_path, scenarios=SCENARIOS)
     states = reportgen.oc(spec).results[0].states
     monkeypatch.setattr(evaluate.exact, "AUTO_STATES", states // 2)
     assert reportgen.oc(spec).results[0].method == "simulation"
     monkeypatch.setattr(exact.enumerate_trials, "__defaults__", (100,))
-    with pytest.raises(reportgen.InputError, match=r"characteristics\.method: .*use auto or simulation"):
+    with pytest.raises(
+        reportgen.InputError, match=r"characteristics\.method: .*use auto or simulation"
+    ):
         reportgen.oc(write_spec(tmp_path, characteristics={"method": "exact"}))

@@ -12,7 +12,9 @@ INSERTION = {"max_patients": 24}
 @pytest.fixture
 def decide(tmp_path):
     def run(outcomes, design=None, insertion=None, **options):
-        return reportgen.decide(write_spec(tmp_path, design, insertion=insertion), outcomes=outcomes, **options)
+        return reportgen.decide(
+            write_spec(tmp_path, design, insertion=insertion), outcomes=outcomes, **options
+        )
 
     return run
 
@@ -23,9 +25,20 @@ def kinds(decision):
 
 def test_the_papers_example():
     found = reportgen.decide(BOIN, COHORTS).to_dict()
-    expected = {"action": "insert", "next_doses": [2100], "closed_doses": [], "mtd": 1500, "obd": None}
+    expected = {
+        "action": "insert",
+        "next_doses": [2100],
+        "closed_doses": [],
+        "mtd": 1500,
+        "obd": None,
+    }
     assert {name: found[name] for name in expected} == expected
-    toxicity = {"skeleton": pytest.approx(0.3312, abs=5e-5), "raw_ess": pytest.approx(11.39, abs=5e-3), "ess": 6, "discarded": False}
+    toxicity = {
+        "skeleton": pytest.approx(0.3312, abs=5e-5),
+        "raw_ess": pytest.approx(11.39, abs=5e-3),
+        "ess": 6,
+        "discarded": False,
+    }
     assert found["borrowing"] == {"dose": 2100, "efficacy": None, "toxicity": toxicity}
     assert found["without_insertion"]["next_doses"] == [1500]
     efficacy = reportgen.decide(BOIN_ET, outcomes=EXAMPLE_OUTCOMES).borrowing.efficacy
@@ -99,7 +112,11 @@ def test_each_departure_is_listed_and_the_data_are_used(decide):
 def test_a_declined_insertion_leaves_the_trial_at_the_planned_doses(decide):
     assert decide("1NNN 2TTN", insertion=INSERTION, no_insert=True).next_doses == [10]
     later = decide("1NNN 2TTN 1NNN", insertion=INSERTION)
-    assert (later.next_doses, later.borrowing, kinds(later)) == ([20], None, [(3, "insertion_declined")])
+    assert (later.next_doses, later.borrowing, kinds(later)) == (
+        [20],
+        None,
+        [(3, "insertion_declined")],
+    )
     assert decide("1NNN 2TTN 1NNN 2TNN", insertion=INSERTION).action == "insert"
 
 
@@ -127,7 +144,10 @@ def test_a_dose_outside_the_planned_range_borrows_nothing(decide):
 
 
 def test_discarding_is_judged_afresh():
-    after = [reportgen.decide(BOIN, outcomes=f"{EXAMPLE_OUTCOMES} {more}") for more in ("2100:TNN", "2100:TNN 2100:NNN")]
+    after = [
+        reportgen.decide(BOIN, outcomes=f"{EXAMPLE_OUTCOMES} {more}")
+        for more in ("2100:TNN", "2100:TNN 2100:NNN")
+    ]
     assert [decision.borrowing.toxicity.discarded for decision in after] == [True, False]
 
 
@@ -161,5 +181,7 @@ def test_the_real_trial_ends_with_estimates_and_exact_intervals():
     assert (found.stop_reason, found.mtd) == ("sample_size", 20)
     added, borrowed = found.doses[4], found.borrowing.toxicity
     assert added.toxicity_interval == pytest.approx(binomtest(2, 9).proportion_ci())
-    assert added.toxicity_estimate == pytest.approx((2.05 + borrowed.ess * borrowed.skeleton) / (9.1 + borrowed.ess))
+    assert added.toxicity_estimate == pytest.approx(
+        (2.05 + borrowed.ess * borrowed.skeleton) / (9.1 + borrowed.ess)
+    )
     assert found.table["patients"].tolist() == [3, 4, 5, 4, 9, 2]

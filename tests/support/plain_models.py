@@ -27,7 +27,9 @@ def blrm_moments(prior, data, dose, nodes=(121, 301), reach=(8, 9)):
 @cache
 def blrm(prior, data, dose):
     alpha, slope, mean, variance = blrm_moments(prior, data, dose)
-    return expit(alpha + slope * np.log(dose / prior.reference_dose)), mean * (1 - mean) / variance - 1
+    return expit(alpha + slope * np.log(dose / prior.reference_dose)), mean * (
+        1 - mean
+    ) / variance - 1
 
 
 def columns(x, powers, size):
@@ -44,7 +46,10 @@ def _exists(n, u, size):
     if sum(0 < events < count for events, count in zip(u, n, strict=True)) >= size:
         return True
     return any(
-        all(u[dose] > 0 if (turn + first) % 2 else u[dose] < n[dose] for turn, dose in enumerate(chosen))
+        all(
+            u[dose] > 0 if (turn + first) % 2 else u[dose] < n[dose]
+            for turn, dose in enumerate(chosen)
+        )
         for chosen in combinations(range(len(n)), size + 1)
         for first in (0, 1)
     )

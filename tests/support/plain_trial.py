@@ -114,7 +114,10 @@ class PlainTrial:
             return 0.5, 0
         skeleton, ess = self.updated(endpoint)
         n, t = self.n[dose], self.events[0][dose]
-        if endpoint == 0 and t / n - (t + ess * skeleton) / (n + ess) > self.plan.discard_threshold + EPS:
+        if (
+            endpoint == 0
+            and t / n - (t + ess * skeleton) / (n + ess) > self.plan.discard_threshold + EPS
+        ):
             return skeleton, 0
         return skeleton, ess
 
@@ -137,7 +140,9 @@ class PlainTrial:
         weights = [weight / sum(weights) for weight in weights]
         if method == "mixture":
             return sum(w * r for w, (r, _) in zip(weights, parts, strict=True)), ess
-        return next(r for w, (r, _) in zip(weights, parts, strict=True) if w >= max(weights) - EPS), ess
+        return next(
+            r for w, (r, _) in zip(weights, parts, strict=True) if w >= max(weights) - EPS
+        ), ess
 
     def cohort_size(self, dose):
         size = self.s.cohort_size
@@ -150,8 +155,14 @@ class PlainTrial:
         if dose not in self.doses:
             self.add(dose)
         for endpoint, events in enumerate((dlts, responses)[: 1 + self.efficacy]):
-            if dose == self.added and self.borrows and self.plan.borrowing in ("hedge", "follow-the-leader"):
-                first, refit = (binomial(events, size, r) for r, _ in (self.first[endpoint], self.fit(endpoint)))
+            if (
+                dose == self.added
+                and self.borrows
+                and self.plan.borrowing in ("hedge", "follow-the-leader")
+            ):
+                first, refit = (
+                    binomial(events, size, r) for r, _ in (self.first[endpoint], self.fit(endpoint))
+                )
                 weight = self.weight[endpoint] * refit
                 weight /= weight + (1 - self.weight[endpoint]) * first
                 share = self.plan.fixed_share
@@ -186,7 +197,10 @@ class PlainTrial:
             return interval_move(s.type, s.target_toxicity, n, t, skeleton, ess)
         rates = (s.low_toxicity, s.target_toxicity, s.high_toxicity)
         low, target, high = prior_weights(rates, skeleton, ess) if ess else (1, 1, 1)
-        up, down = boundary(*rates[:2], low / target, n), min(boundary(*rates[1:], target / high, n), 1)
+        up, down = (
+            boundary(*rates[:2], low / target, n),
+            min(boundary(*rates[1:], target / high, n), 1),
+        )
         if self.efficacy and not ess:
             up, down, _ = self.design.rule.boundaries
         if t / n >= down - EPS:
@@ -209,9 +223,13 @@ class PlainTrial:
         if sum(self.n.values()) >= self.plan.max_patients:
             return None
         wanted = self.s.target_efficacy - EPS
-        if self.efficacy and not self.response_rate(below[-1]) < wanted <= self.response_rate(self.current):
+        if self.efficacy and not self.response_rate(below[-1]) < wanted <= self.response_rate(
+            self.current
+        ):
             return None
-        between = [c for c in self.plan.candidates if below[-1] < c < self.current and c < self.toxic_from]
+        between = [
+            c for c in self.plan.candidates if below[-1] < c < self.current and c < self.toxic_from
+        ]
         return between[0] if between else None
 
     def next_doses(self):
@@ -251,7 +269,9 @@ class PlainTrial:
             return max((dose for dose in doses if self.n[dose] >= 6), default=None)
         counts = [self.borrowed_counts(0, dose) for dose in doses]
         if s.isotonic == "weighted":
-            variances = [(t + 0.05) * (n - t + 0.05) / ((n + 0.1) ** 2 * (n + 1.1)) for t, n in counts]
+            variances = [
+                (t + 0.05) * (n - t + 0.05) / ((n + 0.1) ** 2 * (n + 1.1)) for t, n in counts
+            ]
             rates, weights = [(t + 0.05) / (n + 0.1) for t, n in counts], [1 / v for v in variances]
         else:
             rates, weights = [t / n for t, n in counts], [1] * len(counts)
@@ -327,7 +347,9 @@ def by_simulation(design, toxicity, efficacy, trials, random):
                 trial.add(dose)
             size = trial.cohort_size(dose)
             dlts = sum(random.random() < toxicity[dose] for _ in range(size))
-            responses = sum(random.random() < efficacy[dose] for _ in range(size)) if efficacy else 0
+            responses = (
+                sum(random.random() < efficacy[dose] for _ in range(size)) if efficacy else 0
+            )
             trial.treat(dose, size, dlts, responses)
             dose = random.choice(trial.next_doses())
         _record(totals, trial, 1 / trials)

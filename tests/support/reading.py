@@ -26,7 +26,9 @@ def blocks_of(path, caption):
     for element in document.element.body:
         if element.tag == qn("w:tbl"):
             if wanted:
-                found.append([[cell.text for cell in row.cells] for row in Table(element, document).rows])
+                found.append(
+                    [[cell.text for cell in row.cells] for row in Table(element, document).rows]
+                )
         elif text := words(element):
             wanted = bool(re.match(r"Table \d+\. ", text)) and caption in text
     assert found, f"no table captioned {caption}"

@@ -17,7 +17,13 @@ ET = {"type": "boin-et", "target_efficacy": 0.5}
 
 def spec_dict(design=None, levels=(10, 20, 40, 80), **sections):
     return {
-        "study": {"id": "T-1", "title": "A test", "drug": "T", "version": "1", "date": "2026-01-02"},
+        "study": {
+            "id": "T-1",
+            "title": "A test",
+            "drug": "T",
+            "version": "1",
+            "date": "2026-01-02",
+        },
         "doses": {"levels": list(levels), "unit": "mg"},
         "design": {"type": "boin", "target_toxicity": 0.3, "cohort_size": 3, "max_patients": 18}
         | (design or {}),
@@ -26,12 +32,16 @@ def spec_dict(design=None, levels=(10, 20, 40, 80), **sections):
 
 def write_spec(folder, *arguments, **sections):
     path = Path(folder, "spec.yaml")
-    path.write_text(json.dumps(spec_dict(*arguments, **sections), ensure_ascii=False, indent=1), "utf-8")
+    path.write_text(
+        json.dumps(spec_dict(*arguments, **sections), ensure_ascii=False, indent=1), "utf-8"
+    )
     return path
 
 
 def from_text(text):
-    return parse_spec(Source("spec.yaml", text if isinstance(text, bytes) else text.encode()), Path())
+    return parse_spec(
+        Source("spec.yaml", text if isinstance(text, bytes) else text.encode()), Path()
+    )
 
 
 def make_spec(*arguments, **sections):

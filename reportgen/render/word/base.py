@@ -120,7 +120,7 @@ def _stock_part(kind: str) -> Any:
 def _empty(word: Any) -> None:
     """Keep the last section's page set-up, header and footer, and nothing of the body."""
     body = word.element.body
-    *earlier, last = [*body.xpath(".//w:pPr/w:sectPr"), body.get_or_add_sectPr()]
+    earlier, last = body.xpath(".//w:pPr/w:sectPr"), body.get_or_add_sectPr()
     for section in reversed(earlier):  # a section with no header of its own shows the one before
         for reference in section.xpath("w:headerReference|w:footerReference"):
             kind = reference.get(qn("w:type"))

@@ -1,0 +1,74 @@
+"""The manual's commands run, and print what it says that they print."""
+
+import json
+import re
+import shlex
+import shutil
+
+import pytest
+from jsonschema import Draft202012Validator
+from ruamel.yaml import YAML
+
+import reportgen
+from benchmarks import paper_study
+from reportgen import limits
+from reportgen.cli.main import app
+from reportgen.inputs.spec_reference import reference_files
+from tests.support.specs import ROOT
+
+DOCS = ROOT / "docs"
+PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
+BLOCK = re.compile(r"(?:Save this as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+def text_of(path):
+    return path.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(console|python)", text_of(p))], ids=lambda p: p.stem)
+def test_the_commands_of_a_page(page, cli, tmp_path):
+    shutil.copytree(ROOT / "specs", tmp_path / "specs")
+    for file, language, body in BLOCK.findall(text_of(page)):
+        if file:
+            (tmp_path / file).write_text(body, encoding="utf-8")
+        elif language == "python":
+            exec(body, {})
+        elif language == "console":
+            for command, *shown in map(str.splitlines, re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]):
+                result = cli(*shlex.split(command)[1:])
+                assert result.code == 0, result.err
+                assert set(shown) <= set(result.out.splitlines()), command
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    prose = re.sub(r"`[^`\n]*`", "x", text_of(page))
+    for target in re.findall(r"\]\((?!https?:)([^)#]+)", prose):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_spec_reference_is_current():
+    for name, text in reference_files(DOCS).items():
+        assert text_of(DOCS / name) == text, "run: python -m reportgen.inputs.spec_reference docs"
+
+
+def test_the_json_schema_accepts_our_specs_and_no_unknown_key():
+    validator = Draft202012Validator(reportgen.schema())
+    for path in (ROOT / "specs").rglob("*.yaml"):
+        spec = json.loads(json.dumps(YAML(typ="safe").load(path), default=str))
+        assert [error.message for error in validator.iter_errors(spec)] == [], path
+        assert not validator.is_valid(spec | {"design": spec["design"] | {"cohortsize": 3}})
+
+
+def test_every_command_and_limit_is_documented():
+    assert all(f"`{command.callback.__name__}" in text_of(DOCS / "commands.md") for command in app.registered_commands)
+    page = text_of(DOCS / "limits.md")
+    for name in filter(str.isupper, vars(limits)):
+        value = getattr(limits, name)
+        assert (f"{value // 10**6} MB" if name.endswith("BYTES") else f" {value:,}") in page, name
+
+
+def test_the_papers_page_has_todays_numbers(capsys, monkeypatch, cli):
+    monkeypatch.setattr(paper_study, "run_command", lambda *arguments: (0, 0, cli(*arguments).out))
+    paper_study.main()
+    assert re.sub("<!--.*\n", "", capsys.readouterr().out) in text_of(DOCS / "paper.md")
