@@ -43,6 +43,11 @@ def percent(chance: float, estimated: bool = False, decimals: int = 1) -> str:
     return text
 
 
+def mean_count(value: float) -> str:
+    text = fixed(value, 1)
+    return "<0.1" if text == "0.0" and value else text
+
+
 def runs(values: Iterable[int], last: str = ", ") -> str:
     """Whole numbers as ranges: 0–2, 5."""
     spans: list[list[int]] = []

@@ -17,7 +17,7 @@ from reportgen.builds.verify import Verification, verify_folder
 from reportgen.inputs.files import decode
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem, ReportgenError, quoted
-from reportgen.qualification.report import report_files, run_checks
+from reportgen.qualification.report import run_checks, written_report
 from reportgen.render.archive import reproducible_zip
 from reportgen.render.formats import render_all
 from reportgen.render.markdown import render_text
@@ -98,7 +98,8 @@ def package_folder(
     }
     writer = Writer(context, spec.style.templates, spec.unit, spec.study.date)
     files = _pdfs(folder, composed) | {name: content for name, (_, content) in inputs.items()}
-    files["qualification-report.pdf"] = report_files(qualification, page_size)["qualification.pdf"]
+    report, _ = render_all([written_report(qualification)], ["pdf"], spec.style, page_size)
+    files["qualification-report.pdf"] = report["qualification.pdf"]
     files["software-versions.txt"] = "".join(
         f"{name} {version}\n" for name, version in lock["versions"].items()
     ).encode()

@@ -25,7 +25,9 @@ def text_of(path):
     return path.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if re.search("```(console|python)", text_of(p))], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(console|python)", text_of(p))], ids=lambda p: p.stem
+)
 def test_the_commands_of_a_page(page, cli, tmp_path):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
     for file, language, body in BLOCK.findall(text_of(page)):
@@ -34,7 +36,9 @@ def test_the_commands_of_a_page(page, cli, tmp_path):
         elif language == "python":
             exec(body, {})
         elif language == "console":
-            for command, *shown in map(str.splitlines, re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]):
+            for command, *shown in map(
+                str.splitlines, re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]
+            ):
                 result = cli(*shlex.split(command)[1:])
                 assert result.code == 0, result.err
                 assert set(shown) <= set(result.out.splitlines()), command
@@ -61,7 +65,10 @@ def test_the_json_schema_accepts_our_specs_and_no_unknown_key():
 
 
 def test_every_command_and_limit_is_documented():
-    assert all(f"`{command.callback.__name__}" in text_of(DOCS / "commands.md") for command in app.registered_commands)
+    assert all(
+        f"`{command.callback.__name__}" in text_of(DOCS / "commands.md")
+        for command in app.registered_commands
+    )
     page = text_of(DOCS / "limits.md")
     for name in filter(str.isupper, vars(limits)):
         value = getattr(limits, name)

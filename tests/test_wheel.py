@@ -13,12 +13,24 @@ from tests.support.specs import ROOT
 @pytest.mark.slow
 def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path):
     site = tmp_path / "site"
-    install = ["pip", "install", "--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--target", site, ROOT]
+    install = [
+        "pip",
+        "install",
+        "--quiet",
+        "--no-deps",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        site,
+        ROOT,
+    ]
     subprocess.run([sys.executable, "-m", *install], check=True)
 
     def run(*arguments):
         command = [sys.executable, "-m", "reportgen", *arguments, "--json"]
-        done = subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True)
+        done = subprocess.run(
+            command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True
+        )
         return done.returncode, json.loads(done.stdout)
 
     assert run("init")[0] == 0
@@ -27,4 +39,6 @@ def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path
         source.write("# edited\n")
     code, report = run("qualify", "--no-mcmc")
     assert (code, report["integrity"]["changed"]) == (1, ["designs/step.py"])
-    assert report["integrity"]["checked"] > 150 and all(check["passed"] for check in report["checks"])
+    assert report["integrity"]["checked"] > 150 and all(
+        check["passed"] for check in report["checks"]
+    )

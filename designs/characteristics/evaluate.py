@@ -97,16 +97,17 @@ def _simulated(
 def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumeration | None:
     if method.name == "simulation":
         return None
-    if method.name == "exact":
-        return exact.enumerate_trials(design, origin)
+    limit = exact.MOST_STATES if method.name == "exact" else exact.AUTO_STATES
     try:
         if design.insertion and design.borrows:
             # Fitting is the slow part, so first count the states of the same design without it.
             plain = replace(design, insertion=replace(design.insertion, borrowing="none"))
             state = replace(origin.state, memory=origin.state.memory[:0])
-            exact.count_states(plain, replace(origin, state=state), exact.AUTO_STATES)
-        return exact.enumerate_trials(design, origin, exact.AUTO_STATES)
+            exact.count_states(plain, replace(origin, state=state), limit)
+        return exact.enumerate_trials(design, origin, limit)
     except exact.TooManyStatesError:
+        if method.name == "exact":
+            raise
         return None
 
 

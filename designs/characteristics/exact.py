@@ -19,7 +19,7 @@ from designs.states import States
 # `auto` enumerates up to this many states. It is a count, not a time, so that every machine
 # chooses the same method.
 AUTO_STATES = 500_000
-MOST_STATES = 8_000_000
+MOST_STATES = 5_000_000
 _BRANCHES_PER_STATE = 3  # a round with more branches than this share of the limit is not expanded
 _LOG_ZERO = -1e5  # exp() of it is 0, and 0 times it is 0
 

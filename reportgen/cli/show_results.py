@@ -1,14 +1,25 @@
 """Decision tables, operating characteristics and decisions, for a terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from itertools import groupby
 
 from reportgen.cli.terminal import say, table
-from reportgen.numbers import fixed, percent, plain
+from reportgen.numbers import fixed, mean_count, percent, plain
 from reportgen.results.boundaries import Boundaries, table_rows
-from reportgen.results.characteristics import OperatingCharacteristics, RandomResult, ScenarioResult
+from reportgen.results.characteristics import (
+    OperatingCharacteristics,
+    RandomResult,
+    ScenarioResult,
+    is_estimate,
+)
 from reportgen.results.decision import Decision
 
+_MEASURES = {
+    "correct_mtd": "Correct\nMTD (%)",
+    "correct_obd": "Correct\nOBD (%)",
+    "above_mtd": "MTD too\nhigh (%)",
+}
 _TOXICITY_LINES = {"escalate": "Escalate if DLTs <=", "deescalate": "De-escalate if DLTs >="}
 _EFFICACY_LINES = {
     "deescalate": "De-escalate if DLTs >=",
@@ -72,63 +83,52 @@ def characteristics(found: OperatingCharacteristics) -> None:
 
 def _scenario(results: Sequence[ScenarioResult]) -> None:
     truth = max(results, key=lambda result: len(result.doses))
-    named = {"MTD": truth.true_mtd} | ({"OBD": truth.true_obd} if truth.true_efficacy else {})
-    aims = ", ".join(
-        f"true {name} {plain(dose) if dose else 'none'}" for name, dose in named.items()
-    )
+    efficacy = truth.true_efficacy
+    aims = f"true MTD {plain(truth.true_mtd)}" if truth.true_mtd else "no true MTD"
+    aims += f", true OBD {plain(truth.true_obd)}" if truth.true_obd else ""
     say(f"Scenario {truth.scenario} ({aims})", bold=True)
     rows: list[list[object]] = [["", "True DLT rate", *map(fixed, truth.true_toxicity), ""]]
-    if truth.true_efficacy:
-        rows.append(["", "True response rate", *map(fixed, truth.true_efficacy), ""])
-    summary = []
-    for result in results:
-        estimated = result.method != "exact"
-
-        def chance(value: float | None, estimated: bool = estimated) -> str | None:
-            return None if value is None else percent(value, estimated)
-
-        lines: dict[str, list[str | None]] = {
-            "MTD (%)": [*map(chance, result.mtd_selection), chance(result.no_mtd)],
-            "OBD (%)": [*map(chance, result.obd_selection or ()), chance(result.no_obd)],
-            "Participants": [*(fixed(value, 1) for value in result.patients), ""],
-            "DLTs": [*(fixed(value, 1) for value in result.dlts), ""],
-        }
-        for label, values in lines.items():
-            if len(values) > 1:
-                by_dose = dict(zip(result.doses, values, strict=False))
-                rows.append(
-                    [
-                        result.design * (label == "MTD (%)"),
-                        label,
-                        *map(by_dose.get, truth.doses),
-                        values[-1],
-                    ]
-                )
-        chances = (
-            result.correct_mtd,
-            *[result.correct_obd] * bool(truth.true_efficacy),
-            result.above_mtd,
-            result.treated_above_mtd,
-        )
-        inserted = chance(result.insertion) if result.insertion else None
-        summary.append(
-            [result.design, *map(chance, chances), inserted, fixed(result.sample_size, 1)]
-        )
+    if efficacy:
+        rows.append(["", "True response rate", *map(fixed, efficacy), ""])
+    rows += [row for result in results for row in _by_dose(result, truth.doses)]
     table(["Design", "Dose", *map(plain, truth.doses), "None"], rows, stubs=2)
-    heads = [
-        "Correct\nMTD (%)",
-        *["Correct\nOBD (%)"] * bool(truth.true_efficacy),
-        "MTD too\nhigh (%)",
+
+    measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
+    measures["treated_above_mtd"] = "Treated\nabove (%)"
+    summary = [
+        [
+            result.design,
+            *(_chance(result, name) for name in measures),
+            _chance(result, "insertion") if result.insertion else None,
+            fixed(result.sample_size, 1),
+        ]
+        for result in results
     ]
-    table(["Design", *heads, "Treated\nabove (%)", "Dose\ninserted (%)", "Mean\nsize"], summary)
+    table(["Design", *measures.values(), "Dose\ninserted (%)", "Mean\nsize"], summary)
+
+
+def _chance(result: ScenarioResult, measure: str) -> str | None:
+    value = getattr(result, measure)
+    return None if value is None else percent(value, is_estimate(result, measure))
+
+
+def _by_dose(result: ScenarioResult, doses: Sequence[float]) -> Iterator[list[object]]:
+    """A dose that no trial gave gets a dash."""
+    as_chance = partial(percent, estimated=result.method != "exact")
+    lines: list[tuple[str, list[float] | None, Callable[[float], str], str | None]] = [
+        ("MTD (%)", result.mtd_selection, as_chance, _chance(result, "no_mtd")),
+        ("OBD (%)", result.obd_selection, as_chance, _chance(result, "no_obd")),
+        ("Participants", result.patients, mean_count, ""),
+        ("DLTs", result.dlts, mean_count, ""),
+    ]
+    for label, values, show, no_dose in lines:
+        if values:
+            given = zip(result.doses, values, result.patients, strict=True)
+            shown = {dose: show(value) for dose, value, patients in given if patients}
+            yield [result.design * (label == "MTD (%)"), label, *map(shown.get, doses), no_dose]
 
 
 def _random(results: Sequence[RandomResult]) -> None:
-    measures = {
-        "correct_mtd": "Correct\nMTD (%)",
-        "correct_obd": "Correct\nOBD (%)",
-        "above_mtd": "MTD too\nhigh (%)",
-    }
     groups = dict.fromkeys((result.population, result.efficacy_shape) for result in results)
     for population, shape in groups:
         among = "trials that inserted a dose" if population == "inserted" else "all trials"
@@ -136,7 +136,7 @@ def _random(results: Sequence[RandomResult]) -> None:
             f"Random scenarios{f', {shape} efficacy' if shape else ''}: {among} (standard error)",
             bold=True,
         )
-        shown = {name: label for name, label in measures.items() if shape or name != "correct_obd"}
+        shown = {name: label for name, label in _MEASURES.items() if shape or name != "correct_obd"}
         rows = [
             [
                 result.design,

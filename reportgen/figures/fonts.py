@@ -33,7 +33,7 @@ class FontFolder:
     path: Path
     families: list[str] = field(default_factory=list)
     covered: set[int] = field(default_factory=set)
-    missing: set[str] = field(default_factory=set)  # from the figures drawn so far
+    missing: set[str] = field(default_factory=set)  # from everything rendered so far
 
     def showable(self, text: str) -> str:
         lacking = {char for char in text if ord(char) not in self.covered and char != "\n"}

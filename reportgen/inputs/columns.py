@@ -18,7 +18,8 @@ _ROLES = {
     "unit": "(dose)?units?",
     "cohort": "cohort(id|no|num|number)?",
     "evaluated": f"{_COUNT}evaluable({_PERSON}s)?|evaluable{_PERSON}s|{_PERSON}sevaluable",
-    "patients": f"({_COUNT})?{_PERSON}s(treated)?|{_COUNT}({_PERSON}|treated)|n|treated|cohortsize",
+    "patients": f"({_COUNT})?{_PERSON}s(treated)?|{_COUNT}({_PERSON}|treated)|n|treated|enrolled"
+    f"|{_PERSON}s?count|(cohort|sample)size",
     "patient": f"u?{_PERSON}(id|no|num|number|identifier|code)?|id",
     "evaluable": "(dlt)?(evaluable|eval)(fordlts?)?(flag|yn)?",
     "not_evaluable": f"({_COUNT})?(not|non|un|in)evaluable({_PERSON}s)?(flag|yn)?",

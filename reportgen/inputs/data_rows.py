@@ -7,17 +7,17 @@ from typing import TypeVar
 
 from designs.design import Design
 from reportgen.inputs import amounts
-from reportgen.inputs.columns import column_role, header_note
+from reportgen.inputs.columns import header_note
+from reportgen.inputs.data_header import read_header
 from reportgen.inputs.dose_text import check_unit, read_dose
 from reportgen.inputs.sheets import Sheet
-from reportgen.problems import InputError, Problem, quoted
+from reportgen.problems import Problem, quoted
 
 Value = TypeVar("Value")
 
 _YES = frozenset({"y", "yes", "true", "1"})
 _NO = frozenset({"n", "no", "false", "0"})
 _PENDING = re.compile(r"|pend.*|ongoing|unk.*|tb[dc]|n/?a|#n/a|nan|null|nd|[-–—?.]+|await.*")
-_COUNTS = re.compile(r"dlts|^(n|no|num|number)\b|count", re.IGNORECASE)
 _TOTAL = re.compile(r"(grand )?(total|sum|overall)s?:?", re.IGNORECASE)
 
 
@@ -39,8 +39,7 @@ class RowReader:
     def __init__(self, file: str, sheet: Sheet, design: Design, unit: str, efficacy: bool) -> None:
         self.file, self.sheet, self.design, self.unit = file, sheet, design, unit
         self.problems: list[Problem] = []
-        self.warnings: list[Problem] = []
-        self.columns = self._columns(efficacy)
+        self.columns, self.warnings = read_header(file, *sheet.header, efficacy)
         self.by_cohort = "patients" in self.columns
         self.numbers_rows_with_hash = all(re.match(r"#\d", cells[0]) for _, cells in sheet.rows)
 
@@ -50,68 +49,16 @@ class RowReader:
             place += f", column {quoted(self.sheet.header[1][self.columns[role]])}"
         return Problem(self.file, message, line, place)
 
-    def _columns(self, efficacy: bool) -> dict[str, int]:
-        line, names = self.sheet.header
-        columns: dict[str, int] = {}
-        messages = []
-        for index, name in enumerate(names):
-            role = column_role(name)
-            if role is None or (role == "responses" and not efficacy):
-                if re.search("eval", name, re.IGNORECASE) and not re.search(
-                    "date|resp|eff", name.lower()
-                ):
-                    message = (
-                        f'column {quoted(name)} is ignored; name it "evaluable" if it says who is'
-                    )
-                    self.warnings.append(Problem(self.file, message, line))
-                continue
-            if role in columns and not (role == "patient" and "id" in name.lower()):
-                both = f"{quoted(names[columns[role]])} and {quoted(name)}"
-                messages.append(f"columns {both} would both be read as {role}; rename one")
-            columns[role] = index
-        if "evaluated" in columns and "patients" not in columns:
-            columns["patients"] = columns.pop("evaluated")
-        if "level" in columns and "dose" not in columns:
-            columns["dose"] = columns["level"]
-        else:
-            columns.pop("level", None)
-        plural = "s" if "patients" in columns else ""
-        needed = {"dose": "dose", "dlts": f"dlt{plural}"} | (
-            {"responses": f"response{plural}"} if efficacy else {}
-        )
-        messages += [
-            f'has no "{name}" column; add it, or rename the column that holds it'
-            for role, name in needed.items()
-            if role not in columns
-        ]
-        names_people = columns.keys() & {"patients", "patient"}
-        if "dlts" in columns and not names_people and _COUNTS.search(names[columns["dlts"]]):
-            # Read as one participant a row, a cohort's 1 DLT in 3 would become 1 in 1.
-            messages.append(
-                'counts DLTs but has no "patients" column; add it, or name the column "dlt" '
-                "if each row is one participant"
-            )
-        if messages:
-            raise InputError(Problem(self.file, text, line, f"row {line}") for text in messages)
-        return columns
-
     def records(self) -> list[Record]:
         """The rows that could be read; `problems` holds the rest."""
         line, names = self.sheet.header
         if unit := header_note(names[self.columns["dose"]]):
             self._attempt(line, "dose", lambda: check_unit(unit, self.unit))
-        self._check_coding()
         rows = [(line, cells) for line, cells in self.sheet.rows if self._is_data(line, cells)]
         records = [record for line, cells in rows if (record := self._record(line, cells))]
         self._check_not_level_numbers(records)
+        self._check_sizes_are_not_serial_numbers(records)
         return records
-
-    def _check_coding(self) -> None:
-        line, names = self.sheet.header
-        for role in ("dlts", "responses", "evaluable"):
-            note = header_note(names[self.columns[role]]).lower() if role in self.columns else ""
-            if re.search(r"1 ?[=:] ?n|0 ?[=:] ?y", note):
-                self.problems.append(self.at(line, role, "is coded the other way; use 1 for yes"))
 
     def _is_data(self, line: int, cells: list[str]) -> bool:
         """False for the rows that people put around their data. A row with counts is never dropped."""
@@ -149,9 +96,8 @@ class RowReader:
 
     def _record(self, line: int, cells: list[str]) -> Record | None:
         before = len(self.problems)
-        if len(cells) > len(self.sheet.header[1]) and amounts.readings(cells[-1]) + [
-            word for word in (cells[-1].lower(),) if word in _YES | _NO
-        ]:
+        spills_a_value = amounts.readings(cells[-1]) or cells[-1].lower() in _YES | _NO
+        if len(cells) > len(self.sheet.header[1]) and spills_a_value:
             message = 'has more values than the header; put quotes around a value such as "1,500"'
             self.problems.append(self.at(line, None, message))
             return None
@@ -203,6 +149,16 @@ class RowReader:
         )
         dlts, responses = events.get("dlts", 0), events.get("responses", 0)
         return Record(line, dose, patients, dlts, responses, treated - patients, cohort, patient)
+
+    def _check_sizes_are_not_serial_numbers(self, records: list[Record]) -> None:
+        sizes = [record.patients + record.not_evaluable for record in records]
+        if (
+            self.by_cohort
+            and len(sizes) > 3
+            and sizes == list(range(sizes[0], sizes[0] + len(sizes)))
+        ):
+            message = 'seems to number the participants; name it "patient" if each row is one'
+            self.problems.append(self.at(self.sheet.header[0], "patients", message))
 
     def _check_not_level_numbers(self, records: list[Record]) -> None:
         doses, levels = {record.dose for record in records}, self.design.levels

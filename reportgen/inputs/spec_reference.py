@@ -4,7 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_origin
+from typing import Any
 
 from pydantic.fields import FieldInfo
 
@@ -45,7 +45,7 @@ def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterato
     yield ""
     for name, field in model.model_fields.items():
         if section := section_of(field.annotation):
-            is_list = "list[" in str(field.annotation) or get_origin(field.annotation) is list
+            is_list = "list[" in str(field.annotation)
             yield from reference_tables(section, f"{path}.{name}".lstrip(".") + "[]" * is_list)
 
 

@@ -97,7 +97,7 @@ class Study(Section):
     drug: Name = key("The study drug, as the text should name it.")
     sponsor: Name | None = key("The sponsor, for the title page.", None)
     version: Name | None = key("The version of the documents.", None, shown="a placeholder")
-    date: Date | None = key("The date of that version.", None)
+    date: Date | None = key("The date of that version.", None, shown="a placeholder")
     dlt_window_days: Annotated[int, whole(1, 3650)] | None = key(
         "The length of the DLT observation period.", None, shown="a placeholder"
     )

@@ -21,19 +21,19 @@ class Trial:
 
     @cached_property
     def conduct(self) -> Conduct:
-        return self.under(self.spec.design)
+        return replay(self.spec.design, self.data.cohorts, self.insert, not self.decline)
 
     def under(self, design: Design) -> Conduct:
-        """The same data under another design, indexed by the same doses."""
+        """The same data under any design of the spec. One that cannot add the dose goes on without."""
         design = design.with_doses([self.insert] if self.insert else [])
-        add = self.insert if design.insertion else None
         try:
-            return replay(design, self.data.cohorts, add, may_insert=not self.decline)
+            return replay(
+                design,
+                self.data.cohorts,
+                self.insert if design.insertion else None,
+                not self.decline,
+            )
         except CannotInsertError:
-            if design.settings == self.spec.design.settings and (
-                design.insertion == self.spec.design.insertion
-            ):
-                raise
             return replay(design, self.data.cohorts, may_insert=False)
 
 

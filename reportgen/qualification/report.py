@@ -14,7 +14,7 @@ from reportgen.render.formats import render_all
 from reportgen.results import software
 from reportgen.results.frames import frame
 from reportgen.results.workers import Progress
-from reportgen.writing.writer import Writer
+from reportgen.writing.writer import Writer, Written
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,7 +101,10 @@ def _described(name: str, check: Check) -> dict[str, Any]:
     }
 
 
-def report_files(qualification: Qualification, page_size: str | None = None) -> dict[str, bytes]:
-    written = Writer({"report": qualification}).write("qualification")
-    files, _ = render_all([written], ["docx", "pdf"], page_size=page_size)
+def written_report(qualification: Qualification) -> Written:
+    return Writer({"report": qualification}).write("qualification")
+
+
+def report_files(qualification: Qualification) -> dict[str, bytes]:
+    files, _ = render_all([written_report(qualification)], ["docx", "pdf"])
     return files | {"qualification.json": json_bytes(qualification.to_dict())}

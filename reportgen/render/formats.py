@@ -3,9 +3,11 @@
 import copy
 from collections.abc import Callable, Sequence
 
-from reportgen.document.layout import fit_tables
+from reportgen.document.layout import Page, fit_tables
+from reportgen.document.model import Picture
 from reportgen.document.numbering import MarkupError
-from reportgen.figures.fonts import describe, font_folder
+from reportgen.figures.drawing import Drawing
+from reportgen.figures.fonts import FontFolder, describe, font_folder
 from reportgen.inputs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem
 from reportgen.render.markdown import render_markdown
@@ -25,37 +27,50 @@ def render_all(
 ) -> tuple[dict[str, bytes], list[str]]:
     """The files by name, and warnings."""
     style = style or HouseStyle()
-    page, files, missing = page_for(style.word_template, page_size), {}, set[str]()
+    page, files = page_for(style.word_template, page_size), dict[str, bytes]()
     with font_folder(style.fonts) as folder:
-        fonts = PdfFonts(folder)
+        renderer = _Renderer(style, page, folder)
         for item in written:
-            name = item.document.name
-            progress(f"Writing {name}")
-            pictures = {
-                image: drawing.picture(page.text_width, folder)
-                for image, drawing in item.drawings.items()
-            }
-            document = copy.deepcopy(item.document)
+            progress(f"Writing {item.document.name}")
             try:
-                if "md" in formats:
-                    files[f"{name}.md"] = render_markdown(document)
-                    files |= {
-                        f"figures/{image}.png": picture.png for image, picture in pictures.items()
-                    }
-                fit_tables(document, page)
-                if "docx" in formats:
-                    files[f"{name}.docx"] = render_docx(
-                        document, pictures, page, style.word_template
-                    )
-                if "pdf" in formats:
-                    files[f"{name}.pdf"] = render_pdf(document, pictures, page, fonts)
-                    missing |= fonts.lacks(characters_of(document))
+                files |= renderer.files(item, formats)
             except MarkupError as error:
                 raise InputError(Problem(item.source, str(error))) from None
-        missing |= folder.missing
-    warnings = [
-        f"The fonts of the PDFs and figures lack {describe(missing)}, so each is printed there as its "
-        "code, such as [U+4E2D]. To print them, name a folder with a font that has them under "
-        "documents.fonts."
+    if not folder.missing:
+        return files, []
+    return files, [
+        f"The fonts of the PDFs and figures lack {describe(folder.missing)}, so each is printed "
+        "there as its code, such as [U+4E2D]. To print them, name a folder with a font that has "
+        "them under documents.fonts."
     ]
-    return files, warnings if missing else []
+
+
+class _Renderer:
+    def __init__(self, style: HouseStyle, page: Page, folder: FontFolder) -> None:
+        self.style, self.page, self.folder, self.fonts = style, page, folder, PdfFonts(folder)
+
+    def files(self, item: Written, formats: Sequence[str]) -> dict[str, bytes]:
+        document, files = copy.deepcopy(item.document), {}
+        pictures = {image: self.picture(image, drawing) for image, drawing in item.drawings.items()}
+        if "md" in formats:
+            files[f"{document.name}.md"] = render_markdown(document)
+            files |= {f"figures/{image}.png": picture.png for image, picture in pictures.items()}
+        fit_tables(document, self.page)
+        if "docx" in formats:
+            files[f"{document.name}.docx"] = render_docx(
+                document, pictures, self.page, self.style.word_template
+            )
+        if "pdf" in formats:
+            files[f"{document.name}.pdf"] = render_pdf(document, pictures, self.page, self.fonts)
+            self.folder.missing |= self.fonts.lacks(characters_of(document))
+        return files
+
+    def picture(self, image: str, drawing: Drawing) -> Picture:
+        try:
+            return drawing.picture(self.page.text_width, self.folder)
+        except Exception as error:
+            if not self.style.templates:  # then the fault is ours, not in a user's arguments
+                raise
+            raise MarkupError(
+                f"the figure {image} cannot be drawn ({error!r}); check its arguments"
+            ) from error

@@ -130,6 +130,21 @@ def scenario_result(
     )
 
 
+def is_estimate(result: ScenarioResult, measure: str, design: Design | None = None) -> bool:
+    """False where the value is exact, or is certain although the design was simulated."""
+    if result.method == "exact":
+        return False
+    if measure in ("correct_mtd", "correct_obd"):
+        aim = result.true_mtd if measure == "correct_mtd" else result.true_obd
+        if aim is None or design is None or aim in (*design.levels, *design.candidates):
+            return True
+        return result.patients[result.doses.index(aim)] > 0  # a committee added it
+    if measure.endswith("above_mtd"):
+        all_above = result.true_mtd is None and measure != "above_mtd"
+        return not all_above and result.true_mtd != result.doses[-1]
+    return True
+
+
 def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
     rows = []
     for result in results:

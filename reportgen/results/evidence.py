@@ -140,10 +140,12 @@ def _require_sound(sampled: blrm_mcmc.Sampled) -> None:
     if not sampled.agrees:
         name, worst = max(summaries.items(), key=lambda item: abs(item[1].difference))
         raise ReportgenError(
-            f"The two fits of the BLRM differ: the posterior mean of {name} is {worst.quadrature:.5g} "
-            f"by quadrature and {worst.mean:.5g} by MCMC, {abs(worst.difference):.1f} Monte Carlo "
-            f"standard errors apart (at most {blrm_mcmc.MOST_STANDARD_ERRORS:g} are allowed). Nothing "
-            "was written. Run `reportgen qualify` to check this installation."
+            f"The two fits of the BLRM differ: the posterior mean of {name} is "
+            f"{worst.quadrature:.5g} by quadrature and {worst.mean:.5g} by MCMC, which is "
+            f"{abs(worst.difference):.3g} Monte Carlo standard errors (at most "
+            f"{blrm_mcmc.MOST_STANDARD_ERRORS:g} are allowed). Nothing was written. If "
+            "insertion.blrm.log_beta is very wide, narrow it: no sampler can find the mean of so "
+            "long a tail. Otherwise run `reportgen qualify` to check this installation."
         )
 
 

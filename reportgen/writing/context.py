@@ -15,7 +15,7 @@ from reportgen.inputs.spec import Spec
 from reportgen.inputs.spec_compare import PRIMARY
 from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
-from reportgen.results.characteristics import ScenarioResult
+from reportgen.results.characteristics import ScenarioResult, is_estimate
 from reportgen.results.decision import Decision
 from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
 from reportgen.results.inserted_dose import InsertedTable
@@ -92,6 +92,9 @@ def study_writer(study: Study) -> Writer:
         "most_panels": MOST_PANELS,
         "most_series": MOST_SERIES,
         "designs": spec.designs,
+        "is_estimate": offered(
+            lambda result, measure: is_estimate(result, measure, spec.designs[result.design])
+        ),
         "differences": {name: _differences(spec, name) for name in spec.designs if name != PRIMARY},
         "method": spec.method,
         "state_limit": exact.AUTO_STATES,

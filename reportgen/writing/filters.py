@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable, Iterable, Mapping
+from difflib import SequenceMatcher
 from typing import Any
 
 from markupsafe import Markup
@@ -11,6 +12,8 @@ from reportgen import numbers
 from reportgen.document.escaping import escape
 from reportgen.document.record import MATH_MARKS
 
+_RECORDED_MATH = re.compile("{}([^$|]*?){}".format(*MATH_MARKS))
+_RECORDED_WORD = re.compile(r"(?:{}[^$|]*?{}|\S)+".format(*MATH_MARKS))
 _MONTHS = "January February March April May June July August September October November December"
 
 
@@ -33,11 +36,6 @@ def short_rate(value: float) -> str:
     return numbers.rate(value) if len(numbers.rate(value)) <= 6 else numbers.fixed(value, 3)
 
 
-def mean_count(value: float) -> str:
-    text = numbers.fixed(value, 1)
-    return "<0.1" if text == "0.0" and value else text
-
-
 def significant(value: float, digits: int = 4) -> str:
     return numbers.plain(float(f"{value:.{digits}g}"))
 
@@ -58,12 +56,17 @@ def setting(value: Any) -> str:
     return significant(value, 10) if isinstance(value, float) else str(value)
 
 
-def with_math(recorded: str) -> Markup:
-    """Text from a build's record, with its equations as equations again."""
-    parts = re.split("{}([^$|]*?){}".format(*MATH_MARKS), recorded)
-    return Markup(
-        "".join(f"${part}$" if index % 2 else escape(part) for index, part in enumerate(parts))
-    )
+def recorded(text: str, beside: str | None = None) -> Markup:
+    """Text from a build's record: equations as equations, and in bold the words not in `beside`."""
+    words, others = (_RECORDED_WORD.findall(version) for version in (text, beside or text))
+    same = SequenceMatcher(None, words, others, autojunk=False).get_matching_blocks()
+    kept = {index for block in same for index in range(block.a, block.a + block.size)}
+    marked = []
+    for index, word in enumerate(words):
+        parts = _RECORDED_MATH.split(word)
+        shown = "".join(f"${part}$" if odd % 2 else escape(part) for odd, part in enumerate(parts))
+        marked.append(shown if index in kept else f"**{shown}**")
+    return Markup(" ".join(marked))
 
 
 def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
@@ -73,7 +76,7 @@ def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
         "doses": lambda doses, last="and": f"{listing(map(numbers.plain, doses), last)} {unit}",
         "rate": numbers.rate,
         "short_rate": short_rate,
-        "mean_count": mean_count,
+        "mean_count": numbers.mean_count,
         "boundary": boundary,
         "fixed": numbers.fixed,
         "significant": significant,
@@ -85,6 +88,6 @@ def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
         "counted": counted,
         "date": date,
         "setting": setting,
-        "with_math": with_math,
+        "recorded": recorded,
         "lines": lambda text: [line.strip() for line in text.splitlines() if line.strip()],
     }

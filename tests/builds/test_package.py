@@ -1,6 +1,5 @@
 import hashlib
 import re
-import shlex
 import shutil
 import zipfile
 
@@ -40,7 +39,7 @@ def test_a_package_is_complete_well_named_reproducible_and_can_be_rerun(locked, 
     instructions = (home / "rerun-instructions.txt").read_text()
     for source, target in re.findall(r"- (\S+) as (\S+)", instructions):
         shutil.copy(home / source, tmp_path / target)
-    assert cli(*shlex.split(re.search("reportgen (build .*)", instructions)[1])).code == 0
+    assert cli(*re.search("reportgen (build .*)", instructions)[1].split()).code == 0
     assert (tmp_path / "rebuilt/amendment.pdf").read_bytes() == (
         home / "amendment.pdf"
     ).read_bytes()

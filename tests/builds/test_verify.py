@@ -178,4 +178,5 @@ def test_diff_lists_settings_rules_and_cells(built, tmp_path):
     )
     summary = (tmp_path / "summary/changes.md").read_text("utf-8")
     assert "| Cut-off for closing a dose for toxicity | 0.95 | 0.9 |" in summary
+    assert "is above **0.90.** Table 1" in summary
     assert "| Close the dose if DLTs ≥ | 3 | 3 | 2 |" in summary

@@ -208,3 +208,16 @@ def test_the_insertion_states_file_lists_every_state(example_build):
         ).action
         == "insert"
     )
+
+
+def test_a_simulated_chance_is_printed_as_zero_only_where_it_must_be(tmp_path):
+    scenarios = [
+        {"name": "Gap", "toxicity": [0.01, 0.1, 0.6, 0.7]},
+        {"name": "Top", "toxicity": [0.01, 0.02, 0.03, 0.3]},
+    ]
+    compare = [{"name": "Plain", "insertion": None}]
+    appendix = written(tmp_path, insertion={}, scenarios=scenarios, compare=compare)["appendix"]
+    gap, top = (
+        line.split(" | ") for line in re.findall(r"^\| Plain \| \d.*", appendix, re.MULTILINE)[:2]
+    )
+    assert (gap[1], top[2], top[3]) == ("0.0", "0.0", "<0.1")

@@ -1,6 +1,9 @@
 """The form of the DOCX and PDF files."""
 
+import os
 import re
+import subprocess
+import sys
 import zipfile
 
 import docx
@@ -10,6 +13,7 @@ from docx.oxml.ns import qn
 from hypothesis import given
 from hypothesis import strategies as st
 from openxml_audit import OpenXmlValidator
+from PIL import Image
 
 import reportgen
 from reportgen import numbers
@@ -136,15 +140,28 @@ def test_pdf_meets_the_specification_and_says_what_the_docx_says(folder, name):
             assert re.sub(r"\s", "", words(paragraph)) in whole
 
 
+def test_pdf_text_is_9_to_12_points_and_figures_are_grey(example_build):
+    sizes = set()
+
+    def note(text, cm, tm, font, size):
+        if len(text.split()) > 6:  # running text, not a heading or a subscript
+            sizes.add(round(size * abs(tm[0] * cm[0]), 1))
+
+    for page in pypdf.PdfReader(example_build.folder / "sap.pdf").pages[1:]:
+        page.extract_text(visitor_text=note)
+    assert (min(sizes), max(sizes)) == (9, 11)
+    assert {Image.open(path).mode for path in (example_build.folder / "figures").iterdir()} == {"L"}
+
+
 def test_the_pdfs_contents_are_linked(example_build):
     page = pypdf.PdfReader(example_build.folder / "sap.pdf").pages[1]
     assert sum(link["/Subtype"] == "/Link" for link in page["/Annots"]) > 20
 
 
 def test_the_same_inputs_give_the_same_bytes_and_no_path_or_clock(example_build, tmp_path):
-    again = reportgen.build(BOIN, COHORTS, out=tmp_path, mcmc=False)
-    assert again.files == example_build.files
-    for name in again.files:
+    command = ["-m", "reportgen", "build", BOIN, "--data", COHORTS, "--out", tmp_path, "--no-mcmc"]
+    subprocess.run([sys.executable, *command], check=True, env=os.environ | {"TZ": "Asia/Tokyo"})
+    for name in example_build.files:
         content = (tmp_path / name).read_bytes()
         assert content == (example_build.folder / name).read_bytes(), name
         assert str(ROOT).encode() not in content and str(tmp_path).encode() not in content

@@ -84,6 +84,15 @@ def test_a_company_template(tmp_path, name, styles):
     assert {error.description for error in OpenXmlValidator().validate(path).errors} <= inherited
 
 
+def test_a_template_saved_by_libreoffice(tmp_path):
+    template = Path(__file__).with_name("saved-by-libreoffice.dotx")
+    path = build(tmp_path, word_template=str(template)).folder / "protocol.docx"
+    word = docx.Document(path)
+    assert word.styles["Normal"].font.name == "Arial"
+    assert word.sections[0].footer.paragraphs[0].text == "Template TPL-7"
+    assert OpenXmlValidator().validate(path).errors == []
+
+
 def test_a_file_that_is_no_word_template(tmp_path):
     (tmp_path / "a.dotx").write_text("text")
     with pytest.raises(reportgen.InputError, match=r"a\.dotx: is not a readable Word file"):
@@ -135,6 +144,10 @@ def test_templates_override_one_file_at_a_time(tmp_path):
         ("{{ figure('sweep') }}", ":3: .*missing a required argument"),
         ("See [](#nowhere).", "refers to no numbered"),
         ("Figure: A\n\n![a](../../secret)", "not one that figure"),
+        (
+            "Figure: A\n\n![a]({{ figure('course', trials=1, titles=2, labels=3) }})",
+            "cannot be drawn",
+        ),
         (r"$\nosuch{x}$", "cannot be read"),
     ],
 )

@@ -50,6 +50,7 @@ SAVED = {
     "title": "Study 1, dose escalation\n\nDose (mg),No. of patients,# DLTs,Note\n"
     '2.5 mg,3,0,"a, b\nc"\n,,,\n"1,500",2,1,\n\n',
     "total": HEAD + "2.5,3,0\n1500,2,1\nTotal,5,1\nExported by the site\n",
+    "vague names": "ID,Dose,Enrolled,DLT,Toxicity\n1,2.5,3,0,rash\n2,1500,2,1,fever\n",
     "units": HEAD + "(mg),-,-\n2.5,3,0\n1500,2,1\n",
     "unit column": "Cohort,Dose level,Dose,Unit,Treated,Patients with DLT\n#1,1,2.5,MG,3,0\n#2,3,1500,mg,2,1\n",
     "participants": "Subject ID,Dose (mg),DLT?\nA,2.5,N\nB,2.5,no\nC,2.5,FALSE\nD,1500,Yes\nE,1500,0\n",
@@ -106,7 +107,12 @@ def test_files_as_people_save_them(name):
         ("cohort," + HEAD + "1,2.5,3,0\n1,2.5,3,0\n", "already stands on row 2"),
         ("cohort," + HEAD + "#REF!,2.5,3,3\n2,2.5,3,0\n", "spreadsheet error"),
         ("cohort,dose,dlt\n1,2.5,N\n1,10,N\n", "a cohort has one dose"),
-        ("dose,dlt,Toxicity\n2.5,N,Y\n", "both be read as"),
+        ("dose,dlt,DLTs\n2.5,N,Y\n", "both be read as"),
+        ("subject,dose,dlt,cohort size\nA,2.5,1,3\n", "makes it a cohort"),
+        (
+            "patients,dose,dlt\n1,2.5,0\n2,2.5,0\n3,2.5,0\n4,10,1\n",
+            "seems to number the participants",
+        ),
         ("dose,DLT (1=no)\n2.5,1\n", "coded the other way"),
         ('dose,patients,dlts,note\n2.5,3,0,"open\n10,3,3,\n', "runs over later rows"),
         ("a,b\n1,2\n", "has no header row"),
@@ -115,7 +121,7 @@ def test_files_as_people_save_them(name):
         (workbook(*[[["dose", "dlt"], [2.5, "N"]]] * 2), "several sheets"),
         (workbook([["dose", "dlt"], [2.5, "=1-1"]]), "pending"),
     ],
-    ids=range(32),
+    ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )
 def test_what_is_wrong_is_named(content, message):
     assert message in refusal(content)

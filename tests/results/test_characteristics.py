@@ -4,7 +4,7 @@ import tracemalloc
 import pytest
 
 import reportgen
-from designs.characteristics import evaluate, exact
+from designs.characteristics import exact
 from reportgen.results.findings import findings_of
 from tests.support.specs import BOIN, COHORTS, ET, write_spec
 
@@ -89,9 +89,9 @@ def test_auto_simulates_past_a_fixed_number_of_states_and_exact_says_when_it_can
 ):
     spec = write_spec(tmp_path, scenarios=SCENARIOS)
     states = reportgen.oc(spec).results[0].states
-    monkeypatch.setattr(evaluate.exact, "AUTO_STATES", states // 2)
+    monkeypatch.setattr(exact, "AUTO_STATES", states // 2)
     assert reportgen.oc(spec).results[0].method == "simulation"
-    monkeypatch.setattr(exact.enumerate_trials, "__defaults__", (100,))
+    monkeypatch.setattr(exact, "MOST_STATES", 100)
     with pytest.raises(
         reportgen.InputError, match=r"characteristics\.method: .*use auto or simulation"
     ):

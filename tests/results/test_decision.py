@@ -185,3 +185,8 @@ def test_the_real_trial_ends_with_estimates_and_exact_intervals():
         (2.05 + borrowed.ess * borrowed.skeleton) / (9.1 + borrowed.ess)
     )
     assert found.table["patients"].tolist() == [3, 4, 5, 4, 9, 2]
+
+
+def test_a_committees_dose_that_skips_untried_doses_says_so(decide):
+    assert "would skip 20 and 40 mg" in decide("1NNN", insertion=INSERTION, insert=60).reason
+    assert "skip" not in decide("1NNN", insertion=INSERTION, insert=15).reason

@@ -16,6 +16,7 @@ _KEEP = "<w:keepNext/>"
 _EMU_PER_POINT = 12700
 _NO_DISTANCE = 'distT="0" distB="0" distL="0" distR="0"'
 _AFTER_LIST = '<w:spacing w:after="140"/>'
+_NUMBER_CHARACTER = 200  # twips, with room for a wide company font
 _TALL_ROW = 34.0
 
 
@@ -78,7 +79,7 @@ class Body:
                 + runs.TAB
                 + content
             )
-            indent = max(lists.HEADING_INDENT + 140, 150 * len(heading.number))
+            indent = _NUMBER_CHARACTER * max(len(heading.number), 5)
             properties += f'<w:ind w:left="{indent}" w:hanging="{indent}"/>'
         else:
             properties += '<w:ind w:left="0" w:firstLine="0"/>'
