@@ -5,6 +5,7 @@ import io
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import islice
 from typing import Any
 
 from reportgen import limits
@@ -15,6 +16,7 @@ from reportgen.problems import InputError
 
 _DELIMITERS = ",;\t|"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
+_ROWS_IN_A_SHEET = 1_048_576
 _HEADER_WITHIN = 50  # rows that are not empty
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
@@ -124,12 +126,8 @@ def _from_workbook(source: Source) -> Sheet | None:
                 io.BytesIO(source.content), read_only=True, data_only=True
             )
             for page in book.worksheets:
-                page.reset_dimensions()  # some programs record a wrong size
-                rows = enumerate(page.iter_rows(values_only=True), 1)
-                cells = ((number, list(map(_cell_text, row))) for number, row in rows if row)
-                if page.sheet_state == "visible" and (
-                    sheet := _find_header(_tidy_rows(source, cells))
-                ):
+                rows = _tidy_rows(source, _rows_of(page)) if page.sheet_state == "visible" else []
+                if sheet := _find_header(rows):
                     found[page.title] = sheet
     except InputError:
         raise
@@ -143,6 +141,15 @@ def _from_workbook(source: Source) -> Sheet | None:
     if len(with_data) > 1:
         raise source.fail(f"has trial data on several sheets ({', '.join(with_data)}); keep one")
     return next(iter((with_data or found).values()), None)
+
+
+def _rows_of(page: Any) -> Iterable[Row]:
+    """Bounded both ways, because formatting alone can stretch a sheet to its far corner."""
+    page.reset_dimensions()  # some programs record a wrong size
+    rows = page.iter_rows(max_col=limits.DATA_COLUMNS + 1, values_only=True)
+    for number, row in enumerate(islice(rows, _ROWS_IN_A_SHEET), 1):
+        if row.count(None) < len(row):
+            yield number, list(map(_cell_text, row))
 
 
 def _cell_text(value: object) -> str:

@@ -134,6 +134,15 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused():
     assert "unpacks to more than" in refusal(stream.getvalue())
 
 
+def test_formatting_in_a_sheets_far_corner_is_not_data():
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["dose", "dlt"])
+    book.active.append([2.5, "Y"])
+    book.active["XFD100000"].number_format = "0.0"
+    book.save(stream)
+    assert read(stream.getvalue()).cohorts == (Cohort(2.5, 1, 1),)
+
+
 def test_a_separator_is_settled_by_the_specs_doses():
     assert read(HEAD + '"1,500",3,0\n', make_spec(levels=[1.5, 3])).cohorts[0].dose == 1.5
     assert "ambiguous" in refusal(HEAD + '"1,500",3,0\n', make_spec(levels=[1.5, 1500]))
