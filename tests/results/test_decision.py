@@ -190,3 +190,9 @@ def test_the_real_trial_ends_with_estimates_and_exact_intervals():
 def test_a_committees_dose_that_skips_untried_doses_says_so(decide):
     assert "would skip 20 and 40 mg" in decide("1NNN", insertion=INSERTION, insert=60).reason
     assert "skip" not in decide("1NNN", insertion=INSERTION, insert=15).reason
+
+
+def test_a_tie_with_a_full_dose_offers_only_the_dose_that_can_be_given(decide):
+    found = decide("1EEEENNNNNNNN 2NNN 3TTN 2BEN", ET | {"max_patients": 30, "max_per_dose": 12})
+    assert (found.action, found.next_doses, found.stopping_doses) == ("stay", [20], [10])
+    assert "to prefer it is to stop the trial" in found.reason
