@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from reportgen import api
-from reportgen.cli.session import print_json, report, working
+from reportgen.cli.running import print_json, report, working
 from reportgen.problems import InputError
 from reportgen.version import __version__
 

@@ -27,7 +27,7 @@ def written(folder, design=None, outcomes=None, insert=None, **sections):
 @pytest.mark.parametrize("build", ["example_build", "efficacy_build"])
 def test_text_is_unchanged(request, file_regression, build, name):
     text = (request.getfixturevalue(build).folder / f"{name}.md").read_text("utf-8")
-    text = re.sub(r"(?<![\d.])\d+\.\d+\.\d+(?![.\d])(?! Rationale)", "x.y.z", text)
+    text = re.sub(r"(?<![\d.])\d+\.\d+\.\d+(?!\.?\d| Rationale)", "x.y.z", text)
     file_regression.check(
         text, basename=f"{build.removesuffix('_build')}-{name}", extension=".md", encoding="utf-8"
     )
