@@ -23,6 +23,7 @@ from reportgen.render.formats import render_all
 from reportgen.render.markdown import render_text
 from reportgen.results.export import cohort_rows, csv_bytes
 from reportgen.results.workers import Workers
+from reportgen.writing.notices import missing_facts, unfinished_work
 from reportgen.writing.writer import Writer
 
 # The folders of the ICH eCTD specification, version 3.2.2.
@@ -173,11 +174,7 @@ def _earlier_files(archive: Path) -> list[str]:
 
 
 def _warnings(composed: Composed, section: str, indication: str | None) -> tuple[str, ...]:
-    warnings = [
-        warning
-        for warning in composed.warnings
-        if "placeholder" in warning or "is a draft" in warning
-    ]
+    warnings = [*missing_facts(composed.study.spec), *unfinished_work(composed.study)]
     if "{indication}" in SECTIONS[section] and not indication:
         warnings.append(
             'The indication\'s folder is named "indication"; name it with --indication.'

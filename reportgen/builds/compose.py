@@ -11,7 +11,7 @@ from reportgen.results import export
 from reportgen.results.study import Study, gather
 from reportgen.results.workers import Workers
 from reportgen.writing.context import study_writer
-from reportgen.writing.notices import input_warnings, missing_facts
+from reportgen.writing.notices import input_warnings, missing_facts, unfinished_work
 from reportgen.writing.writer import Written
 
 
@@ -40,13 +40,12 @@ def compose(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Co
     names += ["decision"] * bool(study.under_way) + ["amendment"] * bool(study.amendment)
     writer = study_writer(study)
     written = [writer.write(name) for name in names]
-    warnings = [*input_warnings(spec, trial), *missing_facts(spec), *writer.sentences("surprises")]
-    if study.amendment and trial and trial.conduct.by_committee:
-        warnings.append(
-            "The amendment has a placeholder for the committee's reason for the new dose."
-        )
-    if study.is_draft:
-        warnings.append("This is a draft: the MCMC check was not run, and every document says so.")
+    warnings = [
+        *input_warnings(spec, trial),
+        *missing_facts(spec),
+        *writer.sentences("surprises"),
+        *unfinished_work(study),
+    ]
     tables = {
         f"tables/{name}.csv": export.csv_bytes(rows)
         for name, rows in export.csv_tables(study).items()

@@ -1,7 +1,12 @@
 """Warnings for the terminal."""
 
+from typing import TYPE_CHECKING
+
 from reportgen.inputs.spec import Spec
 from reportgen.inputs.trial import Trial
+
+if TYPE_CHECKING:
+    from reportgen.results.study import Study
 
 
 def input_warnings(spec: Spec, trial: Trial | None = None) -> list[str]:
@@ -17,3 +22,15 @@ def missing_facts(spec: Spec) -> list[str]:
         for name in names
         if getattr(spec.study, name) is None
     ]
+
+
+def unfinished_work(study: "Study") -> list[str]:
+    """What the documents still lack, apart from the study's facts."""
+    notices = []
+    if study.under_way and study.amendment and study.under_way.trial.conduct.by_committee:
+        notices.append(
+            "The amendment has a placeholder for the committee's reason for the new dose."
+        )
+    if study.is_draft:
+        notices.append("This is a draft: the MCMC check was not run, and every document says so.")
+    return notices
