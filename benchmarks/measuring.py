@@ -25,7 +25,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def run_command(*arguments: object, expect: int = 0) -> tuple[float, float, str]:
+def run_command(*arguments: object) -> tuple[float, float, str]:
     """Seconds, the peak megabytes of the largest process, and standard output. Linux only."""
     started = time.perf_counter()
     command = [sys.executable, "-m", "reportgen", *map(str, arguments)]
@@ -34,7 +34,7 @@ def run_command(*arguments: object, expect: int = 0) -> tuple[float, float, str]
     ) as process:
         output = process.stdout.read() if process.stdout else ""
         _, status, usage = os.wait4(process.pid, 0)
-    if os.waitstatus_to_exitcode(status) != expect:
+    if os.waitstatus_to_exitcode(status) != 0:
         raise SystemExit(f"unexpected exit code from: {' '.join(command)}")
     return time.perf_counter() - started, usage.ru_maxrss / 1024, output
 

@@ -264,10 +264,7 @@ def copy_templates(folder: FilePath, names: Sequence[str] = ()) -> list[Path]:
     """Copy the bundled text templates, or the named ones, to start a house style from."""
     from reportgen.builds.folder import write_files
 
-    paths = sorted(
-        path for path in resources.TEMPLATES.rglob("*") if path.suffix in (".j2", ".yaml")
-    )
-    bundled = {path.relative_to(resources.TEMPLATES).as_posix(): path for path in paths}
+    bundled = resources.bundled_templates()
     wanted = [name if name in bundled else f"{name}.md.j2" for name in names] or list(bundled)
     problems = [
         Problem(

@@ -16,10 +16,13 @@ from designs.borrowing import polynomial
 class Model:
     powers: polynomial.Powers | None  # None with fewer than three tried doses
     deviance: float
-    skeleton: float
     logit: float
     logit_sd: float
     coefficients: tuple[float, ...]
+
+    @property
+    def skeleton(self) -> float:
+        return float(expit(self.logit))
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,6 @@ def fit_with_statsmodels(
             Model(
                 powers if coefficients == 3 else None,
                 max(float(fit.deviance), 0.0),
-                float(expit(basis[-1] @ fit.params)),
                 float(basis[-1] @ fit.params),
                 float(np.sqrt(variance)),
                 tuple((rotation @ fit.params).tolist()),

@@ -54,9 +54,8 @@ class _EveryBranch:
         self.endpoints, self.limit = endpoints, limit
 
     def outcomes(self, states: States, sizes: Array, weights: Array) -> Branches:
-        if (
-            (sizes.astype(np.int64) + 1) ** self.endpoints
-        ).sum() > _BRANCHES_PER_STATE * self.limit:
+        branches = ((sizes.astype(np.int64) + 1) ** self.endpoints).sum()
+        if branches > _BRANCHES_PER_STATE * self.limit:
             raise TooManyStatesError(self.limit)
         parts = []
         for size in np.flatnonzero(np.bincount(sizes)).tolist():

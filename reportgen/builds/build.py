@@ -8,6 +8,7 @@ from typing import Any
 from reportgen.builds import records
 from reportgen.builds.compose import compose
 from reportgen.builds.folder import write_files
+from reportgen.inputs.data import TrialData
 from reportgen.inputs.house_style import stored_files
 from reportgen.inputs.spec import Spec
 from reportgen.inputs.trial import Trial
@@ -39,11 +40,10 @@ class Build:
 
 
 def refuse_if_locked(folder: Path) -> None:
-    for place in (folder.resolve(), *folder.resolve().parents):
-        if (place / records.LOCK).is_file() and (
-            place == folder.resolve() or (place / records.SPEC).is_file()
-        ):
-            where = "is locked" if place == folder.resolve() else "lies inside a locked build"
+    own = folder.resolve()
+    for place in (own, *own.parents):
+        if (place / records.LOCK).is_file() and (place == own or (place / records.SPEC).is_file()):
+            where = "is locked" if place == own else "lies inside a locked build"
             raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
 
 
@@ -63,11 +63,21 @@ def build_into(
     files[records.TEXT_RECORD] = records.json_bytes(composed.text)
     files[records.SPEC] = spec.source.content
     files |= {f"inputs/{name}": content for name, content in stored_files(spec.style).items()}
-    options = {"data": None, "outcomes": None, "insert": None, "no_insert": False, "mcmc": mcmc}
-    options_with_trial: dict[str, Any] = options | (_store_trial(trial, files) if trial else {})
+    options: dict[str, Any] = {
+        "data": None,
+        "outcomes": None,
+        "insert": None,
+        "no_insert": False,
+        "mcmc": mcmc,
+    }
+    if trial:
+        name = _stored_name(trial.data)
+        files[name] = trial.data.source.content
+        options["outcomes" if trial.data.typed else "data"] = name
+        options |= {"insert": trial.insert, "no_insert": trial.decline}
     record = {
         "format": records.FORMAT,
-        "options": options_with_trial,
+        "options": options,
         "versions": software.versions(),
         "files": records.digests(files),
     }
@@ -87,20 +97,11 @@ def build_into(
     )
 
 
-def _store_trial(trial: Trial, files: dict[str, bytes]) -> dict[str, Any]:
-    data = trial.data
+def _stored_name(data: TrialData) -> str:
+    if data.typed:
+        return "inputs/outcomes.txt"
     suffix = Path(data.source.name).suffix.lower()
-    name = (
-        "inputs/outcomes.txt"
-        if data.typed
-        else f"inputs/data{suffix if suffix in _DATA_SUFFIXES else '.csv'}"
-    )
-    files[name] = data.source.content
-    return {
-        "outcomes" if data.typed else "data": name,
-        "insert": trial.insert,
-        "no_insert": trial.decline,
-    }
+    return f"inputs/data{suffix if suffix in _DATA_SUFFIXES else '.csv'}"
 
 
 def _earlier_files(folder: Path) -> dict[str, str]:

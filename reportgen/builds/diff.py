@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 
 from reportgen.builds import records
 from reportgen.builds.text_changes import TextChange, text_changes
-from reportgen.problems import InputError, Problem
 from reportgen.results.frames import frame
 
 if TYPE_CHECKING:
@@ -76,11 +75,7 @@ def changes_between(first: Path, second: Path) -> Changes:
 def _read(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:
     hashes = records.read_build_record(folder)["files"]
     needed = {name: hashes.get(name, "") for name in (records.RESULTS, records.TEXT_RECORD)}
-    if changed := records.changed_files(folder, needed):
-        raise InputError(
-            Problem(str(folder / name), f"is {state} since the build; restore it, or build again")
-            for name, state in changed.items()
-        )
+    records.require_unchanged(folder, needed, "restore it, or build again")
     results, text = (records.read_json(folder / name) for name in needed)
     return results["settings"], text["documents"]
 

@@ -39,11 +39,7 @@ def lock_folder(folder: Path) -> Lock:
     if (folder / records.LOCK).exists():
         raise InputError(Problem(str(folder), "is already locked; `reportgen verify` checks it"))
     build = records.read_build_record(folder)
-    if changed := records.changed_files(folder, build["files"]):
-        raise InputError(
-            Problem(str(folder / name), f"is {state} since the build; build again, then lock")
-            for name, state in changed.items()
-        )
+    records.require_unchanged(folder, build["files"], "build again, then lock")
     present = {name: (folder / name).read_bytes() for name in records.files_present(folder)}
     lock = {
         "format": records.FORMAT,

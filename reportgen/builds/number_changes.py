@@ -63,7 +63,7 @@ def _rows(content: bytes) -> list[dict[str, str]]:
 def _value(text: str | None) -> Any:
     try:
         return float(text or "")
-    except (TypeError, ValueError):
+    except (TypeError, ValueError):  # a row's surplus cells come as a list
         return text
 
 

@@ -97,6 +97,14 @@ def changed_files(folder: Path, hashes: Mapping[str, str]) -> dict[str, str]:
     return changed
 
 
+def require_unchanged(folder: Path, hashes: Mapping[str, str], mend: str) -> None:
+    if changed := changed_files(folder, hashes):
+        raise InputError(
+            Problem(str(folder / name), f"is {state} since the build; {mend}")
+            for name, state in changed.items()
+        )
+
+
 def files_present(folder: Path) -> list[str]:
     """Without what operating systems, Office and version control leave behind."""
     paths = (path.relative_to(folder) for path in folder.rglob("*") if path.is_file())

@@ -80,8 +80,9 @@ def rebuild(folder: Path, options: dict[str, Any], workers: Workers) -> Composed
 
 def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Composed | None]:
     lock = read_lock(folder)
+    digest = lock_digest(lock)
     changed = records.changed_files(folder, lock["files"])
-    if lock.get("digest") != lock_digest(lock):
+    if lock.get("digest") != digest:
         changed[records.LOCK] = "edited"
     present = records.files_present(folder)
     changed |= {
@@ -107,7 +108,7 @@ def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Compose
         if now.get(name, was) != was
     }
     verification = Verification(
-        folder, len(lock["files"]), lock_digest(lock), TOLERANCE, differences, versions
+        folder, len(lock["files"]), digest, TOLERANCE, differences, versions
     )
     return verification, composed
 
@@ -147,19 +148,14 @@ def _text_differences(
     if records.TEXT_RECORD in changed or not stored:
         return
     inputs_edited = any(name.startswith("inputs/") for name in changed)
+    otherwise = "edited" if inputs_edited else "wording"
     rebuilt = composed.text["documents"]
     for document, entries in stored["documents"].items():
         if document not in rebuilt:
             yield Difference("result", document, "the whole document", "written", "not written")
             continue
         for change in text_changes(document, entries, rebuilt[document]):
-            kind = (
-                "result"
-                if _is_result(change, results_differ)
-                else "edited"
-                if inputs_edited
-                else "wording"
-            )
+            kind = "result" if _is_result(change, results_differ) else otherwise
             yield Difference(kind, document, change.place, change.before, change.after)
 
 

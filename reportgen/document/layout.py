@@ -74,20 +74,18 @@ def _needs(grid: Grid, page: Page) -> tuple[list[float], list[float]]:
         return _width(text) * page.font_allowance + 2 * CELL_PADDING + 1
 
     for number, row in enumerate(grid.rows):
-        column = 0
-        for cell in row:
-            if cell.span == 1:
-                text = _text(cell)
-                word = max((padded(word) for word in text.split(" ")), default=0)
-                # Long text that is squeezed to one word a line is as unreadable as clipped text.
-                comfortable = padded(text) if len(text) <= 12 else min(padded(text) / 2, 90)
-                is_head = number < grid.head
-                need = max(word, min(comfortable, padded(text) / 2) if is_head else comfortable)
-                least[column] = max(least[column], min(need, 0.45 * page.text_width))
-                wanted[column] = max(
-                    wanted[column], least[column], padded(text) * (0.6 if is_head else 1)
-                )
-            column += cell.span
+        is_head = number < grid.head
+        for column, cell in model.placed(row):
+            if cell.span > 1:
+                continue
+            text = _text(cell)
+            whole = padded(text)
+            word = max((padded(word) for word in text.split(" ")), default=0)
+            # Long text that is squeezed to one word a line is as unreadable as clipped text.
+            comfortable = whole if len(text) <= 12 else min(whole / 2, 90)
+            need = max(word, min(comfortable, whole / 2) if is_head else comfortable)
+            least[column] = max(least[column], min(need, 0.45 * page.text_width))
+            wanted[column] = max(wanted[column], least[column], whole * (0.6 if is_head else 1))
     return least, wanted
 
 
@@ -150,11 +148,10 @@ def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> lis
 
 
 def _columns(row: Sequence[Cell], kept: Sequence[int]) -> list[Cell]:
-    cells, first = [], 0
-    for cell in row:
+    cells = []
+    for first, cell in model.placed(row):
         if span := sum(first <= column < first + cell.span for column in kept):
             cells.append(Cell(cell.content, span))
-        first += cell.span
     return cells
 
 
@@ -170,22 +167,21 @@ def leads_in(paragraph: model.Paragraph, after: model.Block | None) -> bool:
     return introduces and is_short and paragraph.style == "body"
 
 
+def _lines(grid: Grid, row: Sequence[Cell]) -> int:
+    most = 1
+    for column, cell in model.placed(row):
+        room = sum(grid.widths[column : column + cell.span]) - 2 * CELL_PADDING
+        most = max(most, math.ceil(_width(_text(cell)) / max(room, 1)))
+    return most
+
+
 def keeps_with_next(grid: Grid) -> list[bool]:
     """For each row, whether a page must not end after it.
 
     A short table stays whole. A long one breaks before a band if it has them, and never leaves
     a row or two alone on a page.
     """
-    lines = []
-    for row in grid.rows:
-        column, most = 0, 1
-        for cell in row:
-            room = sum(grid.widths[column : column + cell.span]) - 2 * CELL_PADDING
-            most, column = (
-                max(most, math.ceil(_width(_text(cell)) / max(room, 1))),
-                column + cell.span,
-            )
-        lines.append(most)
+    lines = [_lines(grid, row) for row in grid.rows]
     count = len(grid.rows)
     keep = [True] * (count - 1) + [False]
     starts = [

@@ -91,6 +91,12 @@ class Grid:
         """A row of one cell across the table heads the rows below it."""
         return len(row) == 1 and len(self.left_aligned) > 1
 
+    def kind_of(self, number: int) -> str:
+        """Whether this row is head, band or body."""
+        if number < self.head:
+            return "head"
+        return "band" if self.is_band(self.rows[number]) else "body"
+
 
 @dataclass
 class Table:
@@ -146,6 +152,14 @@ class Picture:
     png: bytes
     width: float  # in points
     height: float
+
+
+def placed(row: Sequence[Cell]) -> Iterator[tuple[int, Cell]]:
+    """Each cell with the first column that it covers."""
+    column = 0
+    for cell in row:
+        yield column, cell
+        column += cell.span
 
 
 def plain_text(content: Sequence[Inline]) -> str:

@@ -129,10 +129,8 @@ class _Parser:
         elif raw == "[pagebreak]":
             blocks.append(model.PageBreak())
         elif first and first.type == "image" and isinstance(last, Figure) and not last.image:
-            last.image, last.alt = (
-                str(first.attrs["src"]),
-                model.plain_text(_inlines(first.content)),
-            )
+            last.image = str(first.attrs["src"])
+            last.alt = model.plain_text(_inlines(first.content))
         elif labelled := _LABELLED.fullmatch(raw):
             self.labelled(blocks, labelled[1].lower(), labelled[2])
         elif raw.startswith("|"):

@@ -46,6 +46,10 @@ def _unit_key(unit: str) -> str:
     return key
 
 
+def is_dose(value: float) -> bool:
+    return 1e-12 <= value <= 1e15
+
+
 def canonical(dose: float) -> float:
     """A spreadsheet's 0.30000000000000004 is the spec's 0.3."""
     return float(f"{dose:.12g}")

@@ -73,7 +73,7 @@ def _checked(
         message = f"has more than the limit of {limits.DATA_PARTICIPANTS:,} participants"
         raise InputError(Problem(name, f"{message}; is it the right file?"))
     warnings, added = list(data.warnings), list[float]()
-    for cohort, place in zip(data.cohorts, places, strict=True):
+    for index, (cohort, place) in enumerate(zip(data.cohorts, places, strict=True)):
         if cohort.dose in design.levels or cohort.dose in added:
             continue
         dose = f"{plain(cohort.dose)} {spec.unit}"
@@ -88,7 +88,7 @@ def _checked(
             problems.append(
                 replace(place, message=second_dose_message(spec, cohort.dose, added[0]))
             )
-        elif not any(earlier.patients for earlier in data.cohorts[: places.index(place)]):
+        elif not any(earlier.patients for earlier in data.cohorts[:index]):
             message = (
                 f"{dose} is not a planned dose ({listed(design.levels)}), and a trial cannot open "
                 "with an inserted one; correct it, or list it under doses.levels"

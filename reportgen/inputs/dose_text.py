@@ -10,7 +10,7 @@ def read_dose(text: str, design: Design, unit: str) -> float:
     """Raises ValueError, with a message for the user."""
     number, given_unit = amounts.split_unit(amounts.tidy(text))
     found = [amounts.canonical(value) for value in amounts.readings(number)]
-    if not found or not 1e-12 <= found[0] <= 1e15:
+    if not found or not amounts.is_dose(found[0]):
         shown = quoted(text) if text else "a blank"
         raise ValueError(f"{shown} is not a dose; give an amount above 0, in {unit}")
     if given_unit:

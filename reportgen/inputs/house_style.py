@@ -8,9 +8,8 @@ from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.files import Source, open_archive, read_file
 from reportgen.inputs.spec_report import Report
 from reportgen.problems import InputError, nearest, quoted
-from reportgen.resources import TEMPLATES
+from reportgen.resources import TEMPLATE_SUFFIXES, bundled_templates
 
-TEMPLATE_SUFFIXES = (".j2", ".yaml")
 BUILD_RECORD = "record/build.json"
 _STORED_WORD = "word-template.docx"
 _FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
@@ -93,7 +92,7 @@ def _check_word_file(source: Source) -> None:
 
 def _check_overrides(report: Report, style: HouseStyle, folder: Path) -> None:
     """A misnamed file would be passed over in silence, and our wording printed in its place."""
-    ours = [path.relative_to(TEMPLATES).as_posix() for path in TEMPLATES.rglob("*.*")]
+    ours = bundled_templates()
     texts = b"".join(source.content for source in style.templates.values())
     for name in [*style.templates, *files_in(folder, (".md",), limits.SPEC_BYTES)]:
         if name not in ours and name.encode() not in texts and name.lower() != "readme.md":

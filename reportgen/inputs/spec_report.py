@@ -35,6 +35,10 @@ class Report:
     def error(self, path: KeyPath, message: str) -> None:
         self.problems.append(self.at(path, message))
 
+    def has_error(self, path: KeyPath) -> bool:
+        place = self.at(path, "").place
+        return any(problem.place == place for problem in self.problems)
+
     def warn(self, path: KeyPath, message: str) -> None:
         self.warnings.append(self.at(path, message))
 

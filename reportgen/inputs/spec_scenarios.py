@@ -38,10 +38,7 @@ def build_scenarios(
             for name in ("toxicity", "efficacy")
             if getattr(scenario, name) is not None
         }
-        unreadable = any(
-            p.place == report.at((*path, "efficacy"), "").place for p in report.problems
-        )
-        if needs_efficacy and "efficacy" not in rates and not unreadable:
+        if needs_efficacy and "efficacy" not in rates and not report.has_error((*path, "efficacy")):
             report.error((*path, "efficacy"), "is missing, and a BOIN-ET design needs it; add it")
         toxicity = rates.get("toxicity", {})
         if any(toxicity[upper] < toxicity[lower] for lower, upper in pairwise(sorted(toxicity))):

@@ -145,7 +145,7 @@ def _dose(value: Any, info: ValidationInfo) -> float:
     if unit and isinstance(expected, str) and not amounts.same_unit(unit, expected):
         raise ValueError(f"{quoted(value)} is not in {expected}; give a number in that unit")
     dose = amounts.canonical(_number(number, "a dose"))
-    if not 1e-12 <= dose <= 1e15:
+    if not amounts.is_dose(dose):
         raise ValueError(f"{quoted(value)} is out of range; give a dose above 0 (1e-12 to 1e15)")
     return dose
 

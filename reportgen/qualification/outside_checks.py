@@ -186,10 +186,8 @@ def iboin() -> Iterator[Check]:
         found = evaluated(
             spec_of(5, {"target_toxicity": 0.3}, scenarios=scenarios, compare=[informed])
         )
-        expected, case = (
-            numbers([row["boin_correct"], row["iboin_correct"]]),
-            f"Correct selection, BOIN and iBOIN: case {number}",
-        )
+        expected = numbers([row["boin_correct"], row["iboin_correct"]])
+        case = f"Correct selection, BOIN and iBOIN: case {number}"
         yield Check(5, "iBOIN", case, expected, [result.correct_mtd for result in found], [0.04])
 
 

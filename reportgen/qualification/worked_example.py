@@ -53,11 +53,8 @@ def worked_example() -> Iterator[Check]:
         trial = _trial(row)
         kind = trial.spec.design.settings.type.upper()
         if row["kind"] == "fits at insertion":
-            requirement, case, (expected, observed) = (
-                7,
-                "Skeletons and ESS at insertion",
-                _fits(row, trial),
-            )
+            requirement, case = 7, "Skeletons and ESS at insertion"
+            expected, observed = _fits(row, trial)
         elif row["kind"] == "decision":
             requirement, case = 8, f"{kind} decision: {row['borrowing']}"
             expected, observed = _decision(row, trial)

@@ -61,8 +61,11 @@ class _Renderer:
                 document, pictures, self.page, self.style.word_template
             )
         if "pdf" in formats:
-            files[f"{document.name}.pdf"] = render_pdf(document, pictures, self.page, self.fonts)
-            self.folder.missing |= self.fonts.lacks(characters_of(document))
+            missing = self.fonts.lacks(characters_of(document))
+            self.folder.missing |= missing
+            files[f"{document.name}.pdf"] = render_pdf(
+                document, pictures, self.page, self.fonts, missing
+            )
         return files
 
     def picture(self, image: str, drawing: Drawing) -> Picture:

@@ -3,6 +3,7 @@
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from pathlib import Path
 
 import typst
@@ -26,9 +27,14 @@ def characters_of(document: model.Document) -> set[str]:
 
 
 def render_pdf(
-    document: model.Document, pictures: Mapping[str, Picture], page: layout.Page, fonts: PdfFonts
+    document: model.Document,
+    pictures: Mapping[str, Picture],
+    page: layout.Page,
+    fonts: PdfFonts,
+    missing: set[str],
 ) -> bytes:
-    source = _Source(pictures, page, fonts.lacks(characters_of(document))).of(document)
+    """The `missing` characters are printed as their codes."""
+    source = _Source(pictures, page, missing).of(document)
     with tempfile.TemporaryDirectory() as folder:
         for block in model.walk(document.blocks):
             if isinstance(block, Figure):
@@ -118,9 +124,8 @@ class _Source:
         return code
 
     def blocks(self, blocks: Sequence[Block]) -> str:
-        following = [*blocks[1:], None]
         return "\n\n".join(
-            self.block(block, after) for block, after in zip(blocks, following, strict=False)
+            self.block(block, after) for block, after in zip_longest(blocks, blocks[1:])
         )
 
     def block(self, block: Block, after: Block | None) -> str:
@@ -175,7 +180,7 @@ class _Source:
             for keep, ends in zip(layout.keeps_with_next(grid), before_band, strict=True)
         ]
         for number, row in enumerate(grid.rows):
-            kind = "head" if number < grid.head else "band" if grid.is_band(row) else "body"
+            kind = grid.kind_of(number)
             cells = self.cells(grid, row, "tall" if tall and kind == "body" else kind)
             if kind != "body" or not held:
                 held = 1 + keeps[number:].index(False) if kind == "body" else 1
@@ -188,12 +193,11 @@ class _Source:
         return f"#table(columns: (0pt, {widths}), table.header({head}),\n{body})"
 
     def cells(self, grid: Grid, row: Sequence[model.Cell], kind: str) -> str:
-        cells, column = [], 0
-        for cell in row:
+        cells = []
+        for column, cell in model.placed(row):
             side = "left" if kind == "band" or grid.left_aligned[column] else "center"
             style = "marked" if kind == "body" and cell.marked else kind
             cells.append(f"{style}-cell({side}, {cell.span})[{self.inlines(cell.content)}]")
-            column += cell.span
         return ", ".join(cells)
 
     def figure(self, figure: Figure) -> str:

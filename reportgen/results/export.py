@@ -14,6 +14,7 @@ from designs.rules.base import Move
 from reportgen.numbers import json_dose, plain
 from reportgen.results import characteristics
 from reportgen.results.boundaries import boundaries_of, table_rows
+from reportgen.results.evaluation import Sweep
 from reportgen.results.frames import Rows
 from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.study import Study, settings_of
@@ -39,7 +40,7 @@ def results_json(study: Study) -> dict[str, Any]:
         result["sweep"] = {
             "scenario": sweep.scenario,
             "dose": json_dose(sweep.dose),
-            "rows": _sweep_rows(study),
+            "rows": _sweep_rows(sweep),
         }
     if amendment:
         result["amendment"] = {
@@ -93,8 +94,7 @@ def _settings(study: Study) -> dict[str, Any]:
     }
 
 
-def _sweep_rows(study: Study) -> list[dict[str, Any]]:
-    sweep = study.sweep
+def _sweep_rows(sweep: Sweep) -> list[dict[str, Any]]:
     return [
         {
             "design": name,
@@ -103,8 +103,8 @@ def _sweep_rows(study: Study) -> list[dict[str, Any]]:
             "correct_mtd": result.correct_mtd,
             "above_mtd": result.above_mtd,
         }
-        for name, results in (sweep.results.items() if sweep else ())
-        for rate, result in zip(sweep.rates if sweep else (), results, strict=True)
+        for name, results in sweep.results.items()
+        for rate, result in zip(sweep.rates, results, strict=True)
     ]
 
 
@@ -114,7 +114,7 @@ def csv_tables(study: Study) -> dict[str, Rows]:
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
         "characteristics-overall": characteristics.overall_rows(study.results),
         "characteristics-by-dose": characteristics.dose_rows(study.results),
-        "characteristics-sweep": _sweep_rows(study),
+        "characteristics-sweep": _sweep_rows(study.sweep) if study.sweep else [],
         "characteristics-random": characteristics.random_rows(study.random),
         "insertion-states": study.insertion_states.rows if study.insertion_states else [],
     }

@@ -6,7 +6,7 @@ import pytest
 
 import reportgen
 from designs.rules import boin
-from reportgen.builds.number_changes import json_changes
+from reportgen.builds.number_changes import csv_changes, json_changes
 from reportgen.resources import TEMPLATES
 from reportgen.writing import sandbox
 from tests.support.specs import BOIN, COHORTS, ROOT, write_spec
@@ -160,6 +160,11 @@ def test_numbers_may_differ_within_their_tolerance_and_no_more():
     assert list(json_changes(results(0.3, 1.0), results(0.3 + 1e-9, 1.05) | {"newer": 1})) == []
     changed = [place for place, *_ in json_changes(results(0.3, 1.0), results(0.3 + 1e-7, 1.06))]
     assert changed == ["amendment.skeleton", "amendment.mcmc.summaries.alpha.mean"]
+
+
+def test_a_row_with_a_surplus_cell_does_not_hide_the_other_changes():
+    changes = list(csv_changes(b"n,up\n1,0,x\n2,1\n", b"n,up\n1,0\n2,0\n"))
+    assert [(stored, now) for _, stored, now in changes] == [(["x"], None), ("1", "0")]
 
 
 def test_diff_lists_settings_rules_and_cells(built, tmp_path):

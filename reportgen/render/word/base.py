@@ -162,11 +162,8 @@ def open_base(template: Source | None, page: Page) -> Any:
     word = _open(template)
     word.element.body.get_or_add_sectPr()
     section = word.sections[-1]
-    section.page_width, section.page_height, section.orientation = (
-        Pt(page.width),
-        Pt(page.height),
-        None,
-    )
+    section.page_width, section.page_height = Pt(page.width), Pt(page.height)
+    section.orientation = None
     margins = dict.fromkeys(
         ("top_margin", "right_margin", "bottom_margin", "left_margin"), page.margin
     )

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 from xml.sax.saxutils import quoteattr
 
@@ -34,17 +35,12 @@ class Body:
     def paragraph(self, role: str, content: str, properties: str = "") -> str:
         if self.new_page:  # as a property, a break can never leave a blank page behind
             keep = _KEEP * properties.startswith(_KEEP)
-            properties, self.new_page = (
-                f"{keep}<w:pageBreakBefore/>{properties.removeprefix(_KEEP)}",
-                False,
-            )
+            properties = f"{keep}<w:pageBreakBefore/>{properties.removeprefix(_KEEP)}"
+            self.new_page = False
         return f"<w:p><w:pPr><w:pStyle w:val={quoteattr(self.styles[role])}/>{properties}</w:pPr>{content}</w:p>"
 
     def blocks(self, blocks: Sequence[Block]) -> str:
-        following = [*blocks[1:], None]
-        return "".join(
-            self.block(block, after) for block, after in zip(blocks, following, strict=False)
-        )
+        return "".join(self.block(block, after) for block, after in zip_longest(blocks, blocks[1:]))
 
     def block(self, block: Block, after: Block | None, depth: int = 0) -> str:
         match block:
@@ -87,10 +83,8 @@ class Body:
         return self.paragraph(f"heading {heading.level}", content, properties)
 
     def items(self, block: model.ItemList, depth: int) -> str:
-        number, role = (
-            self.numbering.new_list(block.ordered),
-            "number" if block.ordered else "bullet",
-        )
+        number = self.numbering.new_list(block.ordered)
+        role = "number" if block.ordered else "bullet"
         level, parts = min(depth, lists.DEEPEST), []
         for item in block.items:
             for index, child in enumerate(item):
@@ -135,14 +129,12 @@ class Body:
         keeps[-1] = keep_last
         rows = []
         for number, (row, keep) in enumerate(zip(grid.rows, keeps, strict=True)):
-            is_head, column, cells = number < grid.head, 0, []
-            kind = "head" if is_head else "band" if grid.is_band(row) else "body"
-            for cell in row:
+            kind, cells = grid.kind_of(number), []
+            for column, cell in model.placed(row):
                 left = kind == "band" or grid.left_aligned[column]
-                cells.append(
-                    self.cell(cell, sum(widths[column : column + cell.span]), kind, left, keep)
-                )
-                column += cell.span
+                width = sum(widths[column : column + cell.span])
+                cells.append(self.cell(cell, width, kind, left, keep))
+            is_head = kind == "head"
             height = f'<w:trHeight w:val="{twips(_TALL_ROW)}"/>' * (tall and not is_head)
             rows.append(
                 f"<w:tr><w:trPr><w:cantSplit/>{height}{'<w:tblHeader/>' * is_head}</w:trPr>{''.join(cells)}</w:tr>"
