@@ -4,7 +4,7 @@ import hashlib
 import re
 import unicodedata
 import zipfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from reportgen.builds.folder import write_files
 from reportgen.builds.lock import read_lock
 from reportgen.builds.verify import Verification, verify_folder
 from reportgen.inputs.files import decode
+from reportgen.inputs.wording import bundled_wording
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem, ReportgenError, quoted
 from reportgen.qualification.report import run_checks, written_report
@@ -97,7 +98,9 @@ def package_folder(
             getattr(spec.documents, key) for key in ("word_template", "templates", "fonts")
         ),
     }
-    writer = Writer(context, spec.style.templates, spec.unit, spec.study.date)
+    writer = Writer(
+        context, replace(spec.style, wording=bundled_wording()), spec.unit, spec.study.date
+    )
     files = _pdfs(folder, composed) | {name: content for name, (_, content) in inputs.items()}
     report, _ = render_all([written_report(qualification)], ["pdf"], spec.style, page_size)
     files["qualification-report.pdf"] = report["qualification.pdf"]

@@ -61,6 +61,7 @@ def build_into(
     files |= composed.tables
     files[records.RESULTS] = records.json_bytes(composed.results)
     files[records.TEXT_RECORD] = records.json_bytes(composed.text)
+    files[records.WORDING] = spec.style.wording.stored()
     files[records.SPEC] = spec.source.content
     files |= {f"inputs/{name}": content for name, content in stored_files(spec.style).items()}
     options: dict[str, Any] = {

@@ -14,9 +14,7 @@ from reportgen.writing.writer import Writer
 def write_changes(changes: Changes, later_build: Path, out: Path) -> None:
     refuse_if_locked(out)
     spec = load_spec(later_build / records.SPEC)
-    written = Writer({"changes": changes}, spec.style.templates, spec.unit, spec.study.date).write(
-        "changes"
-    )
+    written = Writer({"changes": changes}, spec.style, spec.unit, spec.study.date).write("changes")
     write_files(
         out, render_all([written], spec.documents.formats, spec.style, spec.documents.page_size)[0]
     )

@@ -32,7 +32,8 @@ def _entries(items: list[str | list[list[str]]]) -> list[Entry]:
     for item in items:
         if isinstance(item, list):
             tables += 1
-            entries.append(_table(name, tables, item))
+            if rows := [row for row in item if row]:
+                entries.append(_table(name, tables, rows))
         elif item.strip():
             caption = re.match(r"\W*(Table \d+)\.", item)
             name = caption[1] if caption else "a table"
@@ -41,8 +42,13 @@ def _entries(items: list[str | list[list[str]]]) -> list[Entry]:
 
 
 def docx_entries(content: bytes) -> list[Entry]:
+    """Empty for a file that is no longer a DOCX."""
+    try:
+        body = docx.Document(io.BytesIO(content)).element.body
+    except Exception:  # python-docx raises whatever its parsers do
+        return []
     items: list[str | list[list[str]]] = []
-    for element in docx.Document(io.BytesIO(content)).element.body:
+    for element in () if body is None else body:
         if element.tag == qn("w:tbl"):
             items.append(
                 [

@@ -42,7 +42,7 @@ def lock_folder(folder: Path) -> Lock:
     records.require_unchanged(folder, build["files"], "build again, then lock")
     present = {name: (folder / name).read_bytes() for name in records.files_present(folder)}
     lock = {
-        "format": records.FORMAT,
+        "format": build["format"],
         "options": build["options"],
         "versions": build["versions"],
         "files": records.digests(present),

@@ -10,6 +10,7 @@ from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS
 
 TOLERANCE = 1e-8  # absolute, or relative for a number above 1
 _NOT_RESULTS = ("states",)  # how much work the enumeration took
+_MCMC_PARTS = ("mean", "standard_error", "quadrature")
 
 Change = tuple[str, Any, Any]  # the place, the stored value and the recomputed one
 
@@ -45,7 +46,11 @@ def _label(item: Any, index: int) -> str:
 def _mcmc_changes(stored: dict[str, Any], found: dict[str, Any], place: str) -> Iterator[Change]:
     """Another PyMC draws other numbers from the same seed, so each mean may move by its error."""
     for name, new in found["summaries"].items():
-        old = stored["summaries"][name]
+        try:
+            old = {part: float(stored["summaries"][name][part]) for part in _MCMC_PARTS}
+        except (LookupError, TypeError, ValueError):  # someone has edited the file
+            yield f"{place}.summaries.{name}", None, new
+            continue
         error = math.hypot(old["standard_error"], new["standard_error"])
         if not abs(old["mean"] - new["mean"]) <= MOST_STANDARD_ERRORS * error:
             yield f"{place}.summaries.{name}.mean", old["mean"], new["mean"]
@@ -55,9 +60,11 @@ def _mcmc_changes(stored: dict[str, Any], found: dict[str, Any], place: str) -> 
 
 
 def _rows(content: bytes) -> list[dict[str, str]]:
-    return list(
-        csv.DictReader(io.StringIO(content.decode("utf-8-sig", errors="replace"), newline=None))
-    )
+    text = io.StringIO(content.decode("utf-8-sig", errors="replace"), newline=None)
+    try:
+        return list(csv.DictReader(text))
+    except csv.Error:
+        return []
 
 
 def _value(text: str | None) -> Any:

@@ -9,9 +9,10 @@ from typing import Any
 from reportgen.inputs.house_style import BUILD_RECORD as BUILD_RECORD
 from reportgen.problems import InputError, Problem
 
-FORMAT = 1  # of the build record, the text record and the lock
+FORMAT = 2  # of the build record, the text record and the lock; 2 added the wording
 RESULTS = "results.json"
 TEXT_RECORD = "record/text.json"
+WORDING = "record/wording.json"
 LOCK = "lock.json"
 SPEC = "inputs/spec.yaml"
 
@@ -56,8 +57,10 @@ def read_record(folder: Path, name: str, if_missing: str) -> dict[str, Any]:
         message = f"has format {record['format']}, and this release reads up to {FORMAT}; upgrade reportgen"
         raise InputError(Problem(str(path), message))
     parts = ("files", "options", "versions")
-    if not isinstance(record, dict) or not all(
-        isinstance(record.get(part), dict) for part in parts
+    if not (
+        isinstance(record, dict)
+        and isinstance(record.get("format"), int)
+        and all(isinstance(record.get(part), dict) for part in parts)
     ):
         raise InputError(
             Problem(str(path), "is damaged; restore it from a copy or from version control")

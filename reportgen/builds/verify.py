@@ -3,26 +3,27 @@
 import json
 import re
 from collections.abc import Iterator
-from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from reportgen.builds import file_text, records
 from reportgen.builds.compose import Composed, compose
+from reportgen.builds.corrections import corrections_since
 from reportgen.builds.lock import lock_digest, read_lock
 from reportgen.builds.number_changes import TOLERANCE, csv_changes, json_changes
-from reportgen.builds.text_changes import TextChange, text_changes
+from reportgen.builds.text_changes import text_changes
 from reportgen.inputs.data import load_data, parse_outcomes
 from reportgen.inputs.house_style import stored_style
 from reportgen.inputs.spec import load_spec
 from reportgen.inputs.trial import open_trial
+from reportgen.inputs.wording import first_wording, read_wording
 from reportgen.problems import ReportgenError
 from reportgen.render.formats import render_all
 from reportgen.results import software
 from reportgen.results.workers import Workers
 
-_NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
+_FILE_KINDS = ("edited", "missing", "added")
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,7 @@ class Difference:
     """`kind` is one of:
 
     - edited, missing, added: a file is not as it was locked;
-    - result: a number or a decision comes out differently now;
-    - wording: the results are the same, but this release words them differently;
+    - result: the locked inputs and wording now give another number, decision or text;
     - rebuild: the stored inputs no longer build.
     """
 
@@ -50,17 +50,25 @@ class Verification:
     tolerance: float
     differences: list[Difference]
     versions: dict[str, list[str]]  # the software that has changed: locked, and now
+    written_by: str  # the release that wrote the build, and so reproduces it
+    corrections: list[dict[str, str]]  # those of later releases that touch this build
+
+    @property
+    def intact(self) -> bool:
+        return not any(difference.kind in _FILE_KINDS for difference in self.differences)
 
     @property
     def ok(self) -> bool:
         return not self.differences
 
     def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok} | asdict(self) | {"folder": str(self.folder)}
+        return {"ok": self.ok, "intact": self.intact} | asdict(self) | {"folder": str(self.folder)}
 
 
-def rebuild(folder: Path, options: dict[str, Any], workers: Workers) -> Composed:
-    spec, data = load_spec(folder / records.SPEC, stored_style(folder / "inputs")), None
+def rebuild(folder: Path, lock: dict[str, Any], workers: Workers) -> Composed:
+    wording = first_wording() if lock["format"] == 1 else read_wording(folder / records.WORDING)
+    style = replace(stored_style(folder / "inputs"), wording=wording)
+    spec, data, options = load_spec(folder / records.SPEC, style), None, lock["options"]
     stored = options.get("data") or options.get("outcomes")
     if stored and not (
         isinstance(stored, str) and records.is_inside(stored) and (folder / stored).is_file()
@@ -90,50 +98,43 @@ def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Compose
     }
     differences = [Difference(kind, name) for name, kind in changed.items()]
 
-    composed = None
+    rebuilt: Composed | ReportgenError
     try:
-        composed = rebuild(folder, lock["options"], workers)
+        rebuilt = rebuild(folder, lock, workers)
     except ReportgenError as error:
+        rebuilt = error
         differences.append(Difference("rebuild", records.SPEC, found=str(error)))
-    if composed:
-        numbers = list(_number_differences(folder, composed, lock["files"], changed))
-        results_differ = any(difference.kind == "result" for difference in numbers)
-        differences += _edits_within(folder, composed, changed)
-        differences += _text_differences(folder, composed, changed, results_differ)
-        differences += numbers
+    else:
+        differences += _edits_within(folder, rebuilt, changed)
+        differences += _text_differences(folder, rebuilt, changed)
+        differences += _number_differences(folder, rebuilt, lock["files"], changed)
     now = software.versions()
     versions = {
         name: [was, now[name]]
         for name, was in lock["versions"].items()
         if now.get(name, was) != was
     }
+    release = str(lock["versions"].get("reportgen"))
+    corrections = corrections_since(release, folder, rebuilt) if differences and not changed else []
     verification = Verification(
-        folder, len(lock["files"]), digest, TOLERANCE, differences, versions
+        folder, len(lock["files"]), digest, TOLERANCE, differences, versions, release, corrections
     )
-    return verification, composed
+    return verification, rebuilt if isinstance(rebuilt, Composed) else None
 
 
 def _number_differences(
     folder: Path, composed: Composed, locked: dict[str, str], changed: dict[str, str]
 ) -> Iterator[Difference]:
-    for name in (
-        records.RESULTS,
-        *(name for name in locked if re.fullmatch(r"tables/[a-z-]+\.csv", name)),
-    ):
+    tables = [name for name in locked if re.fullmatch(r"tables/[a-z-]+\.csv", name)]
+    for name in (records.RESULTS, *tables):
         if changed.get(name) == "missing":
             continue
-        content = (folder / name).read_bytes()
-        try:
-            if name == records.RESULTS:
-                changes = list(
-                    json_changes(json.loads(content), json.loads(json.dumps(composed.results)))
-                )
-            else:
-                changes = list(csv_changes(content, composed.tables.get(name, b"")))
-        except Exception:
-            if name not in changed:  # an edited file may be anything, and is already reported
-                raise
-            continue
+        if name != records.RESULTS:
+            changes = csv_changes((folder / name).read_bytes(), composed.tables.get(name, b""))
+        elif (results := records.read_json(folder / name)) is not None:
+            changes = json_changes(results, json.loads(json.dumps(composed.results)))
+        else:
+            continue  # ruined, and already reported as edited
         for place, stored, found in changes:
             if name in changed:
                 yield Difference("edited", name, place, found, stored)
@@ -142,30 +143,27 @@ def _number_differences(
 
 
 def _text_differences(
-    folder: Path, composed: Composed, changed: dict[str, str], results_differ: bool
+    folder: Path, composed: Composed, changed: dict[str, str]
 ) -> Iterator[Difference]:
+    """The wording is the lock's own, so any difference is a result's, unless it was edited."""
     stored = records.read_json(folder / records.TEXT_RECORD)
     if records.TEXT_RECORD in changed or not stored:
         return
-    inputs_edited = any(name.startswith("inputs/") for name in changed)
-    otherwise = "edited" if inputs_edited else "wording"
-    rebuilt = composed.text["documents"]
-    for document, entries in stored["documents"].items():
-        if document not in rebuilt:
-            yield Difference("result", document, "the whole document", "written", "not written")
-            continue
-        for change in text_changes(document, entries, rebuilt[document]):
-            kind = "result" if _is_result(change, results_differ) else otherwise
-            yield Difference(kind, document, change.place, change.before, change.after)
-
-
-def _is_result(change: TextChange, results_differ: bool) -> bool:
-    before, after = change.before or "", change.after or ""
-    if _NUMBER.sub("", before) == _NUMBER.sub("", after):
-        return True  # the same words around other numbers
-    is_cell = bool(change.row and change.column)
-    numbers_differ = sorted(_NUMBER.findall(before)) != sorted(_NUMBER.findall(after))
-    return results_differ and (is_cell or numbers_differ)
+    reworded = any(name.startswith((records.WORDING, "inputs/templates/")) for name in changed)
+    kind, rebuilt = "edited" if reworded else "result", composed.text["documents"]
+    for document in stored["documents"] | rebuilt:
+        before, after = stored["documents"].get(document), rebuilt.get(document)
+        if before is None or after is None:
+            states = (
+                "not written" if entries is None else "written" for entries in (before, after)
+            )
+            yield Difference(kind, document, "the whole document", *states)
+        elif changes := text_changes(document, before, after):
+            yield from (Difference(kind, document, c.place, c.before, c.after) for c in changes)
+        elif json.dumps(before) != json.dumps(after):
+            yield Difference(
+                kind, document, "the order or numbers of its parts", "as locked", "changed"
+            )
 
 
 def _edits_within(
@@ -179,7 +177,6 @@ def _edits_within(
             if changed.get(name) != "edited":
                 continue
             fresh = render_all([item], [suffix], spec.style, spec.documents.page_size)[0][name]
-            changes = []
-            with suppress(Exception):  # an edited file may be anything, and is already reported
-                changes = text_changes(name, read(fresh), read((folder / name).read_bytes()))
-            yield from (Difference("edited", name, c.place, c.before, c.after) for c in changes)
+            if edited := read((folder / name).read_bytes()):
+                changes = text_changes(name, read(fresh), edited)
+                yield from (Difference("edited", name, c.place, c.before, c.after) for c in changes)

@@ -19,8 +19,7 @@ _KINDS = {
     "missing": "Missing",
     "added": "Added since the lock",
     "rebuild": "The stored inputs no longer build",
-    "result": "Changed numbers or decisions",
-    "wording": "Wording changed by this release, with the same numbers",
+    "result": "Comes out differently now",
 }
 
 
@@ -86,8 +85,19 @@ def verification(found: Verification) -> None:
             f"All {found.files} files are as locked. A rebuild gives the same decisions and text, numbers "
             f"within {found.tolerance:g}, and any MCMC figures within Monte Carlo error."
         )
-    else:
-        say(f"Not verified: {found.folder}", bold=True)
+        return
+    say(f"Not verified: {found.folder}", bold=True)
+    if found.intact:
+        say(f"All {found.files} files are intact, as they were locked.")
+    for correction in found.corrections:
+        say(f"Corrected in release {correction['release']}: {correction['reason']}")
+    if found.corrections:
+        say(f"Release {found.written_by} reproduces this lock.")
+    elif found.intact:
+        say(
+            f"No listed correction explains the difference. Release {found.written_by} wrote the "
+            "build; run `reportgen qualify` to check this installation."
+        )
 
 
 def changes(found: Changes) -> None:

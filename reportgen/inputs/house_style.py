@@ -1,16 +1,18 @@
 """The files that a spec's `documents` section points to."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reportgen import limits
 from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.files import Source, open_archive, read_file
 from reportgen.inputs.spec_report import Report
-from reportgen.problems import InputError, nearest, quoted
+from reportgen.inputs.wording import Wording, bundled_wording, read_wording
+from reportgen.problems import InputError, Problem, nearest, quoted
 from reportgen.resources import TEMPLATE_SUFFIXES, bundled_templates
 
 BUILD_RECORD = "record/build.json"
+WORDING_FILE = "wording.json"
 _STORED_WORD = "word-template.docx"
 _FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
 
@@ -20,6 +22,7 @@ class HouseStyle:
     word_template: Source | None = None
     templates: dict[str, Source] = field(default_factory=dict)  # by path within their folder
     fonts: dict[str, Source] = field(default_factory=dict)
+    wording: Wording = field(default_factory=bundled_wording)  # what `templates` override
 
 
 def files_in(folder: Path, suffixes: tuple[str, ...], most_bytes: int) -> dict[str, Source]:
@@ -51,6 +54,14 @@ def stored_files(style: HouseStyle) -> dict[str, bytes]:
 def stored_style(inputs: Path) -> HouseStyle:
     word = inputs / _STORED_WORD
     return read_style(word if word.is_file() else None, inputs / "templates", inputs / "fonts")
+
+
+def style_in(folder: Path) -> HouseStyle:
+    """For `--style`: a folder laid out as a build's inputs, with its wording if it has one."""
+    if not _exists(folder, as_file=False):
+        raise InputError(Problem("--style", f"there is no folder {quoted(folder)}; check the path"))
+    style, wording = stored_style(folder), folder / WORDING_FILE
+    return replace(style, wording=read_wording(wording)) if wording.is_file() else style
 
 
 def read_house_style(report: Report, documents: schema.Documents, folder: Path) -> HouseStyle:

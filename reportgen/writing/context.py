@@ -59,7 +59,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "response_grid": offered(table_views.response_grid),
         "pathway_rows": offered(table_views.pathway_rows),
     }
-    return Writer(context | more, spec.style.templates, spec.unit, spec.study.date)
+    return Writer(context | more, spec.style, spec.unit, spec.study.date)
 
 
 def trial_context(

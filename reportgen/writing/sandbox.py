@@ -2,7 +2,7 @@
 
 import re
 import traceback
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -13,8 +13,8 @@ from markupsafe import Markup
 
 from reportgen.document.escaping import escape
 from reportgen.inputs.files import Source, decode
+from reportgen.inputs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
-from reportgen.resources import TEMPLATES
 from reportgen.writing.filters import filters_for
 
 _TAGS = re.compile(r"\{%.*?%\}")
@@ -32,7 +32,7 @@ def offered(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class Templates(ImmutableSandboxedEnvironment):
-    def __init__(self, overrides: Mapping[str, Source], unit: str = "") -> None:
+    def __init__(self, style: HouseStyle, unit: str = "") -> None:
         super().__init__(
             loader=jinja2.FunctionLoader(self._load),
             undefined=jinja2.StrictUndefined,
@@ -45,7 +45,7 @@ class Templates(ImmutableSandboxedEnvironment):
             lstrip_blocks=True,
             optimized=False,
         )
-        self.overrides, self.files = overrides, list[str]()
+        self.overrides, self.wording, self.files = style.templates, style.wording, list[str]()
         self.filters.update(filters_for(unit))
         built_in: dict[str, Any] = self.globals
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
@@ -59,10 +59,8 @@ class Templates(ImmutableSandboxedEnvironment):
         return (is_plain_method or is_ours) and super().is_safe_callable(obj)
 
     def source_of(self, name: str) -> Source | None:
-        path = TEMPLATES.joinpath(*jinja2.loaders.split_template_path(name))
-        return self.overrides.get(name) or (
-            Source(str(path), path.read_bytes()) if path.is_file() else None
-        )
+        name = "/".join(jinja2.loaders.split_template_path(name))
+        return self.overrides.get(name) or self.wording.templates.get(name)
 
     def _load(self, name: str) -> tuple[str, str, Callable[[], bool]] | None:
         if (source := self.source_of(name)) is None:

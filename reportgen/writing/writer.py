@@ -13,7 +13,8 @@ from reportgen.document import model
 from reportgen.document.numbering import MarkupError
 from reportgen.document.parse import parse
 from reportgen.figures.drawing import Drawing
-from reportgen.inputs.files import Source, decode
+from reportgen.inputs.files import decode
+from reportgen.inputs.house_style import HouseStyle
 from reportgen.inputs.yaml_tree import parse_yaml
 from reportgen.problems import InputError, Problem
 from reportgen.writing.sandbox import Templates, offered
@@ -45,11 +46,11 @@ class Writer:
     def __init__(
         self,
         context: Mapping[str, Any],
-        overrides: Mapping[str, Source] | None = None,
+        style: HouseStyle | None = None,
         unit: str = "",
         date: datetime.date | None = None,
     ) -> None:
-        self.templates, self.date = Templates(overrides or {}, unit), date
+        self.templates, self.date = Templates(style or HouseStyle(), unit), date
         self._name = ""
         self._drawings: dict[str, Drawing] = {}
         self._cited: set[str] = set()

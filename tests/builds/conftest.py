@@ -3,6 +3,8 @@ import shutil
 import pytest
 
 import reportgen
+from reportgen import resources
+from reportgen.qualification import outside_checks, report
 
 
 @pytest.fixture
@@ -14,3 +16,23 @@ def built(example_build, tmp_path):
 def locked(built):
     reportgen.lock(built)
     return built
+
+
+@pytest.fixture
+def reworded(tmp_path, monkeypatch):
+    """As if a later release had changed a sentence and a table's label."""
+    newer = shutil.copytree(resources.TEMPLATES, tmp_path / "newer")
+    for name, old, new in (
+        ("protocol.md.j2", "will be treated in cohorts of", "come in groups of"),
+        ("parts/decision-tables.md.j2", "| Close the dose if", "| Eliminate the dose if"),
+    ):
+        text = (newer / name).read_text("utf-8")
+        assert old in text
+        (newer / name).write_text(text.replace(old, new), "utf-8")
+    monkeypatch.setattr(resources, "TEMPLATES", newer)
+
+
+@pytest.fixture
+def qualified(monkeypatch):
+    """One group of checks stands for the qualification, which has tests of its own."""
+    monkeypatch.setattr(report, "GROUPS", {outside_checks.control: 13})

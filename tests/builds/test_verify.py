@@ -6,9 +6,9 @@ import pytest
 
 import reportgen
 from designs.rules import boin
+from reportgen.builds import corrections
 from reportgen.builds.number_changes import csv_changes, json_changes
-from reportgen.resources import TEMPLATES
-from reportgen.writing import sandbox
+from reportgen.writing import filters
 from tests.support.specs import BOIN, COHORTS, ROOT, write_spec
 
 
@@ -109,11 +109,19 @@ def test_an_edited_spec_is_caught_with_the_cells_that_it_changes(locked):
         "2",
         "1",
     ) in differences
-    assert "wording" not in {kind for kind, *_ in differences}
 
 
 @pytest.mark.parametrize(
-    "name", ["inputs/spec.yaml", "inputs/data.csv", "results.json", "record/text.json", "sap.docx"]
+    "name",
+    [
+        "inputs/spec.yaml",
+        "inputs/data.csv",
+        "results.json",
+        "record/text.json",
+        "record/wording.json",
+        "tables/cohorts.csv",
+        "sap.docx",
+    ],
 )
 def test_a_ruined_file_is_a_difference_not_a_crash(locked, name):
     (locked / name).write_text("[1, 2")
@@ -123,7 +131,7 @@ def test_a_ruined_file_is_a_difference_not_a_crash(locked, name):
 def test_an_edited_or_newer_lock(locked):
     edit(locked / "lock.json", '"Python": "3', '"Python": "2')
     assert found(locked) == [("edited", "lock.json", None, None, None)]
-    edit(locked / "lock.json", '"format": 1', '"format": 2')
+    edit(locked / "lock.json", '"format": 2', '"format": 3')
     with pytest.raises(reportgen.InputError, match="upgrade reportgen"):
         reportgen.verify(locked)
 
@@ -142,14 +150,41 @@ def test_a_changed_rule_in_the_code_is_a_changed_result(locked, monkeypatch):
     assert "edited" not in {kind for kind, *_ in differences}
 
 
-def test_new_wording_in_a_release_is_told_apart(locked, tmp_path, monkeypatch):
-    newer = shutil.copytree(TEMPLATES, tmp_path / "newer")
-    edit(newer / "parts/dosing.md.j2", "Enrolment will end", "Recruitment will end")
-    edit(newer / "parts/decision-tables.md.j2", "| Close the dose if", "| Eliminate the dose if")
-    monkeypatch.setattr(sandbox, "TEMPLATES", newer)
-    assert [(kind, file) for kind, file, *_ in found(locked)] == [("wording", "protocol")] * 2 + [
-        ("wording", "sap")
-    ] * 2
+def test_a_lock_verifies_under_new_wording_and_still_catches_a_changed_rule(
+    locked, reworded, monkeypatch
+):
+    assert found(locked) == []
+    monkeypatch.setattr(boin, "TOLERANCE", 0.02)
+    assert {kind for kind, *_ in found(locked)} == {"result"}
+
+
+def test_edited_wording_is_no_changed_result(locked):
+    edit(locked / "record/wording.json", "will be treated in cohorts of", "come in groups of")
+    differences = found(locked)
+    assert differences[0][:2] == ("edited", "record/wording.json")
+    assert {kind for kind, *_ in differences} == {"edited"} and len(differences) > 1
+
+
+def test_text_that_the_code_prints_otherwise_is_never_called_the_same(locked, monkeypatch):
+    monkeypatch.setattr(filters, "date", lambda value: "some day in 1999")
+    assert {kind for kind, *_ in found(locked)} == {"result"}
+
+
+def test_a_correction_is_explained(locked, monkeypatch, cli):
+    listed = [
+        corrections.Correction("1.0.0", "Older than the lock.", lambda *_: True),
+        corrections.Correction("99.0.0", "Boundaries were too tight.", lambda *_: True),
+        corrections.Correction("99.0.0", "Of another design.", lambda *_: False),
+    ]
+    monkeypatch.setattr(boin, "TOLERANCE", 0.02)
+    assert "No listed correction explains" in cli("verify", locked).out
+    monkeypatch.setattr(corrections, "CORRECTIONS", listed)
+    result = cli("verify", locked)
+    assert result.code == 1 and result.out.splitlines()[-3:] == [
+        f"All {reportgen.verify(locked).files} files are intact, as they were locked.",
+        "Corrected in release 99.0.0: Boundaries were too tight.",
+        f"Release {reportgen.__version__} reproduces this lock.",
+    ]
 
 
 def test_numbers_may_differ_within_their_tolerance_and_no_more():

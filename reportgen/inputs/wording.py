@@ -1,0 +1,45 @@
+"""A release's whole set of templates. A build stores the set that wrote it, to be rebuilt with."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from reportgen import limits, resources
+from reportgen.inputs.files import Source, decode, read_file
+
+# Raised whenever the code starts to print something otherwise on the templates' behalf.
+EDITION = 2
+_RELEASE_1_0 = Path(__file__).with_name("wording-1.0.json")  # frozen: format 1 locks need it
+
+
+@dataclass(frozen=True)
+class Wording:
+    edition: int
+    templates: dict[str, Source]  # by path within the templates folder
+
+    def stored(self) -> bytes:
+        lines = {name: decode(source)[0].split("\n") for name, source in self.templates.items()}
+        record = {"edition": self.edition, "templates": lines}
+        return (json.dumps(record, indent=1, ensure_ascii=False) + "\n").encode()
+
+
+def bundled_wording() -> Wording:
+    paths = resources.bundled_templates()
+    return Wording(EDITION, {name: Source(str(p), p.read_bytes()) for name, p in paths.items()})
+
+
+def first_wording() -> Wording:
+    return read_wording(_RELEASE_1_0)
+
+
+def read_wording(path: Path) -> Wording:
+    source = read_file(path, limits.DATA_BYTES)
+    try:
+        record = json.loads(source.content)
+        edition = int(record["edition"])
+        texts = {name: "\n".join(lines).encode() for name, lines in record["templates"].items()}
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise source.fail("is damaged; restore it from a copy or from version control") from None
+    if edition > EDITION:
+        raise source.fail("was written by a later release; upgrade reportgen")
+    return Wording(edition, {name: Source(f"{path} ({name})", t) for name, t in texts.items()})

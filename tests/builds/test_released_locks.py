@@ -1,0 +1,50 @@
+"""Locks made with release 1.0 verify, package and compare in every later one."""
+
+import hashlib
+import json
+
+import pytest
+
+import reportgen
+from designs.rules import boin
+from reportgen.inputs.wording import first_wording
+from tests.support.reading import pdf_text
+from tests.support.released import lock_of_1_0
+
+LASTING = ["boin-et-hedge", "one-template", "all-templates", "word-template"]
+
+
+@pytest.mark.parametrize("name", LASTING)
+def test_it_verifies_and_packages(name, tmp_path, reworded, qualified):
+    folder = lock_of_1_0(name, tmp_path)
+    verification = reportgen.verify(folder)
+    assert (verification.differences, verification.written_by) == ([], "1.0.0")
+    package = reportgen.package(folder)
+    [protocol] = package.folder.rglob("protocol.pdf")
+    assert "treated in cohorts of 3" in " ".join(pdf_text(protocol).split())
+
+
+def test_a_changed_rule_is_still_caught(tmp_path, monkeypatch):
+    monkeypatch.setattr(boin, "TOLERANCE", 0.02)
+    verification = reportgen.verify(lock_of_1_0("one-template", tmp_path))
+    assert verification.intact and {d.kind for d in verification.differences} == {"result"}
+
+
+def test_a_build_of_1_0_is_locked_in_its_own_format_and_can_be_compared(tmp_path):
+    folder = lock_of_1_0("one-template", tmp_path)
+    before = json.loads((folder / "lock.json").read_text())
+    (folder / "lock.json").unlink()
+    assert reportgen.lock(folder).digest == before["digest"]
+    later = reportgen.build(folder / "inputs/spec.yaml", out=tmp_path / "later")
+    changes = reportgen.diff(folder, later.folder)
+    assert (changes.settings, changes.documents_removed) == ([], ["decision"])
+
+
+def test_the_frozen_wording_is_that_of_1_0(tmp_path):
+    locked = json.loads((lock_of_1_0("all-templates", tmp_path) / "lock.json").read_text())["files"]
+    differing = [
+        name
+        for name, source in first_wording().templates.items()
+        if hashlib.sha256(source.content).hexdigest() != locked[f"inputs/templates/{name}"]
+    ]
+    assert differing == ["sap.md.j2"]  # the one file that its user edited
