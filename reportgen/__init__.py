@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from reportgen.results.boundaries import Boundaries
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
-    from reportgen.submission import Package
+    from reportgen.submission.package import Package
 
 __all__ = [
     "Boundaries",
@@ -74,7 +74,7 @@ _RESULT_MODULES = {
     "Decision": "results.decision",
     "Lock": "builds.lock",
     "OperatingCharacteristics": "results.characteristics",
-    "Package": "submission",
+    "Package": "submission.package",
     "Qualification": "qualification.report",
     "Verification": "builds.verify",
 }

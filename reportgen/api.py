@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from reportgen import resources
-from reportgen.problems import InputError, Problem, nearest, quoted
+from reportgen.problems import InputError, Problem, disk_errors, nearest, quoted
 
 if TYPE_CHECKING:
     from reportgen.builds.build import Build
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
     from reportgen.results.workers import Workers
-    from reportgen.submission import Package
+    from reportgen.submission.package import Package
 
 FilePath = str | PathLike[str]
 Progress = Callable[[str], None]
@@ -49,13 +49,15 @@ def _load(
     outcomes: str | None = None,
     insert: float | str | None = None,
     no_insert: bool = False,
+    style: FilePath | None = None,
 ) -> tuple[Spec, Trial | None]:
     from reportgen.inputs.data import load_data, parse_outcomes
+    from reportgen.inputs.house_style import style_in
     from reportgen.inputs.notation import looks_like_outcomes
     from reportgen.inputs.spec import load_spec
     from reportgen.inputs.trial import open_trial
 
-    spec = load_spec(path)
+    spec = load_spec(path, None if style is None else style_in(Path(style)))
     if data is not None and outcomes is not None:
         raise InputError(Problem("--outcomes", "cannot be given with --data; give one of the two"))
     if isinstance(data, str) and looks_like_outcomes(data) and not Path(data[:200]).exists():
@@ -89,6 +91,7 @@ def init(file: FilePath = "trial.yaml") -> Path:
     return path
 
 
+@disk_errors()
 def check(
     spec: FilePath, data: FilePath | None = None, *, outcomes: str | None = None
 ) -> CheckResult:
@@ -123,6 +126,7 @@ def boundaries(spec: FilePath) -> Boundaries:
     return boundaries_of(loaded.design, tables, warnings)
 
 
+@disk_errors()
 def oc(
     spec: FilePath,
     data: FilePath | None = None,
@@ -183,6 +187,7 @@ def decide(
     )
 
 
+@disk_errors()
 def build(
     spec: FilePath,
     data: FilePath | None = None,
@@ -192,11 +197,15 @@ def build(
     no_insert: bool = False,
     out: FilePath | None = None,
     mcmc: bool = True,
+    style: FilePath | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> Build:
-    """Write the documents, results and tables. `out` defaults to output/<study id>."""
-    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    """Write the documents, results and tables. `out` defaults to output/<study id>.
+
+    `style` is a folder of house-style files, which stand in for those that the spec names.
+    """
+    loaded, trial = _load(spec, data, outcomes, insert, no_insert, style)
     from reportgen.builds.build import build_into
 
     folder = Path("output", loaded.folder_name) if out is None else Path(out)
@@ -210,6 +219,7 @@ def lock(folder: FilePath) -> Lock:
     return lock_folder(Path(folder))
 
 
+@disk_errors()
 def verify(
     folder: FilePath, *, workers: int | None = None, progress: Progress | None = None
 ) -> Verification:
@@ -219,6 +229,7 @@ def verify(
     return verify_folder(Path(folder), _workers(workers, progress))[0]
 
 
+@disk_errors()
 def diff(before: FilePath, after: FilePath, *, out: FilePath | None = None) -> Changes:
     """What changed between two builds. With `out`, also write it there as a document."""
     from reportgen.builds.diff import changes_between
@@ -231,6 +242,7 @@ def diff(before: FilePath, after: FilePath, *, out: FilePath | None = None) -> C
     return changes
 
 
+@disk_errors()
 def qualify(
     out: FilePath = "output/qualification", *, mcmc: bool = True, progress: Progress | None = None
 ) -> Qualification:
@@ -245,6 +257,7 @@ def qualify(
     return qualification
 
 
+@disk_errors()
 def package(
     folder: FilePath,
     *,
@@ -254,7 +267,7 @@ def package(
     progress: Progress | None = None,
 ) -> Package:
     """Write the files for a submission from a locked build. `out` defaults to <folder>-package."""
-    from reportgen.submission import package_folder
+    from reportgen.submission.package import package_folder
 
     target = None if out is None else Path(out)
     return package_folder(Path(folder), target, section, indication, _workers(None, progress))

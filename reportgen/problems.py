@@ -1,8 +1,12 @@
 """What is wrong with a user's input, where, and how to mend it."""
 
-from collections.abc import Iterable
+import errno
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS)
 
 
 @dataclass(frozen=True)
@@ -42,3 +46,21 @@ def quoted(text: object) -> str:
     """A user's value for a message: short, on one line, with nothing a terminal would act on."""
     shown = "".join(char if char.isprintable() else " " for char in str(text)[:61])
     return f'"{shown[:57]}..."' if len(shown) > 60 else f'"{shown}"'
+
+
+@contextmanager
+def disk_errors() -> Iterator[None]:
+    """Our libraries keep temporary files and caches, so a full disk can stop any step."""
+    try:
+        yield
+    except OSError as error:
+        # With no room at all, tempfile finds no folder that it can use.
+        if error.errno not in _NO_ROOM and "No usable temporary directory" not in str(error):
+            raise
+        message = (
+            f"cannot be written ({error.strerror}); free some space, or set the environment "
+            "variable TMPDIR to a folder that has some"
+        )
+        raise InputError(
+            Problem(str(error.filename2 or error.filename or "a temporary file"), message)
+        ) from None

@@ -7,7 +7,7 @@ from typing import Any
 
 from reportgen.builds import records
 from reportgen.builds.compose import compose
-from reportgen.builds.folder import write_files
+from reportgen.builds.folder import holding, write_files
 from reportgen.inputs.data import TrialData
 from reportgen.inputs.house_style import stored_files
 from reportgen.inputs.spec import Spec
@@ -84,10 +84,11 @@ def build_into(
     }
     files[records.BUILD_RECORD] = records.json_bytes(record)
 
-    refuse_if_locked(folder)
-    earlier = _earlier_files(folder)
-    rescued, rescue_warnings = _rescue_edits(folder, files, earlier)
-    write_files(folder, files | rescued, earlier)
+    with holding(folder):
+        refuse_if_locked(folder)
+        earlier = _earlier_files(folder)
+        rescued, rescue_warnings = _rescue_edits(folder, files, earlier)
+        write_files(folder, files | rescued, earlier)
     return Build(
         folder,
         sorted(files),

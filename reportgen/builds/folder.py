@@ -1,21 +1,55 @@
 """Write a set of files into a folder: all of them, or none."""
 
+import secrets
 import shutil
 import signal
-import tempfile
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import filelock
+
 from reportgen.problems import InputError, Problem
+
+_LOCK_FILE = ".reportgen.lock"
+_SECONDS_TO_WAIT = 60
+
+
+@contextmanager
+def holding(folder: Path) -> Iterator[None]:
+    """Have the folder to ourselves, so that two commands cannot mix their files. Re-entrant."""
+    existed = folder.exists()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        lock = filelock.FileLock(folder.resolve() / _LOCK_FILE, is_singleton=True)
+        with lock.acquire(_SECONDS_TO_WAIT):
+            try:
+                yield
+            finally:
+                if lock.lock_counter == 1:
+                    with suppress(OSError):  # Windows removes it on release instead
+                        (folder / _LOCK_FILE).unlink()
+    except filelock.Timeout:
+        message = "is being written by another reportgen command; wait for that, and try again"
+        raise InputError(Problem(str(folder), message)) from None
+    except OSError as error:
+        message = (
+            f"cannot be written ({error.strerror or error}); close any of its files that are open, "
+            "free some space, or choose another folder. Nothing in it was changed"
+        )
+        raise InputError(Problem(str(folder), message)) from None
+    finally:
+        if not existed:
+            with suppress(OSError):
+                folder.rmdir()  # succeeds only if nothing was written
 
 
 def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str] = ()) -> None:
     """Files in the folder that are neither written nor `obsolete` are left alone."""
-    existed = folder.exists()
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        staging = Path(tempfile.mkdtemp(prefix=".reportgen-", dir=folder))
+    with holding(folder):
+        # Not tempfile's: on Windows, files made in its private folders stay their owner's alone.
+        staging = folder / f".reportgen-{secrets.token_hex(4)}"
+        staging.mkdir()
         try:
             for index, content in enumerate(files.values()):
                 (staging / f"new-{index}").write_bytes(content)
@@ -25,16 +59,6 @@ def write_files(folder: Path, files: Mapping[str, bytes], obsolete: Iterable[str
                 )
         finally:
             shutil.rmtree(staging, ignore_errors=True)
-    except OSError as error:
-        message = (
-            f"cannot be written ({error.strerror or error}); close any of its files that are open, "
-            "or choose another folder. Nothing in it was changed"
-        )
-        raise InputError(Problem(str(folder), message)) from None
-    finally:
-        if not existed:
-            with suppress(OSError):
-                folder.rmdir()  # succeeds only if nothing was written
 
 
 def _swap(folder: Path, staging: Path, names: list[str], obsolete: list[str]) -> None:

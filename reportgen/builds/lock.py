@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.builds import records
-from reportgen.builds.folder import write_files
+from reportgen.builds.folder import holding, write_files
 from reportgen.problems import InputError, Problem
 
 # Git must not change line ends, least of all in a PDF that it takes for text.
@@ -36,6 +36,13 @@ def read_lock(folder: Path) -> dict[str, Any]:
 
 
 def lock_folder(folder: Path) -> Lock:
+    if not (folder / records.LOCK).exists():
+        records.read_build_record(folder)  # say that it is no build before writing anything in it
+    with holding(folder):
+        return _lock(folder)
+
+
+def _lock(folder: Path) -> Lock:
     if (folder / records.LOCK).exists():
         raise InputError(Problem(str(folder), "is already locked; `reportgen verify` checks it"))
     build = records.read_build_record(folder)

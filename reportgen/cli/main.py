@@ -149,6 +149,9 @@ def build(
     no_insert: NoInsert = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: output/<study id>.")] = None,
     no_mcmc: NoMcmc = False,
+    style: Annotated[
+        Path | None, Option(metavar="DIR", help="The house style is here, not where the spec says.")
+    ] = None,
     workers: Workers = None,
     as_json: Json = False,
 ) -> None:
@@ -164,6 +167,7 @@ def build(
             no_insert=no_insert,
             out=out,
             mcmc=not no_mcmc,
+            style=style,
             workers=workers,
             progress=progress,
         )

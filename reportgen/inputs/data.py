@@ -15,6 +15,8 @@ from reportgen.inputs.spec_designs import listed
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 
+AS_READ = "reportgen_as_read"  # the column of a package's counts that describes their source
+
 
 @dataclass(frozen=True)
 class TrialData:
@@ -51,6 +53,7 @@ def parse_data(spec: Spec, source: Source) -> TrialData:
         for rows in groups
     ]
     inferred = not reader.by_cohort and not any(record.cohort for record in records)
+    inferred |= AS_READ in sheet.header[1]
     data = TrialData(source, tuple(cohorts), False, inferred, tuple(reader.warnings))
     places = [reader.at(rows[0].line, "dose", "") for rows in groups]
     return _checked(spec, data, places, reader.problems)

@@ -73,6 +73,13 @@ def decode(source: Source) -> tuple[str, bool]:
     return text, assumed
 
 
+def as_utf8(source: Source) -> bytes:
+    """The same text in UTF-8. A line that declares another encoding now declares that one."""
+    content = decode(source)[0].encode()
+    match = _DECLARATION.match(content)
+    return content[: match.start(1)] + b"utf-8" + content[match.end(1) :] if match else content
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):

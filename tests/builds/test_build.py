@@ -1,3 +1,7 @@
+import json
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +9,7 @@ import pytest
 
 import reportgen
 from designs.borrowing import blrm_mcmc
+from reportgen.builds import folder
 from tests.support.specs import BOIN, COHORTS, spec_dict, write_spec
 
 QUICK = {
@@ -13,10 +18,8 @@ QUICK = {
 }
 
 
-def contents(folder):
-    return {
-        path.relative_to(folder): path.read_bytes() for path in folder.rglob("*") if path.is_file()
-    }
+def contents(home):
+    return {path.relative_to(home): path.read_bytes() for path in home.rglob("*") if path.is_file()}
 
 
 @pytest.mark.parametrize("failure", [OSError(28, "No space left"), KeyboardInterrupt()])
@@ -71,3 +74,47 @@ def test_the_build_fails_if_the_mcmc_check_does(built, monkeypatch, spread, mess
     with pytest.raises(reportgen.ReportgenError, match=message):
         reportgen.build(BOIN, COHORTS, out=built)
     assert contents(built) == before
+
+
+def test_a_build_waits_for_the_folder_and_then_gives_up(tmp_path, monkeypatch):
+    spec, out = write_spec(tmp_path, **QUICK), tmp_path / "out"
+    monkeypatch.setattr(folder, "_SECONDS_TO_WAIT", 0.1)
+    with folder.holding(out), ThreadPoolExecutor(1) as other:
+        error = other.submit(reportgen.build, spec, out=out).exception()
+    assert "is being written by another reportgen command" in str(error)
+    assert not out.exists()
+
+
+def test_writers_of_one_folder_never_mix_their_files(tmp_path):
+    def write(mark):
+        for _ in range(5):
+            folder.write_files(tmp_path, {f"file-{number}": mark for number in range(40)})
+            with folder.holding(tmp_path):
+                assert len({path.read_bytes() for path in tmp_path.glob("file-*")}) == 1
+
+    with ThreadPoolExecutor(3) as pool:
+        list(pool.map(write, [b"a", b"b", b"c"]))
+    assert len(list(tmp_path.iterdir())) == 40
+
+
+def test_files_are_staged_in_a_folder_with_ordinary_permissions(tmp_path, monkeypatch):
+    (tmp_path / "ordinary").mkdir()
+    modes, original = [], Path.write_bytes
+    monkeypatch.setattr(
+        Path, "write_bytes", lambda *a: (modes.append(a[0].parent.stat().st_mode), original(*a))
+    )
+    folder.write_files(tmp_path / "out", {"a": b"a"})
+    assert modes == [(tmp_path / "ordinary").stat().st_mode]
+
+
+@pytest.mark.parametrize("most_bytes", [0, 10_000])
+def test_a_full_disk_is_a_message_with_json(tmp_path, most_bytes):
+    resource = pytest.importorskip("resource")
+    done = subprocess.run(
+        [sys.executable, "-B", "-m", "reportgen", "build", write_spec(tmp_path, **QUICK), "--json"],
+        cwd=tmp_path,
+        capture_output=True,
+        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (most_bytes, most_bytes)),
+    )
+    assert done.returncode == 2 and b"Traceback" not in done.stderr
+    assert "free some space" in json.loads(done.stdout)["problems"][0]["message"]

@@ -1,4 +1,5 @@
 import hashlib
+import json
 import re
 import shutil
 import zipfile
@@ -7,6 +8,29 @@ import pytest
 
 import reportgen
 from tests.support.reading import pdf_text
+from tests.support.released import lock_of_1_0
+from tests.support.specs import write_spec
+
+pytestmark = pytest.mark.usefixtures("qualified")
+SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
+
+
+def follow_the_instructions(package, folder, cli):
+    """To the letter, in the empty folder where `cli` runs. Returns the text that they give."""
+    [path] = package.folder.rglob("rerun-instructions.txt")
+    instructions = path.read_text("utf-8")
+    assert f"reportgen {reportgen.__version__}." in instructions
+    for source, target in re.findall(r"- (\S+) as (\S+)", instructions):
+        assert (folder / target).resolve().is_relative_to(folder)
+        (folder / target).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy(path.parent / source, folder / target)
+    result = cli(*re.search("reportgen (build .*)", instructions)[1].split())
+    assert result.code == 0, result.err
+    return text_of(folder / "rebuilt")
+
+
+def text_of(build):
+    return json.loads((build / "record/text.json").read_bytes())["documents"]
 
 
 def test_a_package_is_complete_well_named_reproducible_and_can_be_rerun(locked, tmp_path, cli):
@@ -39,10 +63,7 @@ def test_a_package_is_complete_well_named_reproducible_and_can_be_rerun(locked, 
     again = reportgen.package(locked, out=tmp_path / "again", **options)
     assert again.archive.read_bytes() == package.archive.read_bytes()
 
-    instructions = (home / "rerun-instructions.txt").read_text()
-    for source, target in re.findall(r"- (\S+) as (\S+)", instructions):
-        shutil.copy(home / source, tmp_path / target)
-    assert cli(*re.search("reportgen (build .*)", instructions)[1].split()).code == 0
+    follow_the_instructions(package, tmp_path, cli)
     assert (tmp_path / "rebuilt/amendment.pdf").read_bytes() == (
         home / "amendment.pdf"
     ).read_bytes()
@@ -58,3 +79,45 @@ def test_a_build_that_does_not_verify_is_refused(locked, cli):
 def test_an_unlocked_build_is_refused(built):
     with pytest.raises(reportgen.InputError, match="is not locked"):
         reportgen.package(built)
+
+
+def test_a_rerun_survives_a_code_page_distant_templates_and_unnamed_cohorts(
+    tmp_path, tmp_path_factory, cli
+):
+    home = tmp_path_factory.mktemp("home")
+    [template] = reportgen.copy_templates(home / "text", ["decision"])
+    template.write_text(template.read_text("utf-8").replace("# Data", "# Údaje"), "utf-8")
+    (home / "study").mkdir()
+    spec = write_spec(home / "study", documents={"formats": "md", "templates": "../text"}, **SMALL)
+    text = "# encoding: cp1250\n" + spec.read_text().replace("A test", "Příliš žluťoučký")
+    spec.write_bytes(text.encode("cp1250"))
+    (home / "data.csv").write_text("subject,dose,dlt\nP-01,10,N\nP-02,10,Y\nP-03,10,N\n")
+    build = reportgen.build(spec, home / "data.csv", out=home / "out")
+    reportgen.lock(build.folder)
+    package = reportgen.package(build.folder)
+    rebuilt = follow_the_instructions(package, tmp_path, cli)
+    assert rebuilt == text_of(build.folder)
+    for words in ("Příliš", "Údaje", "did not name the cohorts"):
+        assert words in str(rebuilt)
+    assert "P-01" not in (tmp_path / "data.csv").read_text()
+
+
+@pytest.mark.parametrize("name", ["word-template", "all-templates"])
+def test_a_rerun_of_an_older_lock_gives_its_own_wording(name, tmp_path, tmp_path_factory, cli):
+    folder = lock_of_1_0(name, tmp_path_factory.mktemp("old"))
+    assert follow_the_instructions(reportgen.package(folder), tmp_path, cli) == text_of(folder)
+
+
+def test_a_pdf_that_the_build_did_not_write_is_not_shipped(tmp_path):
+    def build(target, formats, out):
+        spec = write_spec(
+            tmp_path, {"target_toxicity": target}, documents={"formats": formats}, **SMALL
+        )
+        return reportgen.build(spec, out=tmp_path / out).folder
+
+    other, folder = build(0.4, "pdf", "other"), build(0.25, "md", "out")
+    for pdf in other.glob("*.pdf"):
+        shutil.copy(pdf, folder)
+    reportgen.lock(folder)
+    [protocol] = reportgen.package(folder).folder.rglob("protocol.pdf")
+    assert "closest to the target of 0.25" in " ".join(pdf_text(protocol).split())

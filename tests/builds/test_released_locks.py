@@ -16,10 +16,7 @@ LASTING = ["boin-et-hedge", "one-template", "all-templates", "word-template"]
 
 @pytest.mark.parametrize("name", LASTING)
 def test_it_verifies_and_packages(name, tmp_path, reworded, qualified):
-    folder = lock_of_1_0(name, tmp_path)
-    verification = reportgen.verify(folder)
-    assert (verification.differences, verification.written_by) == ([], "1.0.0")
-    package = reportgen.package(folder)
+    package = reportgen.package(lock_of_1_0(name, tmp_path))  # which refuses unless it verifies
     [protocol] = package.folder.rglob("protocol.pdf")
     assert "treated in cohorts of 3" in " ".join(pdf_text(protocol).split())
 

@@ -1,8 +1,6 @@
-"""The files for the sponsor's eCTD publisher, from a locked build that verifies."""
+"""Gather the files of a submission, from a locked build that verifies."""
 
 import hashlib
-import re
-import unicodedata
 import zipfile
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,29 +9,21 @@ from typing import Any
 from reportgen.builds import records
 from reportgen.builds.build import refuse_if_locked
 from reportgen.builds.compose import Composed
-from reportgen.builds.folder import write_files
+from reportgen.builds.folder import holding, write_files
 from reportgen.builds.lock import read_lock
 from reportgen.builds.verify import Verification, verify_folder
-from reportgen.inputs.files import decode
 from reportgen.inputs.wording import bundled_wording
-from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem, ReportgenError, quoted
 from reportgen.qualification.report import run_checks, written_report
 from reportgen.render.archive import reproducible_zip
 from reportgen.render.formats import render_all
 from reportgen.render.markdown import render_text
-from reportgen.results.export import cohort_rows, csv_bytes
 from reportgen.results.workers import Workers
+from reportgen.submission import rerun
+from reportgen.submission.names import FOLDER_NAME, SECTIONS, slug
+from reportgen.version import __version__
 from reportgen.writing.notices import missing_facts, unfinished_work
 from reportgen.writing.writer import Writer
-
-# The folders of the ICH eCTD specification, version 3.2.2.
-SECTIONS = {
-    "5.3.3.2": "m5/53-clin-stud-rep/533-rep-human-pk-stud/5332-patient-pk-init-tol-stud-rep",
-    "5.3.5.2": "m5/53-clin-stud-rep/535-rep-effic-safety-stud/{indication}/5352-stud-rep-uncontr",
-}
-# With these, no path can pass 150 characters.
-_FOLDER_NAME, _FILE_STEM = 22, 31
 
 
 @dataclass(frozen=True)
@@ -56,11 +46,6 @@ class NotVerifiedError(ReportgenError):
     def __init__(self, verification: Verification) -> None:
         super().__init__(f"{verification.folder} does not verify, so no package was written.")
         self.verification = verification
-
-
-def _slug(text: str, length: int, otherwise: str) -> str:
-    ascii_text = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
-    return re.sub(r"[^a-z0-9]+", "-", ascii_text).strip("-")[:length].strip("-") or otherwise
 
 
 def package_folder(
@@ -86,75 +71,62 @@ def package_folder(
 
     spec = composed.study.spec
     page_size = spec.documents.page_size
-    inputs = _inputs_as_text(composed)
+    under_way = composed.study.under_way
+    inputs = rerun.inputs_as_text(spec, under_way.trial if under_way else None)
     context = {
         "study": spec.study,
         "draft": composed.study.is_draft,
         "section": section,
         "lock": lock,
         "inputs": inputs,
-        "options": _options(lock["options"]),
-        "restyled": any(
-            getattr(spec.documents, key) for key in ("word_template", "templates", "fonts")
-        ),
+        "options": rerun.flags(spec, inputs, lock["options"]),
+        "restyled": bool(spec.style.word_template or spec.style.fonts),
     }
     writer = Writer(
         context, replace(spec.style, wording=bundled_wording()), spec.unit, spec.study.date
     )
-    files = _pdfs(folder, composed) | {name: content for name, (_, content) in inputs.items()}
+    files = _pdfs(folder, lock, composed) | {name: text for name, (_, text) in inputs.items()}
     report, _ = render_all([written_report(qualification)], ["pdf"], spec.style, page_size)
     files["qualification-report.pdf"] = report["qualification.pdf"]
     files["software-versions.txt"] = "".join(
         f"{name} {version}\n" for name, version in lock["versions"].items()
     ).encode()
-    files["rerun-instructions.txt"] = render_text(writer.write("rerun").document).encode()
+    # The instructions are for this release, which has just reproduced the build.
+    as_now = lock | {"versions": lock["versions"] | {"reportgen": __version__}}
+    instructions = writer.write("rerun", lock=as_now).document
+    files["rerun-instructions.txt"] = render_text(instructions).encode()
     index = writer.write("index", "package-index.md.j2", files=list(files))
     files |= render_all([index], ["pdf"], spec.style, page_size)[0]
     files |= {f"{name}.txt": _checksums(name, files) for name in ("md5", "sha256")}
 
-    home = SECTIONS[section].format(indication=_slug(indication or "", _FOLDER_NAME, "indication"))
+    home = SECTIONS[section].format(indication=slug(indication or "", FOLDER_NAME, "indication"))
     placed = {
-        f"{home}/{_slug(spec.study.id, _FOLDER_NAME, 'study')}/{name}": content
+        f"{home}/{slug(spec.study.id, FOLDER_NAME, 'study')}/{name}": content
         for name, content in files.items()
     }
     archive = out.with_name(f"{out.name}.zip")
-    write_files(
-        out.parent,
-        {f"{out.name}/{name}": content for name, content in placed.items()}
-        | {archive.name: reproducible_zip(placed)},
-        [f"{out.name}/{name}" for name in _earlier_files(archive)],
-    )
+    with holding(out.parent):
+        write_files(
+            out.parent,
+            {f"{out.name}/{name}": content for name, content in placed.items()}
+            | {archive.name: reproducible_zip(placed)},
+            [f"{out.name}/{name}" for name in _earlier_files(archive)],
+        )
     return Package(out, archive, sorted(placed), _warnings(composed, section, indication))
 
 
-def _pdfs(folder: Path, composed: Composed) -> dict[str, bytes]:
-    """The locked PDFs; for a build that has none, those of the rebuild that has just matched it."""
+def _pdfs(folder: Path, lock: dict[str, Any], composed: Composed) -> dict[str, bytes]:
+    """Those that the build wrote; if it wrote none, those of the rebuild that has just matched it.
+
+    A lock also holds any other file that lay in the folder, which says nothing of what is in it.
+    """
     spec, names = composed.study.spec, [f"{item.document.name}.pdf" for item in composed.written]
-    if all((folder / name).is_file() for name in names):
-        return {name: (folder / name).read_bytes() for name in names}
+    written = records.read_build_record(folder)["files"]
+    if "pdf" in spec.documents.formats and all(name in written for name in names):
+        found = {name: (folder / name).read_bytes() for name in names}
+        if all(records.digest(n, found[n]) == written[n] == lock["files"].get(n) for n in names):
+            return found
     return render_all(composed.written, ["pdf"], spec.style, spec.documents.page_size)[0]
-
-
-def _inputs_as_text(composed: Composed) -> dict[str, tuple[str, bytes]]:
-    """By name in the package: the name to give it again, and its content."""
-    spec, under_way = composed.study.spec, composed.study.under_way
-    inputs = {"spec-yaml.txt": ("spec.yaml", decode(spec.source)[0].encode())}
-    if under_way:
-        inputs["data-csv.txt"] = ("data.csv", csv_bytes(cohort_rows(under_way.trial.data.cohorts)))
-    for number, (name, source) in enumerate(spec.style.templates.items(), 1):
-        stem = _slug(f"template-{number}-{name.removesuffix('.md.j2')}", _FILE_STEM, "")
-        inputs[f"{stem}.txt"] = (f"{spec.documents.templates}/{name}", decode(source)[0].encode())
-    return inputs
-
-
-def _options(options: dict[str, Any]) -> str:
-    flags = {
-        " --data data.csv": options.get("data") or options.get("outcomes"),
-        f" --insert {plain(options.get('insert') or 0)}": options.get("insert"),
-        " --no-insert": options.get("no_insert"),
-        " --no-mcmc": not options.get("mcmc"),
-    }
-    return "".join(flag for flag, applies in flags.items() if applies)
 
 
 def _checksums(algorithm: str, files: dict[str, bytes]) -> bytes:

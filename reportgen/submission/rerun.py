@@ -1,0 +1,51 @@
+"""What a reviewer needs to write a package's documents again: its inputs as text, and the flags."""
+
+import json
+from typing import Any
+
+from reportgen.inputs.data import AS_READ
+from reportgen.inputs.files import as_utf8
+from reportgen.inputs.house_style import WORDING_FILE
+from reportgen.inputs.spec import Spec
+from reportgen.inputs.trial import Trial
+from reportgen.inputs.wording import bundled_wording
+from reportgen.numbers import plain
+from reportgen.results.export import cohort_rows, csv_bytes
+from reportgen.submission.names import FILE_STEM, slug
+
+Inputs = dict[str, tuple[str, bytes]]  # by name in the package: the name to give it again, content
+
+
+def inputs_as_text(spec: Spec, trial: Trial | None) -> Inputs:
+    inputs = {"spec-yaml.txt": ("spec.yaml", as_utf8(spec.source))}
+    if trial:
+        inputs["data-csv.txt"] = ("data.csv", _counts(trial))
+    for number, (name, source) in enumerate(spec.style.templates.items(), 1):
+        stem = slug(f"template-{number}-{name.removesuffix('.md.j2')}", FILE_STEM, "")
+        inputs[f"{stem}.txt"] = (f"templates/{name}", as_utf8(source))
+    if (wording := spec.style.wording.stored()) != bundled_wording().stored():
+        inputs["wording-json.txt"] = (WORDING_FILE, wording)
+    return inputs
+
+
+def _counts(trial: Trial) -> bytes:
+    """No participant can be told from these. One cell keeps what the memo says of the source."""
+    rows = [dict(row) for row in cohort_rows(trial.data.cohorts)]
+    if not rows:
+        return b"cohort,dose,patients,dlts,responses\n"
+    if trial.data.cohorts_inferred:
+        rows[0][AS_READ] = json.dumps({"cohorts_inferred": True})
+    return csv_bytes(rows)
+
+
+def flags(spec: Spec, inputs: Inputs, options: dict[str, Any]) -> str:
+    documents = spec.documents
+    names_files = documents.word_template or documents.templates or documents.fonts
+    wanted = {
+        " --data data.csv": "data-csv.txt" in inputs,
+        f" --insert {plain(options.get('insert') or 0)}": options.get("insert"),
+        " --no-insert": options.get("no_insert"),
+        " --no-mcmc": not options.get("mcmc"),
+        " --style .": names_files or spec.style.templates or "wording-json.txt" in inputs,
+    }
+    return "".join(flag for flag, applies in wanted.items() if applies)
