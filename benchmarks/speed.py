@@ -11,7 +11,7 @@ from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.walk import Origin
 from designs.design import Design
-from reportgen.inputs.spec import load_spec
+from reportgen.inputs.specs.spec import load_spec
 from tests.support.plain_trial import by_simulation
 
 RATES = [0.05, 0.10, 0.20, 0.30, 0.45, 0.60]

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from reportgen.builds.diff import Changes
     from reportgen.builds.lock import Lock
     from reportgen.builds.verify import Verification
-    from reportgen.inputs.spec import Spec
-    from reportgen.inputs.trial import Trial
+    from reportgen.inputs.specs.spec import Spec
+    from reportgen.inputs.trial_data.trial import Trial
     from reportgen.qualification.report import Qualification
     from reportgen.results.boundaries import Boundaries
     from reportgen.results.characteristics import OperatingCharacteristics
@@ -51,11 +51,11 @@ def _load(
     no_insert: bool = False,
     style: FilePath | None = None,
 ) -> tuple[Spec, Trial | None]:
-    from reportgen.inputs.data import load_data, parse_outcomes
-    from reportgen.inputs.house_style import style_in
-    from reportgen.inputs.notation import looks_like_outcomes
-    from reportgen.inputs.spec import load_spec
-    from reportgen.inputs.trial import open_trial
+    from reportgen.inputs.specs.house_style import style_in
+    from reportgen.inputs.specs.spec import load_spec
+    from reportgen.inputs.trial_data.data import load_data, parse_outcomes
+    from reportgen.inputs.trial_data.notation import looks_like_outcomes
+    from reportgen.inputs.trial_data.trial import open_trial
 
     spec = load_spec(path, None if style is None else style_in(Path(style)))
     if data is not None and outcomes is not None:
@@ -300,6 +300,6 @@ def copy_templates(folder: FilePath, names: Sequence[str] = ()) -> list[Path]:
 
 def schema() -> dict[str, Any]:
     """The JSON Schema of a spec, for editors."""
-    from reportgen.inputs.spec_reference import json_schema
+    from reportgen.inputs.specs.reference import json_schema
 
     return json_schema()

@@ -13,7 +13,7 @@ import reportgen
 from benchmarks import paper_study
 from reportgen import limits
 from reportgen.cli.main import app
-from reportgen.inputs.spec_reference import reference_files
+from reportgen.inputs.specs.reference import reference_files
 from tests.support.specs import ROOT
 
 DOCS = ROOT / "docs"
@@ -53,7 +53,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_spec_reference_is_current():
     for name, text in reference_files(DOCS).items():
-        assert text_of(DOCS / name) == text, "run: python -m reportgen.inputs.spec_reference docs"
+        assert text_of(DOCS / name) == text, "run: python -m reportgen.inputs.specs.reference docs"
 
 
 def test_the_json_schema_accepts_our_specs_and_no_unknown_key():

@@ -8,10 +8,10 @@ from typing import Any
 from reportgen.builds import records
 from reportgen.builds.compose import compose
 from reportgen.builds.folder import holding, write_files
-from reportgen.inputs.data import TrialData
-from reportgen.inputs.house_style import stored_files
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.house_style import stored_files
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.data import TrialData
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.problems import InputError, Problem
 from reportgen.render.formats import render_all
 from reportgen.results import software

@@ -6,7 +6,7 @@ from reportgen.builds import records
 from reportgen.builds.build import refuse_if_locked
 from reportgen.builds.diff import Changes
 from reportgen.builds.folder import write_files
-from reportgen.inputs.spec import load_spec
+from reportgen.inputs.specs.spec import load_spec
 from reportgen.render.formats import render_all
 from reportgen.writing.writer import Writer
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from reportgen.builds import records
 from reportgen.document.record import record_of
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results import export
 from reportgen.results.study import Study, gather
 from reportgen.results.workers import Workers

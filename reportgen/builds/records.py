@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from reportgen.inputs.house_style import BUILD_RECORD as BUILD_RECORD
+from reportgen.inputs.specs.house_style import BUILD_RECORD as BUILD_RECORD
 from reportgen.problems import InputError, Problem
 
 FORMAT = 2  # of the build record, the text record and the lock; 2 added the wording

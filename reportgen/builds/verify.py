@@ -13,11 +13,11 @@ from reportgen.builds.corrections import corrections_since
 from reportgen.builds.lock import lock_digest, read_lock
 from reportgen.builds.number_changes import TOLERANCE, csv_changes, json_changes
 from reportgen.builds.text_changes import text_changes
-from reportgen.inputs.data import load_data, parse_outcomes
-from reportgen.inputs.house_style import stored_style
-from reportgen.inputs.spec import load_spec
-from reportgen.inputs.trial import open_trial
-from reportgen.inputs.wording import first_wording, read_wording
+from reportgen.inputs.specs.house_style import stored_style
+from reportgen.inputs.specs.spec import load_spec
+from reportgen.inputs.specs.wording import first_wording, read_wording
+from reportgen.inputs.trial_data.data import load_data, parse_outcomes
+from reportgen.inputs.trial_data.trial import open_trial
 from reportgen.problems import ReportgenError
 from reportgen.render.formats import render_all
 from reportgen.results import software

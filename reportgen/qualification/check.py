@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.inputs.files import Source
-from reportgen.inputs.spec import Spec, parse_spec
+from reportgen.inputs.specs.spec import Spec, parse_spec
 from reportgen.results.characteristics import ScenarioResult
 from reportgen.results.evaluation import from_the_start
 from reportgen.results.workers import Workers

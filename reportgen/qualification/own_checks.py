@@ -13,7 +13,7 @@ from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS, sample_blrm
 from designs.characteristics.evaluate import Method
 from designs.tables import ordinary_table
 from reportgen import numbers as printed
-from reportgen.inputs.spec import Spec
+from reportgen.inputs.specs.spec import Spec
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
 from reportgen.qualification.worked_example import example_trial
 from reportgen.render.formats import render_all

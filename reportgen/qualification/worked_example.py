@@ -6,10 +6,10 @@ from functools import cache
 from typing import Any
 
 from designs.conduct import Cohort
-from reportgen.inputs.data import load_data
-from reportgen.inputs.spec import Spec, load_spec
-from reportgen.inputs.spec_compare import PRIMARY
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.compare import PRIMARY
+from reportgen.inputs.specs.spec import Spec, load_spec
+from reportgen.inputs.trial_data.data import load_data
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.qualification.check import Check, Value, evaluated, reference_json
 from reportgen.resources import SPECS
 from reportgen.results.decision import decision_of

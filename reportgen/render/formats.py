@@ -8,7 +8,7 @@ from reportgen.document.model import Picture
 from reportgen.document.numbering import MarkupError
 from reportgen.figures.drawing import Drawing
 from reportgen.figures.fonts import FontFolder, describe, font_folder
-from reportgen.inputs.house_style import HouseStyle
+from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem
 from reportgen.render.markdown import render_markdown
 from reportgen.render.pdf import characters_of, render_pdf

@@ -13,9 +13,9 @@ from designs.characteristics.random_scenarios import evaluate_random
 from designs.characteristics.scenarios import Scenario, truth_of, varied
 from designs.characteristics.walk import Origin
 from designs.design import Design
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.spec_compare import PRIMARY
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.compare import PRIMARY
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.problems import InputError, Problem, quoted
 from reportgen.results.characteristics import RandomResult, ScenarioResult, scenario_result
 from reportgen.results.workers import Workers

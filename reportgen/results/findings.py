@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from reportgen.inputs.spec_compare import PRIMARY
+from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.results.characteristics import ScenarioResult
 
 SMALLEST_DIFFERENCE = 0.005

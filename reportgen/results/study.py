@@ -8,8 +8,8 @@ from designs.characteristics.simulation import example_trial
 from designs.conduct import Cohort, Conduct, options, replay
 from designs.design import Design
 from designs.pathways import Pathway, pathways
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results import evaluation
 from reportgen.results.boundaries import DoseTable, planned_tables
 from reportgen.results.characteristics import RandomResult, ScenarioResult

@@ -12,7 +12,7 @@ from reportgen.builds.compose import Composed
 from reportgen.builds.folder import holding, write_files
 from reportgen.builds.lock import read_lock
 from reportgen.builds.verify import Verification, verify_folder
-from reportgen.inputs.wording import bundled_wording
+from reportgen.inputs.specs.wording import bundled_wording
 from reportgen.problems import InputError, Problem, ReportgenError, quoted
 from reportgen.qualification.report import run_checks, written_report
 from reportgen.render.archive import reproducible_zip

@@ -3,12 +3,12 @@
 import json
 from typing import Any
 
-from reportgen.inputs.data import AS_READ
 from reportgen.inputs.files import as_utf8
-from reportgen.inputs.house_style import WORDING_FILE
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.trial import Trial
-from reportgen.inputs.wording import bundled_wording
+from reportgen.inputs.specs.house_style import WORDING_FILE
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.specs.wording import bundled_wording
+from reportgen.inputs.trial_data.data import AS_READ
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import plain
 from reportgen.results.export import cohort_rows, csv_bytes
 from reportgen.submission.names import FILE_STEM, slug

@@ -11,8 +11,8 @@ from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
 from designs.tables import Cells, cohort_multiples, ordinary_table
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.spec_compare import PRIMARY
+from reportgen.inputs.specs.compare import PRIMARY
+from reportgen.inputs.specs.spec import Spec
 from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
 from reportgen.results.characteristics import ScenarioResult, is_estimate

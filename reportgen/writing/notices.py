@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.trial import Trial
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.trial import Trial
 
 if TYPE_CHECKING:
     from reportgen.results.study import Study

@@ -13,7 +13,7 @@ from markupsafe import Markup
 
 from reportgen.document.escaping import escape
 from reportgen.inputs.files import Source, decode
-from reportgen.inputs.house_style import HouseStyle
+from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
 from reportgen.writing.filters import filters_for
 

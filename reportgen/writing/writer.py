@@ -14,8 +14,8 @@ from reportgen.document.numbering import MarkupError
 from reportgen.document.parse import parse
 from reportgen.figures.drawing import Drawing
 from reportgen.inputs.files import decode
-from reportgen.inputs.house_style import HouseStyle
-from reportgen.inputs.yaml_tree import parse_yaml
+from reportgen.inputs.specs.house_style import HouseStyle
+from reportgen.inputs.specs.yaml_tree import parse_yaml
 from reportgen.problems import InputError, Problem
 from reportgen.writing.sandbox import Templates, offered
 

@@ -7,7 +7,7 @@ import pytest
 
 import reportgen
 from designs.rules import boin
-from reportgen.inputs.wording import first_wording
+from reportgen.inputs.specs.wording import first_wording
 from tests.support.reading import pdf_text
 from tests.support.released import lock_of_1_0
 

@@ -8,8 +8,8 @@ import pytest
 import reportgen
 from designs.conduct import Cohort, options, replay
 from designs.rules.base import Move
-from reportgen.inputs.data import load_data
-from reportgen.inputs.spec import load_spec
+from reportgen.inputs.specs.spec import load_spec
+from reportgen.inputs.trial_data.data import load_data
 from tests.support.reading import blocks_of, counts
 from tests.support.specs import BOIN, BOIN_ET, COHORTS, ET, EXAMPLE_OUTCOMES, write_spec
 

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from designs.conduct import Cohort
 from reportgen import InputError
-from reportgen.inputs.data import parse_data, parse_outcomes
 from reportgen.inputs.files import Source
+from reportgen.inputs.trial_data.data import parse_data, parse_outcomes
 from reportgen.results.export import cohort_rows, csv_bytes
 from tests.support.specs import ET, make_spec
 

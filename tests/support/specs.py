@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from reportgen.inputs.files import Source
-from reportgen.inputs.spec import parse_spec
+from reportgen.inputs.specs.spec import parse_spec
 
 ROOT = Path(__file__).resolve().parents[2]
 BOIN = ROOT / "specs/insertion-boin.yaml"

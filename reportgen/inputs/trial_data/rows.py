@@ -7,10 +7,10 @@ from typing import TypeVar
 
 from designs.design import Design
 from reportgen.inputs import amounts
-from reportgen.inputs.columns import header_note
-from reportgen.inputs.data_header import read_header
-from reportgen.inputs.dose_text import check_unit, read_dose
-from reportgen.inputs.sheets import Sheet
+from reportgen.inputs.trial_data.columns import header_note
+from reportgen.inputs.trial_data.dose_text import check_unit, read_dose
+from reportgen.inputs.trial_data.header import read_header
+from reportgen.inputs.trial_data.sheets import Sheet
 from reportgen.problems import Problem, quoted
 
 Value = TypeVar("Value")

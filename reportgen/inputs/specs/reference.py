@@ -8,8 +8,8 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
-from reportgen.inputs.spec_report import section_of
-from reportgen.inputs.spec_schema import Section, SpecFile
+from reportgen.inputs.specs.report import section_of
+from reportgen.inputs.specs.schema import Section, SpecFile
 
 
 def json_schema() -> dict[str, Any]:

@@ -10,8 +10,8 @@ from typing import Any
 
 from reportgen import limits
 from reportgen.inputs.amounts import tidy
-from reportgen.inputs.columns import column_role
 from reportgen.inputs.files import Source, decode, open_archive
+from reportgen.inputs.trial_data.columns import column_role
 from reportgen.problems import InputError
 
 _DELIMITERS = ",;\t|"

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from reportgen.inputs.columns import column_role, header_note
+from reportgen.inputs.trial_data.columns import column_role, header_note
 from reportgen.problems import InputError, Problem, quoted
 
 # Names that give way to a more exact one: a "Toxicity" column beside "DLT" describes the event.

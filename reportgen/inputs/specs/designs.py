@@ -12,10 +12,10 @@ from designs.design import Design
 from designs.rules import RULES
 from designs.rules.base import Rule
 from reportgen import limits
-from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.amounts import canonical
-from reportgen.inputs.spec_report import Report
-from reportgen.inputs.yaml_tree import KeyPath
+from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import plain
 
 # Ignoring one of these would change the trial that the user meant to describe.

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 from designs.conduct import Cohort
 from reportgen import limits
-from reportgen.inputs.data_cohorts import group_into_cohorts
-from reportgen.inputs.data_rows import RowReader
 from reportgen.inputs.files import FilePath, Source, read_file
-from reportgen.inputs.notation import read_outcomes
-from reportgen.inputs.sheets import read_sheet
-from reportgen.inputs.spec import Spec
-from reportgen.inputs.spec_designs import listed
+from reportgen.inputs.specs.designs import listed
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.cohorts import group_into_cohorts
+from reportgen.inputs.trial_data.notation import read_outcomes
+from reportgen.inputs.trial_data.rows import RowReader
+from reportgen.inputs.trial_data.sheets import read_sheet
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 

@@ -8,10 +8,10 @@ from designs.characteristics.random_scenarios import Generator
 from designs.characteristics.scenarios import Scenario
 from designs.design import Design
 from reportgen import limits
-from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.amounts import canonical
-from reportgen.inputs.spec_designs import listed, over_planned
-from reportgen.inputs.spec_report import Report
+from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.designs import listed, over_planned
+from reportgen.inputs.specs.report import Report
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 

@@ -5,9 +5,9 @@ from functools import cached_property
 
 from designs.conduct import CannotInsertError, Conduct, replay
 from designs.design import Design
-from reportgen.inputs.data import TrialData, second_dose_message
-from reportgen.inputs.dose_text import read_dose
-from reportgen.inputs.spec import Spec
+from reportgen.inputs.specs.spec import Spec
+from reportgen.inputs.trial_data.data import TrialData, second_dose_message
+from reportgen.inputs.trial_data.dose_text import read_dose
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 

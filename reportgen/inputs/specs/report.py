@@ -6,8 +6,8 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
-from reportgen.inputs.spec_schema import Section, SpecFile
-from reportgen.inputs.yaml_tree import KeyPath, Node
+from reportgen.inputs.specs.schema import Section, SpecFile
+from reportgen.inputs.specs.yaml_tree import KeyPath, Node
 from reportgen.problems import Problem, nearest, quoted
 
 AnySection = TypeVar("AnySection", bound=Section)

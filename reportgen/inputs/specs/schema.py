@@ -19,7 +19,7 @@ from designs.borrowing.updating import METHODS
 from designs.characteristics.random_scenarios import SHAPES
 from designs.rules import RULES
 from reportgen import limits
-from reportgen.inputs.spec_values import (
+from reportgen.inputs.specs.values import (
     Date,
     Dose,
     Flag,

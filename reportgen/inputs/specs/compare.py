@@ -8,10 +8,10 @@ from typing import Any
 from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
-from reportgen.inputs import spec_schema as schema
-from reportgen.inputs.spec_designs import build_design
-from reportgen.inputs.spec_report import Report
-from reportgen.inputs.yaml_tree import KeyPath
+from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.designs import build_design
+from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.problems import quoted
 
 PRIMARY = "primary"

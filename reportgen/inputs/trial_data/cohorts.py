@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 from itertools import groupby
 
-from reportgen.inputs.data_rows import Record, RowReader
+from reportgen.inputs.trial_data.rows import Record, RowReader
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 

@@ -4,8 +4,8 @@ import re
 
 from designs.conduct import Cohort
 from designs.design import Design
-from reportgen.inputs.dose_text import read_dose
 from reportgen.inputs.files import Source
+from reportgen.inputs.trial_data.dose_text import read_dose
 from reportgen.problems import InputError, Problem, quoted
 
 _COHORT = re.compile(r"(?:([0-9]{1,4})|(.+):)([NTEB]+)", re.IGNORECASE)

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reportgen import limits
-from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.files import Source, open_archive, read_file
-from reportgen.inputs.spec_report import Report
-from reportgen.inputs.wording import Wording, bundled_wording, read_wording
+from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.wording import Wording, bundled_wording, read_wording
 from reportgen.problems import InputError, Problem, nearest, quoted
 from reportgen.resources import TEMPLATE_SUFFIXES, bundled_templates
 

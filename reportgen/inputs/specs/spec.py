@@ -11,14 +11,14 @@ from designs.characteristics.scenarios import Scenario, standard_scenarios
 from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
-from reportgen.inputs import spec_schema as schema
 from reportgen.inputs.files import FilePath, Source, decode, read_file
-from reportgen.inputs.house_style import HouseStyle, read_house_style
-from reportgen.inputs.spec_compare import PRIMARY, compared_designs
-from reportgen.inputs.spec_designs import build_design, planned_levels
-from reportgen.inputs.spec_report import Report
-from reportgen.inputs.spec_scenarios import build_generators, build_scenarios
-from reportgen.inputs.yaml_tree import KeyPath, parse_yaml
+from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.compare import PRIMARY, compared_designs
+from reportgen.inputs.specs.designs import build_design, planned_levels
+from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
+from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
+from reportgen.inputs.specs.yaml_tree import KeyPath, parse_yaml
 from reportgen.problems import InputError, Problem, quoted
 
 # Runs of high bytes, as Cyrillic or Chinese give, or UTF-8 that a stray byte has spoilt.

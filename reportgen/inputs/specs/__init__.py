@@ -1,0 +1,1 @@
+"""Read and check a spec, and the house-style files that it names."""

@@ -1,0 +1,1 @@
+"""Read and check the data of a trial under way."""
