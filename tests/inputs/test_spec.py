@@ -1,4 +1,5 @@
 import datetime
+import json
 
 import pytest
 from hypothesis import given, settings
@@ -6,7 +7,7 @@ from hypothesis import strategies as st
 
 import reportgen
 from reportgen import InputError
-from tests.support.specs import BOIN, ET, from_text, make_design, make_spec
+from tests.support.specs import BOIN, ET, from_text, make_design, make_spec, spec_dict
 
 TEXT = BOIN.read_text()
 
@@ -293,3 +294,13 @@ def test_a_damaged_spec_gives_a_design_or_our_own_error(data):
         assert all(problem.file == "spec.yaml" and problem.message for problem in error.problems)
     else:
         assert 0 < design.settings.low_toxicity < design.settings.target_toxicity
+
+
+def test_a_missing_key_is_reported_although_another_message_names_it():
+    design = {"type": "boin", "target_toxicity": 0.3, "cohort_size": 3}
+    with pytest.raises(InputError) as caught:
+        from_text(json.dumps(spec_dict() | {"design": design, "insertion": {"max_patients": "x"}}))
+    assert {p.place for p in caught.value.problems} == {
+        "design.max_patients",
+        "insertion.max_patients",
+    }

@@ -103,9 +103,7 @@ def _design_values(
         values["max_patients"] = rule.fixed_keys["max_per_dose"] * len(levels)
     required = ["cohort_size", "max_patients", *["target_efficacy"] * rule.uses_efficacy]
     for name in required:
-        # As a wrong value, or as a misspelt key.
-        already_reported = any(name in f"{p.place} {p.message}" for p in report.problems)
-        if values[name] is None and not already_reported:
+        if values[name] is None and not report.has_error(("design", name)):
             report.error(("design", name), "is missing; add it")
 
     for target, name, share in (

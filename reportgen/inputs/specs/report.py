@@ -20,6 +20,7 @@ class Report:
     unit: Any
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    wrong: set[tuple[str | int, ...]] = field(default_factory=set)  # the keys that have a problem
     locate: Callable[[KeyPath], KeyPath] = lambda path: path
 
     def relocated(self, locate: Callable[[KeyPath], KeyPath]) -> "Report":
@@ -34,10 +35,11 @@ class Report:
 
     def error(self, path: KeyPath, message: str) -> None:
         self.problems.append(self.at(path, message))
+        self.wrong.add(tuple(self.locate(path)))
 
     def has_error(self, path: KeyPath) -> bool:
-        place = self.at(path, "").place
-        return any(problem.place == place for problem in self.problems)
+        """Whether the key's value is wrong, or the key is there under a misspelt name."""
+        return tuple(self.locate(path)) in self.wrong
 
     def warn(self, path: KeyPath, message: str) -> None:
         self.warnings.append(self.at(path, message))
@@ -49,10 +51,12 @@ class Report:
         except ValidationError as failure:
             errors = failure.errors(include_input=False)
         misspelt = {
-            (*error["loc"][:-1], nearest(str(error["loc"][-1]), _keys(model, error["loc"][:-1])))
+            (*error["loc"][:-1], meant)
             for error in errors
             if error["type"] == "extra_forbidden"
+            and (meant := nearest(str(error["loc"][-1]), _keys(model, error["loc"][:-1])))
         }
+        self.wrong.update(tuple(self.locate((*path, *key))) for key in misspelt)
         for error in errors:
             if error["type"] != "missing" or error["loc"] not in misspelt:
                 self.error((*path, *error["loc"]), _message(model, error))
