@@ -36,6 +36,7 @@ class Drawing:
 
     draw: Callable[..., None]
     arguments: Mapping[str, Any]
+    by_user: bool = False  # an overriding template gave the arguments
 
     @property
     def words(self) -> list[str]:

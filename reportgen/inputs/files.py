@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 import zipfile
+import zlib
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
@@ -12,6 +13,9 @@ from reportgen import limits
 from reportgen.problems import InputError, Problem
 
 FilePath = str | PathLike[str]
+
+# What reading a damaged or encrypted entry of a zip file raises.
+ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError)
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

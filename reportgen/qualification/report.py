@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
 from reportgen.builds.records import json_bytes
+from reportgen.problems import ReportgenError
 from reportgen.qualification import outside_checks, own_checks
 from reportgen.qualification.check import Check
 from reportgen.qualification.installation import Integrity, integrity
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 OUTSIDE_SOURCES = ("BOIN", "boinet", "iBOIN", "Keyboard", "mTPI")
+# What a missing or damaged file, or a library of the wrong version, gives.
+_BROKEN_INSTALLATION = (ImportError, OSError, AttributeError, TypeError, ValueError, ReportgenError)
 # Each group, with the requirement that fails if the group cannot even be run.
 GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     outside_checks.boin_boundaries: 1,
@@ -70,7 +73,7 @@ def run_checks(mcmc: bool, progress: Progress) -> Qualification:
             progress(f"Checking requirement {requirement}")
             try:
                 checks += group()
-            except Exception as error:  # a broken installation must get a report, not a traceback
+            except _BROKEN_INSTALLATION as error:  # which must get a report, not a traceback
                 case = f"{group.__name__} could not be run ({type(error).__name__})"
                 checks.append(Check(requirement, "none", case, [1], [None]))
     checks.sort(key=lambda check: check.requirement)

@@ -71,8 +71,8 @@ class _Renderer:
     def picture(self, image: str, drawing: Drawing) -> Picture:
         try:
             return drawing.picture(self.page.text_width, self.folder)
-        except Exception as error:
-            if not self.style.templates:  # then the fault is ours, not in a user's arguments
+        except (TypeError, ValueError, LookupError, AttributeError, ArithmeticError) as error:
+            if not drawing.by_user:  # then the fault is ours, not in a user's arguments
                 raise
             raise MarkupError(
                 f"the figure {image} cannot be drawn ({error!r}); check its arguments"

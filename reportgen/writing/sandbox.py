@@ -17,6 +17,8 @@ from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
 from reportgen.writing.filters import filters_for
 
+# What our templates meet when an overriding part lacks a macro, or changes its arguments.
+_TEMPLATE_ERRORS = (jinja2.TemplateError, TypeError)
 _TAGS = re.compile(r"\{%.*?%\}")
 _ENDS_IN_TAG = re.compile(r"\{%.*[^-+]%\}$")
 
@@ -46,6 +48,8 @@ class Templates(ImmutableSandboxedEnvironment):
             optimized=False,
         )
         self.overrides, self.wording, self.files = style.templates, style.wording, list[str]()
+        supplied = self.overrides | (self.wording.templates if self.wording.is_stored else {})
+        self._users_files = {source.name for source in supplied.values()}
         self.filters.update(filters_for(unit))
         built_in: dict[str, Any] = self.globals
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
@@ -80,14 +84,19 @@ class Templates(ImmutableSandboxedEnvironment):
             raise InputError(
                 Problem(error.filename or self.files[-1], message, error.lineno)
             ) from None
-        except Exception as error:
-            frames = [
-                f for f in traceback.extract_tb(error.__traceback__) if f.filename in self.files
-            ]
-            users = {source.name for source in self.overrides.values()}
-            frames = [frame for frame in frames if frame.filename in users] or frames
-            file, line = (frames[-1].filename, frames[-1].lineno) if frames else (name, None)
+        except Exception as error:  # an expression in a template can raise anything
+            frames = traceback.extract_tb(error.__traceback__)
+            users = [frame for frame in frames if frame.filename in self._users_files]
+            if not users and not (self.overrides and isinstance(error, _TEMPLATE_ERRORS)):
+                raise  # no user's template had a part in it, so the fault is ours
+            places = users or [frame for frame in frames if frame.filename in self.files]
+            file, line = (places[-1].filename, places[-1].lineno) if places else (name, None)
             raise InputError(Problem(file, _explained(error), line)) from error
+
+    def user_is_calling(self) -> bool:
+        return any(
+            frame.f_code.co_filename in self._users_files for frame, _ in traceback.walk_stack(None)
+        )
 
 
 def _keep_line_ends(template: str) -> str:

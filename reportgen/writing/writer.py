@@ -108,7 +108,7 @@ class Writer:
         draw = _figure_kinds()[kind]
         inspect.signature(draw).bind(None, **arguments)  # fail here, where the line is known
         image = "".join(c if c.isalnum() else "-" for c in f"{self._name}-{name or kind}")
-        self._drawings[image] = Drawing(draw, arguments)
+        self._drawings[image] = Drawing(draw, arguments, self.templates.user_is_calling())
         return Markup(image)
 
     @cached_property

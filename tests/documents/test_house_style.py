@@ -11,6 +11,7 @@ from docx.shared import Mm, Pt
 from openxml_audit import OpenXmlValidator
 
 import reportgen
+from reportgen import numbers
 from tests.support.reading import docx_text, pdf_text
 from tests.support.specs import spec_dict, write_spec
 
@@ -149,6 +150,7 @@ def test_templates_override_one_file_at_a_time(tmp_path):
             "cannot be drawn",
         ),
         (r"$\nosuch{x}$", "cannot be read"),
+        (r"$\frac{x}$", "cannot be read"),
     ],
 )
 def test_a_mistake_in_a_users_template_is_named(tmp_path, monkeypatch, line, message):
@@ -171,3 +173,10 @@ def test_a_font_folder_supplies_a_character_that_figures_lack(tmp_path):
     assert "U+29C9" in warnings()
     assert "U+29C9" not in warnings(fonts="fonts")
     assert "\u29c9" in pdf_text(tmp_path / "out/appendix.pdf")
+
+
+def test_a_fault_of_ours_is_not_blamed_on_a_template(tmp_path, monkeypatch):
+    reportgen.copy_templates(tmp_path / "text", ["rerun"])
+    monkeypatch.setattr(numbers, "rate", lambda value: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        build(tmp_path, templates="text")

@@ -16,6 +16,7 @@ _RELEASE_1_0 = Path(__file__).with_name("wording-1.0.json")  # frozen: format 1 
 class Wording:
     edition: int
     templates: dict[str, Source]  # by path within the templates folder
+    is_stored: bool = False  # read from a file, which someone may have edited
 
     def stored(self) -> bytes:
         lines = {name: decode(source)[0].split("\n") for name, source in self.templates.items()}
@@ -42,4 +43,5 @@ def read_wording(path: Path) -> Wording:
         raise source.fail("is damaged; restore it from a copy or from version control") from None
     if edition > EDITION:
         raise source.fail("was written by a later release; upgrade reportgen")
-    return Wording(edition, {name: Source(f"{path} ({name})", t) for name, t in texts.items()})
+    templates = {name: Source(f"{path} ({name})", text) for name, text in texts.items()}
+    return Wording(edition, templates, is_stored=True)

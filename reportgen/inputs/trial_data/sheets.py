@@ -3,16 +3,15 @@
 import csv
 import io
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from itertools import islice
 from typing import Any
 
 from reportgen import limits
 from reportgen.inputs.amounts import tidy
 from reportgen.inputs.files import Source, decode, open_archive
 from reportgen.inputs.trial_data.columns import column_role
-from reportgen.problems import InputError
 
 _DELIMITERS = ",;\t|"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
@@ -120,21 +119,15 @@ def _from_workbook(source: Source) -> Sheet | None:
 
     open_archive(source, "Excel workbook (.xlsx)")
     found: dict[str, Sheet] = {}
-    try:
-        with warnings.catch_warnings(action="ignore"):
+    with warnings.catch_warnings(action="ignore"):
+        with _as_workbook(source):
             book = openpyxl.load_workbook(
                 io.BytesIO(source.content), read_only=True, data_only=True
             )
-            for page in book.worksheets:
-                rows = _tidy_rows(source, _rows_of(page)) if page.sheet_state == "visible" else []
-                if sheet := _find_header(rows):
-                    found[page.title] = sheet
-    except InputError:
-        raise
-    except Exception:  # openpyxl raises whatever its parsers do
-        raise source.fail(
-            "is not a readable Excel workbook; save it again as .xlsx or CSV"
-        ) from None
+        for page in book.worksheets:
+            visible = page.sheet_state == "visible"
+            if visible and (sheet := _find_header(_tidy_rows(source, _rows_of(source, page)))):
+                found[page.title] = sheet
     with_data = {
         name: sheet for name, sheet in found.items() if "dlts" in sheet.roles and sheet.rows
     }
@@ -143,11 +136,24 @@ def _from_workbook(source: Source) -> Sheet | None:
     return next(iter((with_data or found).values()), None)
 
 
-def _rows_of(page: Any) -> Iterable[Row]:
+@contextmanager
+def _as_workbook(source: Source) -> Iterator[None]:
+    try:
+        yield
+    except Exception:  # openpyxl raises whatever its parsers do
+        message = "is not a readable Excel workbook; save it again as .xlsx or CSV"
+        raise source.fail(message) from None
+
+
+def _rows_of(source: Source, page: Any) -> Iterable[Row]:
     """Bounded both ways, because formatting alone can stretch a sheet to its far corner."""
     page.reset_dimensions()  # some programs record a wrong size
     rows = page.iter_rows(max_col=limits.DATA_COLUMNS + 1, values_only=True)
-    for number, row in enumerate(islice(rows, _ROWS_IN_A_SHEET), 1):
+    for number in range(1, _ROWS_IN_A_SHEET + 1):
+        with _as_workbook(source):
+            row = next(rows, None)
+        if row is None:
+            return
         if row.count(None) < len(row):
             yield number, list(map(_cell_text, row))
 

@@ -13,11 +13,12 @@ from docx.oxml.ns import nsdecls, qn
 from docx.shared import Pt
 
 from reportgen.document.layout import BODY_SIZE, PAPER, Page
-from reportgen.inputs.files import Source, open_archive
-from reportgen.problems import InputError
+from reportgen.inputs.files import ARCHIVE_ERRORS, Source, open_archive
 from reportgen.render.archive import reproducible_zip
 
 _TEMPLATE_TYPE = b"application/vnd.openxmlformats-officedocument.wordprocessingml.template.main+xml"
+_DOCUMENT_TYPE = CONTENT_TYPE.WML_DOCUMENT_MAIN.encode()
+_UNREADABLE = "cannot be read as a Word template; save it again as .docx or .dotx, without macros"
 _PACKAGE = "http://schemas.openxmlformats.org/package/2006"
 _FONT = "Times New Roman"
 _NARROWEST_TEXT = 300.0
@@ -84,22 +85,19 @@ def _blank() -> bytes:
 def _open(template: Source | None) -> Any:
     if template is None:
         return _completed(docx.Document(io.BytesIO(_blank())))
+    archive = open_archive(template, "Word file")
     try:
-        archive = open_archive(template, "Word file")
         parts = {name: archive.read(name) for name in archive.namelist()}
         # A .dotx differs from a .docx in this one label.
-        parts["[Content_Types].xml"] = parts["[Content_Types].xml"].replace(
-            _TEMPLATE_TYPE, CONTENT_TYPE.WML_DOCUMENT_MAIN.encode()
-        )
-        word = docx.Document(io.BytesIO(reproducible_zip(parts)))
-        _empty(word)
-    except InputError:
-        raise
+        types = parts["[Content_Types].xml"].replace(_TEMPLATE_TYPE, _DOCUMENT_TYPE)
+    except (KeyError, *ARCHIVE_ERRORS):
+        raise template.fail(_UNREADABLE) from None
+    stream = io.BytesIO(reproducible_zip(parts | {"[Content_Types].xml": types}))
+    try:
+        word = docx.Document(stream)
     except Exception:  # python-docx raises whatever its parsers do
-        message = (
-            "cannot be read as a Word template; save it again as .docx or .dotx, without macros"
-        )
-        raise template.fail(message) from None
+        raise template.fail(_UNREADABLE) from None
+    _empty(word)
     return _completed(word)
 
 
@@ -139,7 +137,9 @@ def _empty(word: Any) -> None:
     settings = word.settings
     for unwanted in settings.element.xpath("|".join(f"w:{name}" for name in _UNWANTED_SETTINGS)):
         settings.element.remove(unwanted)
-        settings.part.rels.pop(unwanted.get(qn("r:id")), None)
+        word.part.part_related_by(RELATIONSHIP_TYPE.SETTINGS).rels.pop(
+            unwanted.get(qn("r:id")), None
+        )
 
 
 def page_for(template: Source | None, page_size: str | None) -> Page:

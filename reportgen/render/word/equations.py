@@ -30,9 +30,24 @@ _SCRIPTS = {
 def omml(latex: str) -> str:
     try:
         root = fromstring(convert(latex).replace(' xmlns="http://www.w3.org/1998/Math/MathML"', ""))
-        return _tag("oMath", _row(list(root)))
     except Exception as error:  # latex2mathml's errors share no base class
-        raise MarkupError(f"the equation ${latex}$ cannot be read; check its LaTeX") from error
+        raise _unreadable(latex) from error
+    if any(map(_is_malformed, root.iter())):
+        raise _unreadable(latex)
+    return _tag("oMath", _row(list(root)))
+
+
+def _unreadable(latex: str) -> MarkupError:
+    return MarkupError(f"the equation ${latex}$ cannot be read; check its LaTeX")
+
+
+def _is_malformed(item: Element) -> bool:
+    """The converter passes on an unknown command, and a fraction or script that lacks a part."""
+    text = item.text or ""
+    parts = (
+        len(_SCRIPTS[item.tag]) if item.tag in _SCRIPTS else 2 * (item.tag in ("mfrac", "mroot"))
+    )
+    return len(item) < parts or (text.startswith("\\") and len(text) > 1)
 
 
 def _tag(name: str, *content: str) -> str:
@@ -106,12 +121,9 @@ def _large_operator(item: Element, operand: Sequence[Element]) -> str:
 
 def _element(item: Element) -> str:
     text, parts = item.text or "", [_element(child) for child in item] if item.tag != "mrow" else []
-    if text.startswith("\\") and len(text) > 1:
-        raise ValueError(f"unknown command {text}")
     if item.tag == "mspace":
-        return _run(
-            "\u2003" if float(item.get("width", "0").rstrip("em")) >= 1 else "\u2009", "<m:nor/>"
-        )
+        is_wide = item.get("width", "0").startswith(tuple("123456789"))
+        return _run("\u2003" if is_wide else "\u2009", "<m:nor/>")
     if item.tag == "mtext" or text in ("*", "∗", "Pr"):
         # Unless they are text, LibreOffice takes a lone star for an error and Pr for a product.
         return _run(text.replace("∗", "*"), "<m:nor/>")
