@@ -1,12 +1,17 @@
+import io
 import json
 from types import SimpleNamespace
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
+from PIL import Image
 from typer.testing import CliRunner
 
 import reportgen
 from reportgen.cli.main import app
+from reportgen.document.model import Picture
+from reportgen.figures.drawing import Drawing
 from tests.support.specs import BOIN, BOIN_ET, COHORTS
 
 settings.register_profile(
@@ -17,6 +22,18 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+_drawn = patch.object(Drawing, "picture", Drawing.picture)
+
+
+@pytest.fixture(autouse=True)
+def figures(request, monkeypatch):
+    """Drawing is most of a build's time, so a figure is a dot unless the test is marked `drawn`."""
+    if not request.node.get_closest_marker("drawn"):
+        dot = io.BytesIO()
+        Image.new("L", (1, 1), 128).save(dot, "png")
+        monkeypatch.setattr(Drawing, "picture", lambda *_: Picture(dot.getvalue(), 10, 10))
 
 
 @pytest.fixture
@@ -37,7 +54,8 @@ def cli(tmp_path, monkeypatch):
 @pytest.fixture(scope="session")
 def example_build(tmp_path_factory):
     """The main job, as a draft. Tests that change it work on a copy."""
-    return reportgen.build(BOIN, COHORTS, out=tmp_path_factory.mktemp("example"), mcmc=False)
+    with _drawn:
+        return reportgen.build(BOIN, COHORTS, out=tmp_path_factory.mktemp("example"), mcmc=False)
 
 
 @pytest.fixture(scope="session")
@@ -45,4 +63,5 @@ def efficacy_build(tmp_path_factory):
     folder = tmp_path_factory.mktemp("efficacy")
     spec = folder / "spec.yaml"
     spec.write_text(BOIN_ET.read_text() + "characteristics: {trials: 1000}\n")
-    return reportgen.build(spec, COHORTS, out=folder / "build", mcmc=False)
+    with _drawn:
+        return reportgen.build(spec, COHORTS, out=folder / "build", mcmc=False)

@@ -33,6 +33,7 @@ def text_of(build):
     return json.loads((build / "record/text.json").read_bytes())["documents"]
 
 
+@pytest.mark.drawn
 def test_a_package_is_complete_well_named_reproducible_and_can_be_rerun(locked, tmp_path, cli):
     options = {"section": "5.3.5.2", "indication": "Advanced solid tumours, très long indeed"}
     package = reportgen.package(locked, **options)

@@ -131,10 +131,11 @@ def test_a_surprising_table_is_flagged_in_the_terminal_and_the_sap(tmp_path):
 @pytest.mark.parametrize(
     ("design", "insertion", "words"),
     [
-        (
+        pytest.param(
             {"type": "keyboard"},
             {"borrowing": "hedge", "fixed_share": 0.1},
             ["iKeyboard", "a share of 0.10", "Worked example"],
+            marks=pytest.mark.drawn,
         ),
         ({"type": "mtpi"}, {"borrowing": "mixture-best"}, ["imTPI", "largest weight"]),
         (
@@ -174,6 +175,7 @@ def test_a_committees_dose_outside_the_range_says_that_it_borrows_nothing(tmp_pa
     assert "does not insert the dose: stop enrolment" in text["decision"]
 
 
+@pytest.mark.drawn
 def test_the_final_memo(tmp_path):
     memo = written(tmp_path, {"max_patients": 9}, "1NNN 2TNN 2NNN")["decision"]
     assert "The MTD is 20 mg" in memo and "figures/decision-estimates.png" in memo

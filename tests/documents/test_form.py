@@ -196,6 +196,7 @@ def test_wide_tables_wrap_into_blocks(tmp_path):
             )
 
 
+@pytest.mark.drawn
 def test_users_text_stays_text(tmp_path):
     study = spec_dict()["study"] | {
         "title": AWKWARD,

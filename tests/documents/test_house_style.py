@@ -145,9 +145,10 @@ def test_templates_override_one_file_at_a_time(tmp_path):
         ("{{ figure('sweep') }}", ":3: .*missing a required argument"),
         ("See [](#nowhere).", "refers to no numbered"),
         ("Figure: A\n\n![a](../../secret)", "not one that figure"),
-        (
+        pytest.param(
             "Figure: A\n\n![a]({{ figure('course', trials=1, titles=2, labels=3) }})",
             "cannot be drawn",
+            marks=pytest.mark.drawn,
         ),
         (r"$\nosuch{x}$", "cannot be read"),
         (r"$\frac{x}$", "cannot be read"),
@@ -162,6 +163,7 @@ def test_a_mistake_in_a_users_template_is_named(tmp_path, monkeypatch, line, mes
     assert sorted(path.name for path in tmp_path.iterdir()) == ["spec.yaml", "text"]
 
 
+@pytest.mark.drawn
 def test_a_font_folder_supplies_a_character_that_figures_lack(tmp_path):
     def warnings(**documents):
         scenarios = [SCENARIOS[0] | {"name": "\u29c9"}]

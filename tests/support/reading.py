@@ -5,7 +5,6 @@ import re
 import docx
 import pypdf
 from docx.oxml.ns import qn
-from docx.table import Table
 
 
 def words(element):
@@ -20,15 +19,18 @@ def pdf_text(path):
     return "\n".join(page.extract_text() for page in pypdf.PdfReader(path).pages)
 
 
+def _cells(row):
+    """A merged cell's text stands in each column that it spans."""
+    return [words(cell) for cell in row.tc_lst for _ in range(cell.grid_span)]
+
+
 def blocks_of(path, caption):
     """The grids under the caption that holds this text, as rows of cell texts."""
     document, found, wanted = docx.Document(path), [], False
     for element in document.element.body:
         if element.tag == qn("w:tbl"):
             if wanted:
-                found.append(
-                    [[cell.text for cell in row.cells] for row in Table(element, document).rows]
-                )
+                found.append([_cells(row) for row in element.iter(qn("w:tr"))])
         elif text := words(element):
             wanted = bool(re.match(r"Table \d+\. ", text)) and caption in text
     assert found, f"no table captioned {caption}"
