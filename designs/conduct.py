@@ -9,8 +9,9 @@ import numpy as np
 from designs.arrays import NONE
 from designs.characteristics.walk import Origin
 from designs.design import Design
+from designs.options.base import Stop
 from designs.states import States, open_doses, opening_state
-from designs.step import Step, Stop, cohort_sizes, insert, sample_sizes, step, treat
+from designs.step import Step, cohort_sizes, insert, step, treat
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Departure:
     expected_patients: int | None = None
 
 
-class Option(NamedTuple):
+class Offer(NamedTuple):
     """A dose that the rules offer next. The trial stops instead if `stop` says so."""
 
     dose: float | None
@@ -78,13 +79,13 @@ class CannotInsertError(Exception):
         self.reason = reason  # "closed" or "full"
 
 
-def options(design: Design, decided: Step, row: int = 0) -> list[Option]:
+def options(design: Design, decided: Step, row: int = 0) -> list[Offer]:
     state = decided.states.take(np.array([row]))
     found = []
     for choice in np.flatnonzero(decided.offered[:, row]):
         dose, stop = int(decided.choices[choice, row]), Stop(decided.stops[choice, row])
         size = 0 if stop else int(cohort_sizes(design, state.at_dose(dose))[0])
-        found.append(Option(None if dose == NONE else design.doses[dose], stop, size))
+        found.append(Offer(None if dose == NONE else design.doses[dose], stop, size))
     return found
 
 
@@ -149,7 +150,6 @@ def _fixed_step(state: States, dose: int, inserting: bool) -> Step:
         state,
         move=np.zeros(1, np.int8),
         inserting=np.array([inserting]),
-        titrating=np.array([False]),
         choices=np.array([[dose]], np.int8),
         stops=np.zeros((1, 1), np.int8),
     )
@@ -181,15 +181,10 @@ def _departures(
     elif cohort.dose not in expected:
         note("other_dose", expected)
 
-    settings = design.settings
-    enrolled = int(state.enrolled[0]) + cohort.patients
-    treated = int(state.patients[dose, 0]) + cohort.patients
-    sample_size = int(sample_sizes(design, state)[0])
     planned_size = int(cohort_sizes(design, state.at_dose(dose))[0])
-    if cohort.patients and enrolled > sample_size:
-        note("over_sample_size", (), enrolled, sample_size)
-    elif cohort.patients and settings.max_per_dose and treated > settings.max_per_dose:
-        note("over_max_per_dose", (), treated, settings.max_per_dose)
+    overruns = (option.overrun(state, dose, cohort.patients) for option in design.options)
+    if cohort.patients and (overrun := next(filter(None, overruns), None)):
+        note(overrun.kind, (), overrun.patients, overrun.limit)
     elif cohort.patients != planned_size and planned_size > 0:
         note("cohort_size", (), cohort.patients, planned_size)
     return found

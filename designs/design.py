@@ -7,6 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from designs.arrays import NONE, Array
+from designs.options import OPTIONS
+from designs.options.base import Option
 from designs.rules import RULES
 from designs.rules.base import Rule
 from designs.settings import Insertion, Settings
@@ -24,6 +26,11 @@ class Design:
     @cached_property
     def rule(self) -> Rule:
         return RULES[self.settings.type](self.settings)
+
+    @cached_property
+    def options(self) -> tuple[Option, ...]:
+        """The rules in force beside the dosing rule."""
+        return tuple(option for kind in OPTIONS if (option := kind(self)).in_force)
 
     @property
     def candidates(self) -> tuple[float, ...]:
@@ -54,7 +61,8 @@ class Design:
 
     @property
     def most_at_a_dose(self) -> int:
-        return min(self.settings.max_per_dose or self.largest_sample_size, self.largest_sample_size)
+        limits = [option.most_at_a_dose for option in self.options]
+        return min([self.largest_sample_size, *filter(None, limits)])
 
     @cached_property
     def planned(self) -> Array:

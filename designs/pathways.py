@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designs.conduct import Option, options
+from designs.conduct import Offer, options
 from designs.design import Design
 from designs.states import States
 from designs.step import step, treat
@@ -17,7 +17,7 @@ class Pathway:
     dlts: int
     responses: int | None
     inserting: bool
-    options: tuple[Option, ...]
+    options: tuple[Offer, ...]
     # For each option that continues the trial, the pathways of the cohort given that dose.
     onward: dict[float, list["Pathway"]]
 

@@ -1,12 +1,17 @@
 """Trial states, held as arrays whose last axis runs over the states."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from designs.arrays import NONE, Array, as_key, group
-from designs.design import Design
+
+if TYPE_CHECKING:
+    from designs.design import Design
 
 # What a state remembers about borrowing, for each endpoint.
 FIRST_SKELETON = 0
@@ -35,13 +40,13 @@ class States:
     def enrolled(self) -> Array:
         return np.asarray(self.counts[0].sum(axis=0, dtype=np.int16))
 
-    def take(self, index: Array) -> "States":
+    def take(self, index: Array) -> States:
         return States(*(getattr(self, part.name).take(index, axis=-1) for part in fields(self)))
 
-    def at_dose(self, dose: Array | int) -> "States":
+    def at_dose(self, dose: Array | int) -> States:
         return replace(self, current=np.broadcast_to(dose, len(self)).astype(np.int8))
 
-    def merged(self, weights: Array) -> tuple["States", Array]:
+    def merged(self, weights: Array) -> tuple[States, Array]:
         """The distinct states, each with the sum of its copies' weights."""
         members, groups = group(self._key_columns(), len(self))
         totals = np.bincount(groups, weights, len(members)).astype(weights.dtype, copy=False)
@@ -85,3 +90,15 @@ def open_doses(design: Design, states: States) -> Array:
     doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
     available = (design.planned[:, None] | (doses == states.inserted)) & (doses < states.ceiling)
     return np.asarray(available & ~states.futile if len(states.futile) else available)
+
+
+def all_too_toxic(design: Design, states: States) -> Array:
+    lowest_planned = design.index(design.levels[0])
+    first = np.where(states.inserted == NONE, lowest_planned, states.inserted)
+    return np.asarray(states.ceiling <= np.minimum(first, lowest_planned))
+
+
+def sample_sizes(design: Design, states: States) -> Array:
+    return np.where(
+        states.inserted == NONE, design.settings.max_patients, design.largest_sample_size
+    )

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -10,18 +9,9 @@ import numpy as np
 from designs.arrays import NONE, TOLERANCE, Array, at, highest, lowest
 from designs.borrowing import updating
 from designs.design import Design
-from designs.rules import closing, titration
+from designs.rules import closing
 from designs.rules.base import Move, Prior
 from designs.states import States, open_doses
-
-
-class Stop(IntEnum):
-    CONTINUE = 0
-    TOXICITY = 1  # every dose is closed for toxicity
-    NO_DOSE = 2  # futility has closed every dose that the move allows
-    SAMPLE_SIZE = 3
-    DOSE_FULL = 4  # the next dose has `max_per_dose` participants
-    SETTLED = 5  # the next dose is the current one, and has `stop_at` participants
 
 
 class Reading(NamedTuple):
@@ -37,7 +27,6 @@ class Step:
     states: States  # with doses closed and inserted; `current` is still the dose just given
     move: Array
     inserting: Array
-    titrating: Array
     choices: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
     stops: Array  # [choice, state]: the Stop that this choice leads to
 
@@ -54,7 +43,9 @@ def read_counts(
 ) -> Reading:
     """The decision table, as a function."""
     settings = design.settings
-    toxic = design.rule.too_toxic(counts[0], counts[1], at_lowest)
+    toxic = design.rule.too_toxic(counts[0], counts[1])
+    for option in design.options:
+        toxic = option.too_toxic(counts[0], counts[1], at_lowest, toxic)
     futile = np.array(False)
     if design.rule.uses_efficacy:
         futile = closing.likely_below(
@@ -64,20 +55,11 @@ def read_counts(
     return Reading(move, toxic, futile)
 
 
-def sample_sizes(design: Design, states: States) -> Array:
-    return np.where(
-        states.inserted == NONE, design.settings.max_patients, design.largest_sample_size
-    )
-
-
 def cohort_sizes(design: Design, states: States) -> Array:
     """The size of the next cohort at each state's current dose, cut short to fit the limits."""
-    settings = design.settings
-    sizes = np.minimum(settings.cohort_size, sample_sizes(design, states) - states.enrolled)
-    if settings.max_per_dose:
-        sizes = np.minimum(sizes, settings.max_per_dose - at(states.patients, states.current))
-    if settings.titration:
-        sizes = np.minimum(sizes, titration.cohort_sizes(settings, states.counts, states.current))
+    sizes = np.full(len(states), design.settings.cohort_size, np.int16)
+    for option in design.options:
+        sizes = option.cohort_sizes(states, sizes)
     return np.asarray(sizes, np.int16)
 
 
@@ -99,28 +81,26 @@ def insert(design: Design, states: States, rows: Array, dose: Array | int) -> St
 
 def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     """Decide what follows the cohort that each state has just had at its current dose."""
+    # 1. Count, and read the table.
     current = states.current
     counts = [at(outcome, current) for outcome in states.counts]
     priors = updating.priors_at(design, states, current)
     reading = read_counts(design, counts, priors, current <= design.index(design.levels[0]))
+    # 2. Close doses.
     states = _close(states, reading)
-
-    move, titrating = reading.move, np.zeros(len(states), bool)
-    if design.settings.titration:
-        titrating = titration.under_way(design.settings, states.counts, current)
-        move = np.where(titrating, titration.move(counts[1]), move)
-    move = np.where(current >= states.ceiling, np.int8(Move.DOWN), move)
-
+    # 3. Settle the move.
+    move = _move(design, states, reading)
+    # 4. Insert a dose.
     inserting = np.zeros(len(states), bool)
     if may_insert and design.candidates:
         inserting = _triggered(design, states, move)
         rows = np.flatnonzero(inserting)
         states = insert(design, states, rows, design.candidate_below[current[rows]])
-
-    is_open = open_doses(design, states)
-    choices = _next_doses(states, is_open, move)
+    # 5. Choose the next dose.
+    choices = _next_doses(states, open_doses(design, states), move)
     choices[0] = np.where(inserting, states.inserted, choices[0])
-    return Step(states, move, inserting, titrating, choices, stops_for(design, states, choices))
+    # 6. Stop, or go on.
+    return Step(states, move, inserting, choices, stops_for(design, states, choices))
 
 
 def _close(states: States, reading: Reading) -> States:
@@ -129,6 +109,20 @@ def _close(states: States, reading: Reading) -> States:
     if len(futile):
         futile = futile | ((np.arange(len(futile))[:, None] == states.current) & reading.futile)
     return replace(states, ceiling=ceiling, futile=futile)
+
+
+def _move(design: Design, states: States, reading: Reading) -> Array:
+    move = reading.move
+    for option in design.options:
+        if (instead := option.overrules(states)) is not None:
+            move = np.where(instead == NONE, move, instead)
+    return np.where(states.current >= states.ceiling, np.int8(Move.DOWN), move)
+
+
+def overruled_by(design: Design, state: States) -> str | None:
+    """The name of the option, if any, whose move takes the table's place in this one state."""
+    moves = [(option.name, option.overrules(state)) for option in reversed(design.options)]
+    return next((name for name, move in moves if move is not None and move[0] != NONE), None)
 
 
 def _triggered(design: Design, states: States, move: Array) -> Array:
@@ -190,26 +184,8 @@ def _most_effective(states: States, nearby: Array) -> Array:
 
 def stops_for(design: Design, states: States, choices: Array) -> Array:
     """[choice, state]: why the trial would stop instead of giving each chosen dose."""
-    settings = design.settings
     stops = np.zeros(choices.shape, np.int8)
-    # Each reason overwrites those that rank below it.
-    if settings.stop_at or settings.max_per_dose:
-        treated = np.array([at(states.patients, np.maximum(dose, 0)) for dose in choices])
-        if settings.stop_at:
-            stops[(choices == states.current) & (treated >= settings.stop_at)] = Stop.SETTLED
-        if settings.max_per_dose:
-            stops[treated >= settings.max_per_dose] = Stop.DOSE_FULL
-    stops[choices == NONE] = Stop.NO_DOSE
-    stops[:, states.enrolled >= sample_sizes(design, states)] = Stop.SAMPLE_SIZE
-    stuck = np.flatnonzero(choices[0] == NONE)
-    if len(stuck):
-        ended = states.take(stuck)
-        stops[:, stuck[~open_doses(design, ended).any(axis=0)]] = Stop.NO_DOSE
-        stops[:, stuck[all_too_toxic(design, ended)]] = Stop.TOXICITY
+    for option in reversed(design.options):  # so that the first reason is the one that stays
+        if (applies := option.stops(states, choices)) is not None:
+            np.copyto(stops, np.int8(option.stop), where=applies)
     return stops
-
-
-def all_too_toxic(design: Design, states: States) -> Array:
-    lowest_planned = design.index(design.levels[0])
-    first = np.where(states.inserted == NONE, lowest_planned, states.inserted)
-    return np.asarray(states.ceiling <= np.minimum(first, lowest_planned))

@@ -10,7 +10,8 @@ from designs.arrays import NONE, Array
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.walk import Endings
 from designs.design import Design
-from designs.step import Stop, all_too_toxic
+from designs.options.base import Stop
+from designs.states import all_too_toxic
 
 STOP_REASONS = tuple(reason for reason in Stop if reason != Stop.CONTINUE)
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from designs.arrays import NONE, Array
 from designs.design import Design
+from designs.options.base import Stop
 from designs.selection import select_doses
 from designs.states import States, join, opening_state
-from designs.step import Step, Stop, cohort_sizes, step, treat
+from designs.step import Step, cohort_sizes, step, treat
 
 
 class Branches(NamedTuple):

@@ -58,6 +58,7 @@ class Rule(ABC):
     low_toxicity_share: ClassVar[float] = 0.6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS
     fixed_keys: ClassVar[Mapping[str, int]] = {}
+    patients_a_level: ClassVar[int] = 0  # gives a sample size where the spec states none
 
     @abstractmethod
     def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
@@ -77,13 +78,13 @@ class Rule(ABC):
         stated = self.boundaries.deescalation
         return stated or boundary(self.settings.target_toxicity, self.settings.high_toxicity)
 
-    def too_toxic(self, patients: Array, dlts: Array, at_lowest: Array) -> Array:
-        target, cutoff = self.settings.target_toxicity, self.settings.elimination_cutoff
-        closes = closing.likely_above(target, cutoff, patients, dlts)
-        if self.settings.extra_safe_offset:
-            stricter = cutoff - self.settings.extra_safe_offset
-            closes = closes | (at_lowest & closing.likely_above(target, stricter, patients, dlts))
-        return closes
+    @property
+    def closing_rate(self) -> float:
+        return self.settings.target_toxicity
+
+    def too_toxic(self, patients: Array, dlts: Array) -> Array:
+        cutoff = self.settings.elimination_cutoff
+        return closing.likely_above(self.closing_rate, cutoff, patients, dlts)
 
     def own_mtd(self, counts: Array, eligible: Array) -> Array | None:
         """The MTD of a rule that does not select by isotonic regression."""

@@ -11,6 +11,7 @@ from designs.rules.base import EFFICACY_KEYS, Move, Prior, Rule
 
 class ThreePlusThree(Rule):
     fixed_keys: ClassVar[Mapping[str, int]] = {"cohort_size": 3, "max_per_dose": 6}
+    patients_a_level: ClassVar[int] = 6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {
         "insertion",
         "low_toxicity",
@@ -28,7 +29,7 @@ class ThreePlusThree(Rule):
         cleared = ((patients >= 3) & (dlts == 0)) | ((patients >= 6) & (dlts <= 1))
         return np.where(cleared, Move.UP, Move.STAY).astype(np.int8)
 
-    def too_toxic(self, patients: Array, dlts: Array, at_lowest: Array) -> Array:
+    def too_toxic(self, patients: Array, dlts: Array) -> Array:
         return np.asarray(dlts >= 2)
 
     def own_mtd(self, counts: Array, eligible: Array) -> Array:

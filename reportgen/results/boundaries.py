@@ -28,7 +28,7 @@ def planned_tables(design: Design) -> list[DoseTable]:
         tables = {dose: ordinary_table(design, sizes, dose) for dose in design.levels}
         return [DoseTable(dose, t, None, surprises(design, t)) for dose, t in tables.items()]
     table, at_lowest = ordinary_table(design, sizes), None
-    if design.settings.extra_safe_offset:
+    if any(option.singles_out_lowest for option in design.options):
         at_lowest = ordinary_table(design, sizes, design.levels[0])
     return [DoseTable(None, table, at_lowest, surprises(design, table))]
 

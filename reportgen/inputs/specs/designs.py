@@ -1,6 +1,7 @@
 """Check a design's keys against each other, fill in the defaults, and build the design."""
 
 import math
+import operator
 from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import fields
@@ -20,6 +21,7 @@ from reportgen.numbers import plain
 
 # Ignoring one of these would change the trial that the user meant to describe.
 _NEVER_IGNORED = ("titration", "prior")
+_RELATIONS = {"below": operator.lt, "above": operator.gt, "at least": operator.ge}
 
 
 def listed(doses: Sequence[float]) -> str:
@@ -99,8 +101,8 @@ def _design_values(
     rule = RULES.get(design.type, RULES["boin"])
     if design.type:
         _apply_rule_keys(report, design, rule, values)
-    if rule.fixed_keys and levels and "max_patients" not in design.model_fields_set:
-        values["max_patients"] = rule.fixed_keys["max_per_dose"] * len(levels)
+    if rule.patients_a_level and levels and "max_patients" not in design.model_fields_set:
+        values["max_patients"] = rule.patients_a_level * len(levels)
     required = ["cohort_size", "max_patients", *["target_efficacy"] * rule.uses_efficacy]
     for name in required:
         if values[name] is None and not report.has_error(("design", name)):
@@ -144,23 +146,12 @@ def _apply_rule_keys(
 
 
 def _check_order(report: Report, values: dict[str, Any]) -> None:
-    for name, relation, other in (
-        ("low_toxicity", "below", "target_toxicity"),
-        ("high_toxicity", "above", "target_toxicity"),
-        ("low_efficacy", "below", "target_efficacy"),
-        ("extra_safe_offset", "below", "elimination_cutoff"),
-        ("max_patients", "at least", "cohort_size"),
-        ("max_per_dose", "at least", "cohort_size"),
-        ("stop_at", "at least", "cohort_size"),
-    ):
-        value, bound = values[name], values[other]
-        if value is None or bound is None:
-            continue
-        if not {"below": value < bound, "above": value > bound, "at least": value >= bound}[
-            relation
-        ]:
-            message = f"is {plain(value)}; it must be {relation} {other} ({plain(bound)})"
-            report.error(("design", name), message)
+    for name, field in schema.Design.model_fields.items():
+        for must in (item for item in field.metadata if isinstance(item, schema.MustBe)):
+            value, bound = values[name], values[must.other]
+            if None not in (value, bound) and not _RELATIONS[must.relation](value, bound):
+                message = f"is {plain(value)}; it must be {must.relation} {must.other}"
+                report.error(("design", name), f"{message} ({plain(bound)})")
 
 
 def _starting_priors(

@@ -1,6 +1,7 @@
 """Every key of a spec. docs/spec.md and docs/spec.schema.json are generated from this file."""
 
 import re
+from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import (
@@ -44,6 +45,14 @@ def key(description: str, default: Any = ..., *, shown: str | None = None) -> An
     """`shown` is the default in words, where it depends on other keys."""
     extra: Any = {"default_text": shown} if shown else None
     return Field(default, description=description, json_schema_extra=extra)
+
+
+@dataclass(frozen=True)
+class MustBe:
+    """How a design's key must compare with another: below, above or at least."""
+
+    relation: str
+    other: str
 
 
 class Section(BaseModel):
@@ -152,30 +161,30 @@ class Design(Section):
     cohort_size: Annotated[int, whole(1, limits.COHORT_SIZE)] | None = key(
         "Participants in a cohort.", None, shown="required; 3 for 3+3"
     )
-    max_patients: Participants | None = key(
+    max_patients: Annotated[Participants | None, MustBe("at least", "cohort_size")] = key(
         "The sample size if no dose is inserted.", None, shown="required; 6 a dose for 3+3"
     )
-    low_toxicity: Probability | None = key(
+    low_toxicity: Annotated[Probability | None, MustBe("below", "target_toxicity")] = key(
         "The DLT rate that calls for escalation.", None, shown="0.6φ; 0.1φ for BOIN-ET"
     )
-    high_toxicity: Probability | None = key(
+    high_toxicity: Annotated[Probability | None, MustBe("above", "target_toxicity")] = key(
         "The DLT rate that calls for de-escalation. A scenario whose lowest dose exceeds it has no "
         "true MTD.",
         None,
         shown="1.4φ",
     )
-    max_per_dose: Annotated[Participants | None, or_none] = key(
+    max_per_dose: Annotated[Participants | None, or_none, MustBe("at least", "cohort_size")] = key(
         "Stop when the next dose already has this many participants.", None
     )
-    stop_at: Annotated[Participants | None, or_none] = key(
+    stop_at: Annotated[Participants | None, or_none, MustBe("at least", "cohort_size")] = key(
         "Stop when the next dose is the current one and has this many participants.", None
     )
     elimination_cutoff: Annotated[float, between(0, 1, open_low=True)] = key(
         "Close a dose, and all above it, when Pr(DLT rate > φ) exceeds this.", 0.95
     )
-    extra_safe_offset: Annotated[float, between(0, 0.5, open_high=True)] = key(
-        "Lower that cut-off by this much at the lowest dose.", 0.0
-    )
+    extra_safe_offset: Annotated[
+        float, between(0, 0.5, open_high=True), MustBe("below", "elimination_cutoff")
+    ] = key("Lower that cut-off by this much at the lowest dose.", 0.0)
     bound_mtd: Flag = key("Never select a dose whose estimate exceeds the boundary λd.", False)
     isotonic: Annotated[str, one_of("weighted", "unweighted")] = key(
         "The MTD estimator: `weighted` as the BOIN package, `unweighted` as boinet.", "weighted"
@@ -185,7 +194,9 @@ class Design(Section):
     target_efficacy: Probability | None = key(
         "The target response rate, δ.", None, shown="required for BOIN-ET"
     )
-    low_efficacy: Probability | None = key("A response rate that is too low.", None, shown="0.6δ")
+    low_efficacy: Annotated[Probability | None, MustBe("below", "target_efficacy")] = key(
+        "A response rate that is too low.", None, shown="0.6δ"
+    )
     futility_rate: Probability | None = key("The rate in the futility test.", None, shown="δ")
     futility_cutoff: Annotated[float, between(0, 1, open_low=True)] = key(
         "Close a dose when Pr(response rate < `futility_rate`) exceeds this.", 0.99

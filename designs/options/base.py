@@ -1,0 +1,74 @@
+"""The places where an option takes part in a trial. By default it changes nothing at any."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from designs.arrays import Array
+
+if TYPE_CHECKING:
+    from designs.design import Design
+    from designs.states import States
+
+
+class Stop(IntEnum):
+    CONTINUE = 0
+    TOXICITY = 1  # every dose is closed for toxicity
+    NO_DOSE = 2  # futility has closed every dose that the move allows
+    SAMPLE_SIZE = 3
+    DOSE_FULL = 4  # the next dose is at its limit of participants
+    SETTLED = 5  # the next dose is the current one, and has enough participants
+
+
+class Overrun(NamedTuple):
+    """A limit that a real cohort passed."""
+
+    kind: str
+    patients: int
+    limit: int
+
+
+@dataclass(frozen=True)
+class Option:
+    """`name` finds its setting, and its text in templates/options/."""
+
+    design: Design
+
+    name: ClassVar[str]
+    always: ClassVar[bool] = False  # in force in every design, with no setting to turn it on
+    stop: ClassVar[Stop] = Stop.CONTINUE  # the reason that `stops` gives
+    singles_out_lowest: ClassVar[bool] = False  # the lowest dose needs a table of its own
+
+    @property
+    def value(self) -> Any:
+        return getattr(self.design.settings, self.name)
+
+    @property
+    def in_force(self) -> bool:
+        return self.always or bool(self.value)
+
+    @property
+    def most_at_a_dose(self) -> int | None:
+        return None
+
+    def cohort_sizes(self, states: States, sizes: Array) -> Array:
+        """Of the next cohort at each state's current dose."""
+        return sizes
+
+    def too_toxic(self, patients: Array, dlts: Array, at_lowest: Array, toxic: Array) -> Array:
+        """Whether these counts close a dose."""
+        return toxic
+
+    def overrules(self, states: States) -> Array | None:
+        """The Move that takes the table's place, or NONE in the states where the table holds."""
+        return None
+
+    def stops(self, states: States, choices: Array) -> Array | None:
+        """[choice, state]: the trial stops instead of giving this dose."""
+        return None
+
+    def overrun(self, state: States, dose: int, patients: int) -> Overrun | None:
+        """Of a real cohort that follows this one state."""
+        return None
