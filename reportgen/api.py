@@ -108,10 +108,21 @@ def check(
             *input_warnings(loaded, trial),
             *missing_facts(loaded),
             *writer.sentences("surprises"),
+            *_try_own_templates(loaded, trial),
         )
     except InputError as error:
         return CheckResult(error.problems, ())
     return CheckResult((), warnings)
+
+
+def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
+    """Some faults of a template show only when it is run on the results."""
+    if not spec.style.templates:
+        return []
+    from reportgen.builds.compose import compose
+    from reportgen.writing.completeness import require_every_rule
+
+    return require_every_rule(compose(spec, trial, False, _workers(None, None)).study)
 
 
 def boundaries(spec: FilePath) -> Boundaries:

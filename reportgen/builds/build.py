@@ -16,6 +16,7 @@ from reportgen.problems import InputError, Problem
 from reportgen.render.formats import render_all
 from reportgen.results import software
 from reportgen.results.workers import Workers
+from reportgen.writing.completeness import require_every_rule
 
 _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 
@@ -54,6 +55,7 @@ def build_into(
     if folder.exists() and not folder.is_dir():
         raise InputError(Problem(str(folder), "is a file; give a folder with --out"))
     composed = compose(spec, trial, mcmc, workers)
+    unsure = require_every_rule(composed.study)
     documents = spec.documents
     files, font_warnings = render_all(
         composed.written, documents.formats, spec.style, documents.page_size, workers.report
@@ -94,7 +96,7 @@ def build_into(
         sorted(files),
         [item.document.name for item in composed.written],
         composed.study.is_draft,
-        (*composed.warnings, *font_warnings, *rescue_warnings),
+        (*composed.warnings, *unsure, *font_warnings, *rescue_warnings),
         composed.results,
     )
 

@@ -9,6 +9,7 @@ from designs.characteristics.random_scenarios import draw
 from designs.conduct import Conduct
 from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
+from designs.step import overruled_by
 from designs.tables import Cells, cohort_multiples, ordinary_table
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
@@ -21,6 +22,7 @@ from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
 from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.study import Study, settings_of
 from reportgen.writing import table_views
+from reportgen.writing.released import names_of_1_0
 from reportgen.writing.sandbox import offered
 from reportgen.writing.writer import Writer
 
@@ -50,7 +52,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "updates": updating.updates(design),
         "boundaries": design.rule.boundaries,
         "fewest_to_close": FEWEST_TO_CLOSE,
-        "lowest_cutoff": design.settings.elimination_cutoff - design.settings.extra_safe_offset,
+        "in_force": {option.name: option for option in design.options},
         "tables": tables,
         "grid_sizes": cohort_multiples(design, design.most_at_a_dose)[:_GRIDS_PRINTED],
         "sections": spec.documents.section_numbers,
@@ -59,7 +61,8 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "response_grid": offered(table_views.response_grid),
         "pathway_rows": offered(table_views.pathway_rows),
     }
-    return Writer(context | more, spec.style, spec.unit, spec.study.date)
+    context |= more
+    return Writer(context | names_of_1_0(design, context), spec.style, spec.unit, spec.study.date)
 
 
 def trial_context(
@@ -79,7 +82,7 @@ def trial_context(
         "current": current,
         "current_cells": cells,
         "move": Move(decided.move[0]).name.lower(),
-        "titrating": bool(decided.titrating[0]),
+        "overruled_by": overruled_by(design, decided.states) if current else None,
         "enrolled": int(conduct.state.enrolled[0]),
         "inserted_table": table,
     }

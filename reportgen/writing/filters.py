@@ -69,6 +69,12 @@ def recorded(text: str, beside: str | None = None) -> Markup:
     return Markup(" ".join(marked))
 
 
+def as_line(text: str) -> str:
+    """A macro's sentences as one line of plain text, for a figure."""
+    line = " ".join(part.strip() for part in text.splitlines() if part.strip())
+    return re.sub(r"\\([^\w\s]|_)", r"\1", line) if isinstance(text, Markup) else line
+
+
 def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
     return {
         "amount": numbers.plain,
@@ -89,5 +95,6 @@ def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
         "date": date,
         "setting": setting,
         "recorded": recorded,
+        "as_line": as_line,
         "lines": lambda text: [line.strip() for line in text.splitlines() if line.strip()],
     }

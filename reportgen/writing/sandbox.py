@@ -15,6 +15,7 @@ from reportgen.document.escaping import escape
 from reportgen.inputs.files import Source, decode
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
+from reportgen.writing.compiled import compiled_templates
 from reportgen.writing.filters import filters_for
 
 # What our templates meet when an overriding part lacks a macro, or changes its arguments.
@@ -46,14 +47,26 @@ class Templates(ImmutableSandboxedEnvironment):
             trim_blocks=True,
             lstrip_blocks=True,
             optimized=False,
+            bytecode_cache=compiled_templates(),
         )
         self.overrides, self.wording, self.files = style.templates, style.wording, list[str]()
         supplied = self.overrides | (self.wording.templates if self.wording.is_stored else {})
         self._users_files = {source.name for source in supplied.values()}
+        self.names_loaded: list[str] = []
+        self._watched: tuple[Any, Callable[[str], None]] | None = None
         self.filters.update(filters_for(unit))
         built_in: dict[str, Any] = self.globals
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
+
+    def watch(self, value: Any, on_read: Callable[[str], None]) -> None:
+        """Report each attribute of this value that a template reads."""
+        self._watched = (value, on_read)
+
+    def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
+        if self._watched and obj is self._watched[0]:
+            self._watched[1](attr)
+        return super().is_safe_attribute(obj, attr, value)
 
     def is_safe_callable(self, obj: Any) -> bool:
         """The results are real objects, and a NumPy array, say, could write itself to a file."""
@@ -70,6 +83,7 @@ class Templates(ImmutableSandboxedEnvironment):
         if (source := self.source_of(name)) is None:
             return None
         self.files.append(source.name)
+        self.names_loaded.append(name)
         return _keep_line_ends(decode(source)[0]), source.name, lambda: True
 
     @contextmanager

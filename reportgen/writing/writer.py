@@ -17,6 +17,8 @@ from reportgen.inputs.files import decode
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.inputs.specs.yaml_tree import parse_yaml
 from reportgen.problems import InputError, Problem
+from reportgen.writing import pipe_tables
+from reportgen.writing.fragments import Fragments
 from reportgen.writing.sandbox import Templates, offered
 
 
@@ -58,7 +60,13 @@ class Writer:
             "figure": self._figure,
             "cite": self._cite,
             "cited": self._references_cited,
+            "row": pipe_tables.row,
+            "head": pipe_tables.head,
         }
+        self.fragments: Fragments | None = None
+        if "design" in context:
+            self.fragments = Fragments(self.templates, context["design"])
+            functions |= {"rules_say": self.fragments.say, "option_titles": self.fragments.titles}
         self.templates.globals |= {name: offered(call) for name, call in functions.items()}
         self.templates.globals |= context
 

@@ -1,0 +1,64 @@
+"""The text of the rules in force, one fragment a rule, and the record of which were printed."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from markupsafe import Markup
+
+from designs.design import Design
+from designs.options import OPTIONS
+from reportgen.writing.sandbox import Templates
+
+# A macro with this prefix states the rule itself: the protocol and the SAP must both print it.
+_STATES_THE_RULE = "rule_"
+
+
+def _path(name: str) -> str:
+    return f"options/{name}.md.j2"
+
+
+class Fragments:
+    def __init__(self, templates: Templates, design: Design) -> None:
+        self.templates, self.design = templates, design
+        self.printed: set[tuple[str, str]] = set()  # the rule, and its macro
+        self.settings_read: set[str] = set()
+        self._depth = 0
+        templates.watch(design.settings, self._note_setting)
+
+    def _note_setting(self, name: str) -> None:
+        if not self._depth:  # outside a fragment: a template that words the rule itself
+            self.settings_read.add(name)
+
+    def _module(self, name: str) -> Any:
+        return self.templates.get_template(_path(name)).module
+
+    def say(self, macro: str, *arguments: Any) -> list[Markup]:
+        """What each rule in force says in this place, if it has anything to say there."""
+        said: list[Markup] = []
+        self._depth += 1
+        try:
+            for option in self.design.options:
+                write = getattr(self._module(option.name), macro, None)
+                if write and (text := write(*arguments).strip()):
+                    said.append(text)
+                    self.printed.add((option.name, macro))
+        finally:
+            self._depth -= 1
+        return said
+
+    def titles(self) -> dict[str, str]:
+        """Each option's name in words, whether it is in force or not."""
+        named = [kind.name for kind in OPTIONS if self.templates.source_of(_path(kind.name))]
+        return {name: getattr(self._module(name), "title", name) for name in named}
+
+    def left_out(self) -> Iterator[tuple[str, list[str]]]:
+        """Each rule that the spec turned on and the text so far lacks, with its missing macros."""
+        for option in self.design.options:
+            if option.always or option.name in self.settings_read:
+                continue
+            path = _path(option.name)
+            names = vars(self._module(option.name)) if self.templates.source_of(path) else ()
+            stating = [name for name in names if name.startswith(_STATES_THE_RULE)]
+            missing = [name for name in stating if (option.name, name) not in self.printed]
+            if missing or not stating:
+                yield option.name, missing
