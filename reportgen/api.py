@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -33,6 +33,10 @@ Progress = Callable[[str], None]
 class CheckResult:
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
+    columns: dict[str, Any] | None = None  # `used` and `ignored`, where a data file was read
+    rows_left_out: list[dict[str, Any]] = field(default_factory=list)
+    response_not_evaluable: list[int] = field(default_factory=list)
+    summary: tuple[str, ...] = ()  # the same, in sentences
 
     @property
     def ok(self) -> bool:
@@ -40,7 +44,8 @@ class CheckResult:
 
     def to_dict(self) -> dict[str, Any]:
         problems = [vars(problem) for problem in self.problems]
-        return {"ok": self.ok, "problems": problems, "warnings": list(self.warnings)}
+        lists = {"warnings": list(self.warnings), "summary": list(self.summary)}
+        return {"ok": self.ok} | vars(self) | {"problems": problems} | lists
 
 
 def _load(
@@ -53,19 +58,12 @@ def _load(
 ) -> tuple[Spec, Trial | None]:
     from reportgen.inputs.specs.house_style import style_in
     from reportgen.inputs.specs.spec import load_spec
-    from reportgen.inputs.trial_data.data import load_data, parse_outcomes
-    from reportgen.inputs.trial_data.notation import looks_like_outcomes
+    from reportgen.inputs.trial_data.data import read_given
     from reportgen.inputs.trial_data.trial import open_trial
 
     spec = load_spec(path, None if style is None else style_in(Path(style)))
-    if data is not None and outcomes is not None:
-        raise InputError(Problem("--outcomes", "cannot be given with --data; give one of the two"))
-    if isinstance(data, str) and looks_like_outcomes(data) and not Path(data[:200]).exists():
-        data, outcomes = None, data
-    if data is not None:
-        return spec, open_trial(spec, load_data(spec, data), insert, no_insert)
-    if outcomes is not None:
-        return spec, open_trial(spec, parse_outcomes(spec, outcomes), insert, no_insert)
+    if found := read_given(spec.expected_data, data, outcomes):
+        return spec, open_trial(spec, found, insert, no_insert)
     if insert is not None or no_insert:
         flag = "--no-insert" if no_insert else "--insert"
         raise InputError(Problem(flag, "needs the trial so far; give --data or --outcomes too"))
@@ -111,8 +109,25 @@ def check(
             *_try_own_templates(loaded, trial),
         )
     except InputError as error:
-        return CheckResult(error.problems, ())
-    return CheckResult((), warnings)
+        return CheckResult((*error.problems, *_data_problems(error, data, outcomes)), ())
+    account = trial.data.account if trial else None
+    summary = tuple(writer.sentences("reading", account=account))
+    return CheckResult((), warnings, summary=summary, **account.fields() if account else {})
+
+
+def _data_problems(
+    error: InputError, data: FilePath | None, outcomes: str | None
+) -> tuple[Problem, ...]:
+    """Where the spec is wrong, but says enough to read the data by."""
+    from reportgen.inputs.specs.expected_data import SpecError
+    from reportgen.inputs.trial_data.data import read_given
+
+    try:
+        if isinstance(error, SpecError) and error.expected_data:
+            read_given(error.expected_data, data, outcomes)
+    except InputError as more:
+        return more.problems
+    return ()
 
 
 def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
@@ -134,7 +149,7 @@ def boundaries(spec: FilePath) -> Boundaries:
     loaded, _ = _load(spec)
     tables = planned_tables(loaded.design)
     warnings = [*input_warnings(loaded), *design_writer(loaded, tables).sentences("surprises")]
-    return boundaries_of(loaded.design, tables, warnings)
+    return replace(boundaries_of(loaded.design, tables, warnings), _names=loaded.names)
 
 
 @disk_errors()
@@ -160,10 +175,10 @@ def oc(
         message = "needs a random_scenarios section in the spec, and no trial data"
         raise InputError(Problem("--random-only", message))
     if trial:
-        return OperatingCharacteristics(evaluation.onward(trial, pool), [], warnings)
+        return OperatingCharacteristics(evaluation.onward(trial, pool), [], warnings, loaded.names)
     results = [] if random_only else evaluation.from_the_start(loaded, pool).results
     return OperatingCharacteristics(
-        results, evaluation.under_random_scenarios(loaded, pool), warnings
+        results, evaluation.under_random_scenarios(loaded, pool), warnings, loaded.names
     )
 
 
@@ -176,7 +191,7 @@ def decide(
     no_insert: bool = False,
 ) -> Decision:
     """The next dose and why. `insert` adds a dose by committee decision; `no_insert` declines one."""
-    from reportgen.results.decision import decision_of
+    from reportgen.results.decision import decision_in
     from reportgen.results.inserted_dose import table_in_force
     from reportgen.writing.context import design_writer, trial_context
     from reportgen.writing.notices import input_warnings
@@ -186,14 +201,17 @@ def decide(
         raise InputError(
             Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT")
         )
-    decision = decision_of(trial.conduct)
+    decision = decision_in(trial)
     writer = design_writer(
         loaded, [], **trial_context(trial.conduct, decision, table_in_force(trial.conduct))
     )
     return replace(
         decision,
         reason=" ".join(writer.sentences("reason")),
-        summary=tuple(writer.sentences("decision")),
+        summary=(
+            *writer.sentences("decision"),
+            *writer.sentences("reading", account=trial.data.account),
+        ),
         warnings=(*input_warnings(loaded, trial), *writer.sentences("surprises")),
     )
 

@@ -5,6 +5,21 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import overload
 
 MINUS = "−"
+# Never in the machine's language.
+MONTHS = (
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+)
 _WIDE = Context(prec=400)
 
 
@@ -25,6 +40,18 @@ def fixed(value: float, decimals: int = 2) -> str:
 def plain(value: float) -> str:
     """A value that the user gave, such as a dose: every digit, and no trailing zeros."""
     return _text(_decimal(value).normalize())
+
+
+def power_of_ten(value: float) -> str:
+    """3000000 as 3 × 10⁶."""
+    power = _decimal(value).adjusted()
+    raised = str(power).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+    return f"{_text(_decimal(value).scaleb(-power).normalize())} × 10{raised}"
+
+
+def listing(items: Iterable[object], last: str = "and") -> str:
+    *leading, final = [str(item) for item in items] or [""]
+    return f"{', '.join(leading)} {last} {final}" if leading else final
 
 
 def rate(value: float) -> str:

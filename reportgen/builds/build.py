@@ -18,7 +18,7 @@ from reportgen.results import software
 from reportgen.results.workers import Workers
 from reportgen.writing.completeness import require_every_rule
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xpt", ".sas7bdat")
 
 
 @dataclass(frozen=True)

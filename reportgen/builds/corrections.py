@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.builds.compose import Composed
-from reportgen.problems import ReportgenError
+from reportgen.builds.number_changes import csv_changes
+from reportgen.problems import InputError, ReportgenError
+
+_COHORTS = "tables/cohorts.csv"
 
 
 @dataclass(frozen=True)
@@ -20,7 +23,23 @@ class Correction:
     touches: Callable[[Path, Composed | ReportgenError], bool]
 
 
-CORRECTIONS: tuple[Correction, ...] = ()
+def _data_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bool:
+    if isinstance(rebuilt, InputError):
+        return all(Path(problem.file).stem == "data" for problem in rebuilt.problems)
+    if not isinstance(rebuilt, Composed) or _COHORTS not in rebuilt.tables:
+        return False
+    stored = (folder / _COHORTS).read_bytes() if (folder / _COHORTS).is_file() else b""
+    return any(csv_changes(stored, rebuilt.tables[_COHORTS]))
+
+
+CORRECTIONS: tuple[Correction, ...] = (
+    Correction(
+        "1.1.0",
+        "Release 1.0 could misread a data file. It passed over evaluable flags, dates, visits, "
+        "schedules and marked or uncalculated rows; these are now read, or the file is refused.",
+        _data_read_otherwise,
+    ),
+)
 
 
 def corrections_since(

@@ -23,7 +23,9 @@ app = typer.Typer(
 
 Spec = Annotated[Path, Argument(metavar="SPEC", help="The trial's YAML spec.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A build's folder.")]
-Data = Annotated[str | None, Option(metavar="FILE", help="The trial so far: CSV, TSV or XLSX.")]
+Data = Annotated[
+    str | None, Option(metavar="FILE", help="The trial so far: CSV, TSV, XLSX or SAS.")
+]
 Outcomes = Annotated[
     str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')
 ]
@@ -79,7 +81,11 @@ def check(spec: Spec, data: Data = None, outcomes: Outcomes = None, as_json: Jso
     report(
         result,
         as_json,
-        lambda: print(f"No problems in {spec}{' or the data' * bool(data or outcomes)}."),
+        lambda: print(
+            f"No problems in {spec}{' or the data' * bool(data or outcomes)}.",
+            *result.summary,
+            sep="\n",
+        ),
     )
 
 

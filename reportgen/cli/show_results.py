@@ -5,7 +5,8 @@ from functools import partial
 from itertools import groupby
 
 from reportgen.cli.terminal import say, table
-from reportgen.numbers import fixed, mean_count, percent, plain
+from reportgen.inputs.dose_names import DoseNames
+from reportgen.numbers import fixed, mean_count, percent
 from reportgen.results.boundaries import Boundaries, table_rows
 from reportgen.results.characteristics import (
     OperatingCharacteristics,
@@ -51,7 +52,10 @@ def boundaries(found: Boundaries) -> None:
     for dose, group in groupby(rows, lambda row: row.get("dose")):
         sizes = list(group)
         table(
-            ["Participants" + (f" at {plain(dose)}" if dose else ""), *(row["n"] for row in sizes)],
+            [
+                "Participants" + (f" at {found._names.level(dose)}" if dose else ""),
+                *(row["n"] for row in sizes),
+            ],
             [
                 [label, *(row[name] for row in sizes)]
                 for name, label in lines.items()
@@ -66,7 +70,7 @@ def boundaries(found: Boundaries) -> None:
 
 def characteristics(found: OperatingCharacteristics) -> None:
     for scenario in dict.fromkeys(result.scenario for result in found.results):
-        _scenario([result for result in found.results if result.scenario == scenario])
+        _scenario([result for result in found.results if result.scenario == scenario], found._names)
     for design, results in groupby(found.results, lambda result: result.design):
         group = list(results)
         if group[0].trials:
@@ -81,17 +85,17 @@ def characteristics(found: OperatingCharacteristics) -> None:
         _random(found.random)
 
 
-def _scenario(results: Sequence[ScenarioResult]) -> None:
+def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     truth = max(results, key=lambda result: len(result.doses))
     efficacy = truth.true_efficacy
-    aims = f"true MTD {plain(truth.true_mtd)}" if truth.true_mtd else "no true MTD"
-    aims += f", true OBD {plain(truth.true_obd)}" if truth.true_obd else ""
+    aims = f"true MTD {names.level(truth.true_mtd)}" if truth.true_mtd else "no true MTD"
+    aims += f", true OBD {names.level(truth.true_obd)}" if truth.true_obd else ""
     say(f"Scenario {truth.scenario} ({aims})", bold=True)
     rows: list[list[object]] = [["", "True DLT rate", *map(fixed, truth.true_toxicity), ""]]
     if efficacy:
         rows.append(["", "True response rate", *map(fixed, efficacy), ""])
     rows += [row for result in results for row in _by_dose(result, truth.doses)]
-    table(["Design", "Dose", *map(plain, truth.doses), "None"], rows, stubs=2)
+    table(["Design", "Dose", *map(names.level, truth.doses), "None"], rows, stubs=2)
 
     measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
     measures["treated_above_mtd"] = "Treated\nabove (%)"
@@ -177,6 +181,6 @@ def decision(found: Decision) -> None:
                     *(limits and "-".join(map(percent, limits)) for limits in intervals),
                 ]
             )
-    table(["Dose", *(plain(dose.dose) for dose in doses)], rows)
+    table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
     for index, paragraph in enumerate(found.summary):
         say(paragraph, bold=index == 0)

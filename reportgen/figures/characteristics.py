@@ -7,7 +7,7 @@ import numpy as np
 
 from designs.arrays import Array
 from reportgen.figures.drawing import dose_axis, legend_below, series_style, short
-from reportgen.numbers import plain
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.results.characteristics import ScenarioResult
 
 MOST_PANELS = 24
@@ -20,6 +20,7 @@ def scenarios(
     names: Sequence[str],
     target: float,
     labels: Mapping[str, str],
+    dose_names: DoseNames,
 ) -> None:
     """A small panel for each scenario."""
     results = results[:MOST_PANELS]
@@ -42,7 +43,7 @@ def scenarios(
         axes.set(title=short(name, 66 // columns), ylim=(0, 1), yticks=[0, 0.5, 1])
         dose_axis(
             axes,
-            [plain(dose) for dose in result.doses],
+            [dose_names.tick(dose) for dose in result.doses],
             (figure.get_figwidth() - 0.6) / columns - 0.15,
         )
         axes.tick_params(labelbottom=index + columns >= len(results))
@@ -123,6 +124,7 @@ def random_curves(
     doses: Sequence[float],
     titles: Sequence[str],
     labels: Mapping[str, str],
+    dose_names: DoseNames,
 ) -> None:
     """For each set of rates [dose, scenario]: a few curves, and the median and spread of all."""
     panels = figure.subplots(1, len(rates), sharey=True, squeeze=False)[0]
@@ -133,7 +135,9 @@ def random_curves(
         middle = axes.plot(median, **series_style(0))
         axes.set(ylim=(0, 1), title=title, xlabel=labels["dose"])
         dose_axis(
-            axes, [plain(dose) for dose in doses], (figure.get_figwidth() - 0.6) / len(rates) - 0.15
+            axes,
+            [dose_names.tick(dose) for dose in doses],
+            (figure.get_figwidth() - 0.6) / len(rates) - 0.15,
         )
     panels[0].set_ylabel(labels["rate"])
     legend_below(

@@ -8,7 +8,7 @@ import numpy as np
 from designs.borrowing.blrm import curve
 from designs.conduct import Cohort, Conduct
 from reportgen.figures.drawing import dose_axis, legend_below
-from reportgen.numbers import plain
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.results.decision import Decision, DoseSummary
 from reportgen.results.evidence import Evidence
 
@@ -25,7 +25,11 @@ def _participants(cohort: Cohort) -> list[str]:
 
 
 def course(
-    figure: Any, trials: Sequence[Conduct], titles: Sequence[str], labels: Mapping[str, str]
+    figure: Any,
+    trials: Sequence[Conduct],
+    titles: Sequence[str],
+    labels: Mapping[str, str],
+    dose_names: DoseNames,
 ) -> None:
     """A mark for each participant. Counts do not say who both responded and had a DLT, so
     responses have a line of their own."""
@@ -66,7 +70,7 @@ def course(
             centres[::step], [str(number + 1) for number in range(len(centres))][::step]
         )
         axes.set_yticks(
-            range(0, len(doses), dose_step), [plain(dose) for dose in doses[::dose_step]]
+            range(0, len(doses), dose_step), [dose_names.level(dose) for dose in doses[::dose_step]]
         )
         axes.set(
             xlim=(-1, max(first, 12) - 1), ylim=(-0.6, len(doses) - 0.4), ylabel=labels["dose"]
@@ -104,6 +108,7 @@ def fitted_curve(
     evidence: Evidence,
     endpoint: str,
     labels: Mapping[str, str],
+    dose_names: DoseNames,
 ) -> None:
     design, dose = conduct.design, conduct.inserted_dose
     axes, handles = figure.subplots(), {}
@@ -128,7 +133,7 @@ def fitted_curve(
         axes.minorticks_off()
     axes.set_xticks(
         conduct.doses,
-        [plain(value) for value in conduct.doses],
+        [dose_names.tick(value) for value in conduct.doses],
         rotation=90 * (len(conduct.doses) > 6),
     )
     axes.set(ylim=(0, 1), xlabel=labels["dose"], ylabel=labels["rate"])
@@ -141,6 +146,7 @@ def estimates(
     targets: Sequence[float],
     titles: Sequence[str],
     labels: Mapping[str, str],
+    dose_names: DoseNames,
 ) -> None:
     panels, handles = figure.subplots(1, len(targets), sharey=True, squeeze=False)[0], {}
     doses = decision.doses
@@ -169,6 +175,8 @@ def estimates(
                 )
         axes.set(ylim=(0, 1), ylabel=title, xlabel=labels["dose"])
         dose_axis(
-            axes, [plain(dose.dose) for dose in doses], figure.get_figwidth() / len(targets) - 0.6
+            axes,
+            [dose_names.tick(dose.dose) for dose in doses],
+            figure.get_figwidth() / len(targets) - 0.6,
         )
     legend_below(figure, list(handles.values()), [labels[name] for name in handles], 2.0)

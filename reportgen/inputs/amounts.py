@@ -11,10 +11,18 @@ _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(
     r"([+-]?[1-9]\d{0,2}([.,'’_ ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?", re.ASCII
 )
+_RAISED = re.compile(r"(?<=[0-9])⁻?[⁰¹²³⁴-⁹]+")
+_POWER_OF_TEN = re.compile(
+    r"(?:(\d+(?:[.,]\d+)?) ?[x×*·] ?10 ?(?:\^|\*\*|e)|10 ?(?:\^|\*\*)) ?([+-]?\d{1,2})(?!\d)",
+    re.IGNORECASE,
+)
 
 
 def tidy(text: str) -> str:
     """Full-width digits, odd spaces and invisible marks, as plain text."""
+    if text.isascii():
+        return " ".join(text.split())
+    text = _RAISED.sub(r"^\g<0>", text)  # or 10⁶ would become 106
     text = unicodedata.normalize("NFKC", text).replace("−", "-")
     return " ".join("".join(char for char in text if unicodedata.category(char) != "Cf").split())
 
@@ -30,7 +38,9 @@ def readings(text: str) -> list[float]:
 
 
 def split_unit(text: str) -> tuple[str, str]:
-    """ "2.5 mg" as ("2.5", "mg")."""
+    """ "2.5 mg" as ("2.5", "mg"), and "3x10^6 cells" as ("3e6", "cells")."""
+    if power := _POWER_OF_TEN.match(text):
+        return f"{power[1] or 1}e{power[2]}", text[power.end() :].strip()
     match = _NUMBER_THEN_UNIT.fullmatch(text) if len(text) < 100 else None
     return (match[1].strip(), match[2]) if match else (text, "")
 
@@ -41,6 +51,7 @@ def same_unit(first: str, second: str) -> bool:
 
 def _unit_key(unit: str) -> str:
     key = re.sub(r"[\s^]", "", tidy(unit).casefold().replace(" per ", "/")).rstrip(".")
+    key = re.sub(r"^[x×](?=10)", "", key)
     for name, symbol in (("microgram", "ug"), ("milligram", "mg"), ("mcg", "ug"), ("μ", "u")):
         key = re.sub(f"{name}(me)?s?" if name.endswith("gram") else name, symbol, key)
     return key

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from designs.design import Design
 from designs.tables import Cells, ordinary_table, surprises
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame
 
@@ -60,6 +61,7 @@ class Boundaries:
     warnings: tuple[str, ...]
     _tables: dict[float | None, list[dict[str, int | None]]] = field(repr=False)
     _start: float = field(repr=False)
+    _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
     def table(self) -> "pd.DataFrame":

@@ -1,12 +1,13 @@
 """Operating characteristics as users get them: by design, scenario and dose."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from designs.arrays import NONE
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
 from designs.design import Design
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame
 
@@ -72,6 +73,7 @@ class OperatingCharacteristics:
     results: list[ScenarioResult]
     random: list[RandomResult]
     warnings: tuple[str, ...] = ()
+    _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
     def overall(self) -> "pd.DataFrame":

@@ -1,6 +1,6 @@
 """The next dose of a real trial, and what would be selected now."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,6 +12,8 @@ from designs.borrowing.fits import TOXICITY, fit_at
 from designs.conduct import Conduct, Departure, options
 from designs.selection import Selection, select
 from designs.step import Step
+from reportgen.inputs.dose_names import DoseNames
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame
 
@@ -60,6 +62,7 @@ class DoseSummary:
     toxicity_interval: list[float] | None
     efficacy_estimate: float | None
     efficacy_interval: list[float] | None
+    label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -75,6 +78,10 @@ class Decision(NextStep):
     reason: str = ""
     summary: tuple[str, ...] = ()  # the whole recommendation, in paragraphs
     warnings: tuple[str, ...] = ()
+    columns: dict[str, Any] | None = None  # `used` and `ignored`; None for typed outcomes
+    rows_left_out: list[dict[str, Any]] = field(default_factory=list)
+    response_not_evaluable: list[int] = field(default_factory=list)
+    _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -90,7 +97,8 @@ class Decision(NextStep):
             }
             for departure in self.departures
         ]
-        return asdict(self) | {
+        public = {name: value for name, value in asdict(self).items() if name != "_names"}
+        return public | {
             "departures": departures,
             "summary": list(self.summary),
             "warnings": list(self.warnings),
@@ -139,6 +147,13 @@ def decision_of(conduct: Conduct) -> Decision:
         doses=doses,
         departures=list(conduct.departures),
     )
+
+
+def decision_in(trial: Trial) -> Decision:
+    """With the doses' labels, and the account of the data file."""
+    decision, names, account = decision_of(trial.conduct), trial.spec.names, trial.data.account
+    doses = [replace(dose, label=names.labels.get(dose.dose)) for dose in decision.doses]
+    return replace(decision, doses=doses, _names=names, **account.fields() if account else {})
 
 
 def exact_interval(events: int, patients: int) -> list[float]:

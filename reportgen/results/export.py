@@ -72,6 +72,8 @@ def _settings(study: Study) -> dict[str, Any]:
             "levels": [json_dose(dose) for dose in spec.design.levels],
             "unit": spec.unit,
             "start": json_dose(spec.design.start),
+            "labels": list(spec.names.labels.values()) or None,
+            "schedule": spec.names.schedule,
         },
         **settings_of(spec.design),
         "scenarios": {

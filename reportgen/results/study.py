@@ -13,7 +13,7 @@ from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results import evaluation
 from reportgen.results.boundaries import DoseTable, planned_tables
 from reportgen.results.characteristics import RandomResult, ScenarioResult
-from reportgen.results.decision import Decision, decision_of
+from reportgen.results.decision import Decision, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
 from reportgen.results.insertion_states import InsertionStates, insertion_states
@@ -101,7 +101,7 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
         for option in options(design, conduct.decided)
         if option.dose is not None and not option.stop
     }
-    return UnderWay(trial, decision_of(conduct), ahead, amendment)
+    return UnderWay(trial, decision_in(trial), ahead, amendment)
 
 
 def _examples(spec: Spec) -> list[ExampleTrial]:

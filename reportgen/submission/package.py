@@ -83,7 +83,7 @@ def package_folder(
         "restyled": bool(spec.style.word_template or spec.style.fonts),
     }
     writer = Writer(
-        context, replace(spec.style, wording=bundled_wording()), spec.unit, spec.study.date
+        context, replace(spec.style, wording=bundled_wording()), spec.names, spec.study.date
     )
     files = _pdfs(folder, lock, composed) | {name: text for name, (_, text) in inputs.items()}
     report, _ = render_all([written_report(qualification)], ["pdf"], spec.style, page_size)

@@ -1,13 +1,12 @@
 """What a reviewer needs to write a package's documents again: its inputs as text, and the flags."""
 
-import json
 from typing import Any
 
 from reportgen.inputs.files import as_utf8
 from reportgen.inputs.specs.house_style import WORDING_FILE
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.specs.wording import bundled_wording
-from reportgen.inputs.trial_data.data import AS_READ
+from reportgen.inputs.trial_data.account import AS_READ
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import plain
 from reportgen.results.export import cohort_rows, csv_bytes
@@ -32,9 +31,8 @@ def _counts(trial: Trial) -> bytes:
     """No participant can be told from these. One cell keeps what the memo says of the source."""
     rows = [dict(row) for row in cohort_rows(trial.data.cohorts)]
     if not rows:
-        return b"cohort,dose,patients,dlts,responses\n"
-    if trial.data.cohorts_inferred:
-        rows[0][AS_READ] = json.dumps({"cohorts_inferred": True})
+        return f"cohort,dose,patients,dlts,responses,{AS_READ}\n".encode()
+    rows[0][AS_READ] = account.stored() if (account := trial.data.account) else ""
     return csv_bytes(rows)
 
 

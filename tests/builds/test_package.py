@@ -9,7 +9,7 @@ import pytest
 import reportgen
 from tests.support.reading import pdf_text
 from tests.support.released import lock_of_1_0
-from tests.support.specs import write_spec
+from tests.support.specs import ROOT, write_spec
 
 pytestmark = pytest.mark.usefixtures("qualified")
 SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
@@ -122,3 +122,17 @@ def test_a_pdf_that_the_build_did_not_write_is_not_shipped(tmp_path):
     reportgen.lock(folder)
     [protocol] = reportgen.package(folder).folder.rglob("protocol.pdf")
     assert "closest to the target of 0.25" in " ".join(pdf_text(protocol).split())
+
+
+def test_a_package_holds_no_identifier_or_date_and_reruns_to_the_same_memo(
+    tmp_path_factory, tmp_path, cli
+):
+    home = tmp_path_factory.mktemp("adsl")
+    spec = home / "spec.yaml"
+    spec.write_text((ROOT / "specs/adsl-trial.yaml").read_text() + "documents: {formats: md}\n")
+    build = reportgen.build(spec, ROOT / "specs/adsl.xpt", out=home / "out", mcmc=False)
+    reportgen.lock(build.folder)
+    package = reportgen.package(build.folder)
+    assert follow_the_instructions(package, tmp_path, cli) == text_of(build.folder)
+    for text in ((tmp_path / "data.csv").read_text(), str(text_of(build.folder))):
+        assert not re.search("01-00|2026-0|April", text)

@@ -45,3 +45,10 @@ def test_the_frozen_wording_is_that_of_1_0(tmp_path):
         if hashlib.sha256(source.content).hexdigest() != locked[f"inputs/templates/{name}"]
     ]
     assert differing == ["sap.md.j2"]  # the one file that its user edited
+
+
+def test_data_that_1_0_misread_are_a_listed_correction(tmp_path, cli):
+    result = cli("verify", lock_of_1_0("ignored-flag", tmp_path))
+    assert result.code == 1
+    for words in ("files are intact", "could misread a data file", "Release 1.0.0 reproduces"):
+        assert words in result.out

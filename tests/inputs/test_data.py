@@ -119,7 +119,7 @@ def test_files_as_people_save_them(name):
         (b"\xd0\xcf\x11\xe0", "old or password-protected"),
         (b"PK\x03\x04junk", "not a readable"),
         (workbook(*[[["dose", "dlt"], [2.5, "N"]]] * 2), "several sheets"),
-        (workbook([["dose", "dlt"], [2.5, "=1-1"]]), "pending"),
+        (workbook([["dose", "dlt"], [2.5, "=1-1"]]), "cell B2 is a formula with no stored value"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "bytes",
 )

@@ -14,6 +14,7 @@ from designs.rules import RULES
 from designs.rules.base import Rule
 from reportgen import limits
 from reportgen.inputs.amounts import canonical
+from reportgen.inputs.dose_names import label_key
 from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.yaml_tree import KeyPath
@@ -39,6 +40,7 @@ def planned_levels(report: Report, doses: schema.Doses | None) -> tuple[float, .
     if doses.start is not None and doses.start not in levels:
         message = f"{plain(doses.start)} is not a planned dose; give one of {listed(levels)}"
         report.error(("doses", "start"), f"{message} (a dose, not its position)")
+    _check_labels(report, doses.labels, len(levels))
     for index, (lower, upper) in enumerate(pairwise(levels), 1):
         if upper <= lower:
             report.error(
@@ -47,6 +49,16 @@ def planned_levels(report: Report, doses: schema.Doses | None) -> tuple[float, .
                 "rising order, with no thousands separator",
             )
     return levels
+
+
+def _check_labels(report: Report, labels: Sequence[str] | None, count: int) -> None:
+    if labels is not None and len(labels) != count:
+        message = f"has {len(labels)} labels for {count} doses; give one for each, in their order"
+        report.error(("doses", "labels"), message)
+    keys = [label_key(label) for label in labels or ()]
+    for index, key in enumerate(keys):
+        if key in keys[:index]:
+            report.error(("doses", "labels", index), "names another dose too; choose another label")
 
 
 def over_planned(

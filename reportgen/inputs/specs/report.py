@@ -6,6 +6,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.specs.schema import Section, SpecFile
 from reportgen.inputs.specs.yaml_tree import KeyPath, Node
 from reportgen.problems import Problem, nearest, quoted
@@ -17,7 +18,7 @@ AnySection = TypeVar("AnySection", bound=Section)
 class Report:
     file: str
     tree: Node
-    unit: Any
+    names: DoseNames
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
     wrong: set[tuple[str | int, ...]] = field(default_factory=set)  # the keys that have a problem
@@ -47,7 +48,7 @@ class Report:
     def read(self, model: type[AnySection], data: Mapping[str, Any], path: KeyPath) -> AnySection:
         """The section; if it has problems, they are reported and the wrong values are None."""
         try:
-            return model.model_validate(data, context={"unit": self.unit})
+            return model.model_validate(data, context={"names": self.names})
         except ValidationError as failure:
             errors = failure.errors(include_input=False)
         misspelt = {
@@ -60,7 +61,7 @@ class Report:
         for error in errors:
             if error["type"] != "missing" or error["loc"] not in misspelt:
                 self.error((*path, *error["loc"]), _message(model, error))
-        return model.model_validate(data, context={"unit": self.unit, "lenient": True})
+        return model.model_validate(data, context={"names": self.names, "lenient": True})
 
 
 def section_of(annotation: Any) -> type[Section] | None:

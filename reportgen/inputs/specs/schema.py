@@ -21,6 +21,7 @@ from designs.characteristics.random_scenarios import SHAPES
 from designs.rules import RULES
 from reportgen import limits
 from reportgen.inputs.specs.values import (
+    Amount,
     Date,
     Dose,
     Flag,
@@ -126,9 +127,59 @@ class Study(Section):
 
 
 class Doses(Section):
-    levels: list[Dose] = key("The planned doses, rising.")
+    levels: list[Amount] = key("The planned doses, rising.")
+    labels: list[Name] | None = key(
+        "The protocol's names for them, such as `DL-1, DL1, DL2`. A label may stand for its dose "
+        "anywhere.",
+        None,
+    )
     unit: Name = key("Their unit, such as `mg` or `µg/kg`.")
     start: Dose | None = key("The starting dose: a dose, not an index.", None, shown="the lowest")
+    schedule: Name | None = key("Printed with the doses, such as `twice daily`.", None)
+
+
+class Columns(Section):
+    dose: Name | None = key("The dose assigned: an amount or a label.", None)
+    dlt: Name | None = key("Yes or no; in a row a cohort, the count.", None)
+    response: Name | None = key("Likewise.", None)
+    evaluable: Name | None = key("Likewise.", None)
+    not_evaluable: Name | None = key("Its opposite.", None)
+    patient: Name | None = key("The participant's identifier.", None)
+    patients: Name | None = key("The cohort's size, where a row is a cohort.", None)
+    cohort: Name | None = key("The cohort's label.", None)
+    start_date: Name | None = key("The date of the first dose.", None)
+    unit: Name | None = key("The dose's unit.", None)
+    schedule: Name | None = key("The dose's schedule.", None)
+    backfill: Name | None = key("Yes for a backfill participant or cohort.", None)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_plurals(cls, data: Any) -> Any:
+        names = {"dlts": "dlt", "responses": "response", "participant": "patient"}
+        if not isinstance(data, dict) or any(names.get(name) in data for name in data):
+            return data
+        return {names.get(name, name): header for name, header in data.items()}
+
+
+Headers = Annotated[list[Name], one_or_more]
+
+
+class Data(Section):
+    columns: Columns = key(
+        "The header of each role's column. It wins over any guess.", Columns.model_construct()
+    )
+    where: dict[Name, Headers] = key("Keep only the rows with these values: `{PART: A}`.", {})
+    ignore: Headers = key("Columns that are known not to matter.", [], shown="none")
+    blank_is_no: Headers = key("Columns in which a blank means no.", [], shown="none")
+    date_order: Annotated[str, one_of("dmy", "mdy")] | None = key(
+        "How to read `03/04/2026`.", None, shown="as the other dates show"
+    )
+    doses_are: Annotated[str, one_of("levels", "amounts")] | None = key(
+        "What bare numbers in the dose column are.", None, shown="amounts, unless in doubt"
+    )
+    marked_rows: Annotated[str, one_of("keep", "drop")] | None = key(
+        "What to do with a workbook's hidden and struck-through rows.", None, shown="refuse them"
+    )
 
 
 class StatedBoundaries(Section):
@@ -234,7 +285,7 @@ class Blrm(Section):
 
 
 class Insertion(Section):
-    candidates: Annotated[list[Dose] | None, one_or_more] = key(
+    candidates: Annotated[list[Amount] | None, one_or_more] = key(
         "The doses that the rule may insert, at most one in a gap.",
         None,
         shown="the midpoint of every gap",
@@ -340,6 +391,7 @@ class SpecFile(Section):
     insertion: Annotated[Insertion | None, or_none] = key(
         "One mid-trial dose insertion. `insertion: {}` takes every default.", None, shown="none"
     )
+    data: Data = key("How to read the trial's data files.", Data.model_construct())
     scenarios: list[Scenario] | None = key(
         "True rates under which to evaluate the designs.",
         None,

@@ -11,14 +11,16 @@ from designs.characteristics.scenarios import Scenario, standard_scenarios
 from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import FilePath, Source, decode, read_file
 from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.compare import PRIMARY, compared_designs
 from reportgen.inputs.specs.designs import build_design, planned_levels
+from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
-from reportgen.inputs.specs.yaml_tree import KeyPath, parse_yaml
+from reportgen.inputs.specs.yaml_tree import KeyPath, Node, parse_yaml
 from reportgen.problems import InputError, Problem, quoted
 
 # Runs of high bytes, as Cyrillic or Chinese give, or UTF-8 that a stray byte has spoilt.
@@ -37,7 +39,8 @@ class Spec:
     source: Source
     report: Report
     study: schema.Study
-    unit: str
+    names: DoseNames
+    expected_data: ExpectedData
     designs: dict[str, Design]  # the primary first; all over the same doses
     scenarios: list[Scenario]
     has_standard_scenarios: bool
@@ -49,6 +52,10 @@ class Spec:
     @property
     def design(self) -> Design:
         return self.designs[PRIMARY]
+
+    @property
+    def unit(self) -> str:
+        return self.names.unit
 
     @property
     def warnings(self) -> list[Problem]:
@@ -99,20 +106,23 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         style = style or read_house_style(report, spec.documents, folder)
         if spec.documents.formats == []:
             report.error(("documents", "formats"), "is empty; list at least one of docx, pdf, md")
-    _raise_problems(report)
+    expected = _expected_data(report, spec, levels, designs.get(PRIMARY), needs_efficacy)
+    _raise_problems(report, expected)
+    assert expected is not None
 
     designs = {name: design.with_doses(doses) for name, design in designs.items()}
     primary, target_efficacy = designs[PRIMARY], targets[0] if targets else None
     generators = []
     if spec.random_scenarios:
         generators = build_generators(report, spec.random_scenarios, primary, target_efficacy)
-        _raise_problems(report)
+        _raise_problems(report, expected)
     how = spec.characteristics
     return Spec(
         source,
         report,
         spec.study,
-        spec.doses.unit,
+        report.names,
+        expected,
         designs,
         scenarios or standard_scenarios(primary, target_efficacy),
         not scenarios,
@@ -134,10 +144,56 @@ def _open(source: Source) -> tuple[Report, dict[str, Any]]:
             "`reportgen init` writes one to start from",
             tree.line,
         )
-    unit = raw["doses"].get("unit") if isinstance(raw.get("doses"), dict) else None
-    report = Report(source.name, tree, unit, problems)
+    report = Report(source.name, tree, _dose_names(source, tree, raw.get("doses")), problems)
     report.warnings.extend(code_page_warnings)
+    for path, node in tree.scalars():
+        if node.cut:
+            message = (
+                f"ends at {quoted(node.value)}, since YAML takes {quoted(node.cut)} for a comment"
+            )
+            report.warn(
+                path, f"{message}; if that is part of the text, put quotes around the whole"
+            )
     return report, raw
+
+
+def _dose_names(source: Source, tree: Node, given: Any) -> DoseNames:
+    """Read ahead of the rest, which may use them. Their problems are reported with the rest."""
+    if not isinstance(given, dict):
+        return DoseNames()
+    unit = given["unit"].strip() if isinstance(given.get("unit"), str) else ""
+    doses = Report(source.name, tree, DoseNames(unit)).read(schema.Doses, given, ())
+    levels = tuple(doses.levels or ())
+    labels = dict(zip(levels, doses.labels or (), strict=False))
+    return DoseNames(doses.unit or unit, levels, labels, doses.schedule)
+
+
+def _expected_data(
+    report: Report,
+    spec: schema.SpecFile,
+    levels: tuple[float, ...] | None,
+    design: Design | None,
+    takes_responses: bool,
+) -> ExpectedData | None:
+    """None if the doses or the data section are themselves wrong."""
+    if not levels or any(key[:1] in (("doses",), ("data",)) for key in report.wrong):
+        return None
+    given = spec.design
+    rule = RULES.get(given.type) if given else None
+    listed = spec.insertion.candidates if spec.insertion else None
+    return ExpectedData(
+        report.names,
+        spec.data,
+        (spec.study and spec.study.drug) or "",
+        spec.doses.start or levels[0],
+        design.candidates if design else tuple(listed or ()),
+        "insertion" in spec.model_fields_set
+        and (spec.insertion is not None or report.has_error(("insertion",))),
+        (given and given.cohort_size) or 3,
+        bool(given and given.titration),
+        bool(rule and rule.uses_efficacy),
+        takes_responses,
+    )
 
 
 def _check_code_page(source: Source, text: str) -> list[Problem]:
@@ -163,6 +219,8 @@ def _check_code_page(source: Source, text: str) -> list[Problem]:
     ]
 
 
-def _raise_problems(report: Report) -> None:
+def _raise_problems(report: Report, expected: ExpectedData | None) -> None:
     if report.problems:
-        raise InputError(sorted(report.problems, key=lambda problem: problem.line or 0))
+        error = SpecError(sorted(report.problems, key=lambda problem: problem.line or 0))
+        error.expected_data = expected
+        raise error

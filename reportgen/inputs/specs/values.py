@@ -140,10 +140,25 @@ def _date(value: Any) -> datetime.date:
 
 
 def _dose(value: Any, info: ValidationInfo) -> float:
+    """An amount, or a label that stands for one."""
+    text, names = amounts.tidy(_scalar(value, "a dose")), (info.context or {}).get("names")
+    if names is None or (dose := names.labelled(text)) is None:
+        if names and names.labels and text[0].isalpha():
+            labels = ", ".join(names.labels.values())
+            raise ValueError(f"{quoted(value)} is not a label; give an amount, or one of {labels}")
+        return _amount(value, info)
+    as_amount = amounts.readings(text)[:1]
+    if as_amount and as_amount != [dose] and names.levels[0] <= as_amount[0] <= names.levels[-1]:
+        either = f'"{text} {names.unit}" or "DL{text}"'
+        raise ValueError(f"{quoted(value)} could be an amount or a label; write {either}")
+    return float(dose)
+
+
+def _amount(value: Any, info: ValidationInfo) -> float:
     number, unit = amounts.split_unit(amounts.tidy(_scalar(value, "a dose")))
-    expected = (info.context or {}).get("unit")
-    if unit and isinstance(expected, str) and not amounts.same_unit(unit, expected):
-        raise ValueError(f"{quoted(value)} is not in {expected}; give a number in that unit")
+    names = (info.context or {}).get("names")
+    if unit and names and names.unit and not amounts.same_unit(unit, names.unit):
+        raise ValueError(f"{quoted(value)} is not in {names.unit}; give a number in that unit")
     dose = amounts.canonical(_number(number, "a dose"))
     if not amounts.is_dose(dose):
         raise ValueError(f"{quoted(value)} is out of range; give a dose above 0 (1e-12 to 1e15)")
@@ -170,6 +185,7 @@ Text = Annotated[str, _text(limits.TEXT_CHARACTERS)]
 Flag = Annotated[bool, PlainValidator(_flag, json_schema_input_type=bool)]
 Date = Annotated[datetime.date, PlainValidator(_date, json_schema_input_type=str)]
 Dose = Annotated[float, PlainValidator(_dose, json_schema_input_type=_typed(_NUMERIC))]
+Amount = Annotated[float, PlainValidator(_amount, json_schema_input_type=_typed(_NUMERIC))]
 Rates = Annotated[
     list[float] | dict[float, float], PlainValidator(_rates, json_schema_input_type=_typed(_RATES))
 ]

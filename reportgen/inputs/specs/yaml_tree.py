@@ -20,6 +20,7 @@ KeyPath = Sequence[str | int]
 
 _NULLS = frozenset({"", "~", "null", "Null", "NULL"})
 _CORE_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|map|seq|timestamp)|!")
+_CUT_AT_HASH = re.compile(r" #(?:[^\s#]| \d).*")  # as in "Study #2"
 _ODD_INDENT = re.compile("^[ \u00a0\u3000]+|(?<=[:,-])\u00a0", re.MULTILINE)
 
 
@@ -29,6 +30,15 @@ class Node:
     line: int
     size: int = 1
     depth: int = 1
+    cut: str = ""  # a comment that may have been meant as more of the text
+
+    def scalars(self, path: KeyPath = ()) -> Iterator[tuple[KeyPath, "Node"]]:
+        if isinstance(self.value, dict | list):
+            parts = self.value.items() if isinstance(self.value, dict) else enumerate(self.value)
+            for part, node in parts:
+                yield from node.scalars((*path, part))
+        else:
+            yield path, self
 
     def plain(self) -> Any:
         if isinstance(self.value, dict):
@@ -53,7 +63,7 @@ class Node:
 def parse_yaml(text: str, file: str) -> tuple[Node, list[Problem]]:
     """The tree, and the problems that did not stop the reading."""
     text = _ODD_INDENT.sub(lambda match: " " * len(match[0]), text)
-    builder = _Builder(file, iter(YAML(typ="safe", pure=True).parse(text)))
+    builder = _Builder(file, text, iter(YAML(typ="safe", pure=True).parse(text)))
     try:
         return builder.document(), builder.problems
     except MarkedYAMLError as error:
@@ -82,8 +92,8 @@ def _syntax_problem(file: str, text: str, error: MarkedYAMLError) -> Problem:
 
 
 class _Builder:
-    def __init__(self, file: str, stream: Iterator[Any]) -> None:
-        self.file, self.stream = file, stream
+    def __init__(self, file: str, text: str, stream: Iterator[Any]) -> None:
+        self.file, self.text, self.stream = file, text, stream
         self.problems: list[Problem] = []
         self.anchors: dict[str, Node] = {}
 
@@ -115,6 +125,9 @@ class _Builder:
         if isinstance(event, events.ScalarEvent):
             is_null = not event.style and event.value in _NULLS and "str" not in str(event.tag)
             node = Node(None if is_null else event.value, line)
+            if not event.style and re.search(r"[^\W\d]", event.value):
+                cut = _CUT_AT_HASH.match(self.text, event.end_mark.index)
+                node.cut = cut[0].strip() if cut else ""
         else:
             node = self.collection(event, depth, line)
         if event.anchor:
@@ -147,7 +160,7 @@ class _Builder:
                 message = f"duplicate key {quoted(key.value)}, first on line {first}; keep one"
                 self.problems.append(Problem(self.file, message, key.line))
             else:
-                own[key.value] = Node(value.value, key.line, value.size, value.depth)
+                own[key.value] = Node(value.value, key.line, value.size, value.depth, value.cut)
         return merged | own
 
     def check_limits(self, size: int, depth: int, line: int) -> None:

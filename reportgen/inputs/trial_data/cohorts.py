@@ -1,57 +1,111 @@
-"""Group the rows of a data file into cohorts, in the order treated."""
+"""Put the rows of a data file in the order treated, and group them into cohorts."""
 
 import re
-from collections.abc import Callable, Sequence
-from itertools import groupby
+from collections.abc import Sequence
+from itertools import groupby, pairwise
 
-from reportgen.inputs.trial_data.rows import Record, RowReader
+from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data.header import Table
+from reportgen.inputs.trial_data.rows import Record
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 
+_SORT = "sort the rows in the order treated, or add a start_date column"
 
-def group_into_cohorts(reader: RowReader, records: Sequence[Record]) -> list[list[Record]]:
-    """Problems with the order or the identifiers are added to the reader's."""
-    if not reader.by_cohort:
-        _check_participants_once(reader, records)
+
+def in_order(table: Table, records: Sequence[Record]) -> list[Record]:
+    """By the date of the first dose, if there is one; the order of the rows then plays no part."""
+    if "start_date" not in table.columns:
+        return list(records)
+    by_date = sorted(records, key=lambda record: str(record.start))
+    days = [list(same) for _, same in groupby(by_date, lambda record: record.start)]
+    ordered: list[Record] = []
+    for today, tomorrow in pairwise([*days, []]):
+        going_on, coming = {_group(r) for r in ordered[-1:]}, {_group(r) for r in tomorrow}
+        today.sort(
+            key=lambda r: (
+                _group(r) not in going_on,
+                _group(r) in coming,
+                _group(r),
+                -r.dlts,
+                r.treated,
+                r.patients,
+                r.responses,
+            )
+        )
+        new = [record for record in today if _group(record) not in going_on]
+        labels = {_number(record.cohort) for record in new}
+        if not tomorrow and len(labels) < len({record.dose for record in new}):
+            message = "two doses begin on the last date, so the current dose is not known"
+            table.refuse(new[-1].line, "start_date", f"{message}; number the cohorts in a column")
+        ordered += today
+    return ordered
+
+
+def _group(record: Record) -> tuple[int, str, float]:
+    return _number(record.cohort), cells.name_key(record.cohort), record.dose
+
+
+def _number(label: str) -> int:
+    digits = re.search(r"\d{1,9}", label)
+    return int(digits[0]) if digits else 0
+
+
+def into_cohorts(table: Table, records: Sequence[Record]) -> list[list[Record]]:
+    """`records` are in the order treated."""
     if not any(record.cohort for record in records):
-        if reader.by_cohort:
+        if table.by_cohort:
             return [[record] for record in records]
-        size = reader.design.settings.cohort_size
         runs = groupby(records, lambda record: record.dose)
-        return [cohort for _, run in runs for cohort in _split(list(run), size)]
+        return [part for _, run in runs for part in _split(list(run), table.expected.cohort_size)]
 
     cohorts: list[list[Record]] = []
-    first_line: dict[str, int] = {}
     for record in records:
-        label, previous = _key(record.cohort), cohorts[-1][0] if cohorts else None
-        complain = _complainer(reader, record)
-        if not label:
-            complain("cohort", "is blank; give the cohort on every row, or on none")
-        elif previous and label == _key(previous.cohort) and not reader.by_cohort:
+        previous = cohorts[-1][0] if cohorts else None
+        if not record.cohort:
+            mend = mends.add(mends.ignore(table.names[table.columns["cohort"]]))
+            table.refuse(record.line, "cohort", f"has no label; give one on every row, or {mend}")
+        elif (
+            previous
+            and cells.name_key(record.cohort) == cells.name_key(previous.cohort)
+            and not table.by_cohort
+        ):
             cohorts[-1].append(record)
             if record.dose != previous.dose:
                 message = f"is {plain(record.dose)}, but row {previous.line} of the same cohort has"
-                complain("dose", f"{message} {plain(previous.dose)}; a cohort has one dose")
-        else:
-            if label in first_line:
-                message = (
-                    f"cohort {quoted(record.cohort)} already stands on row {first_line[label]}"
+                table.refuse(
+                    record.line, "dose", f"{message} {plain(previous.dose)}; a cohort has one dose"
                 )
-                complain("cohort", f"{message}; list each cohort once, in the order treated")
-            elif previous and _comes_before(label, _key(previous.cohort)):
-                message = f"cohort {quoted(record.cohort)} follows {quoted(previous.cohort)}"
-                complain("cohort", f"{message}; sort the rows in the order treated")
-            first_line.setdefault(label, record.line)
+        else:
             cohorts.append([record])
+    if "start_date" not in table.columns:
+        _check_labels_fit_the_order(table, cohorts)
     return cohorts
 
 
-def _complainer(reader: RowReader, record: Record) -> Callable[[str, str], None]:
-    return lambda role, message: reader.problems.append(reader.at(record.line, role, message))
-
-
-def _key(label: str | None) -> str:
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", (label or "").casefold())
+def _check_labels_fit_the_order(table: Table, cohorts: Sequence[Sequence[Record]]) -> None:
+    """Sites often name a cohort after its dose level, so a label may return, or be a lower one."""
+    expected, firsts = table.expected, [cohort[0] for cohort in cohorts]
+    pairs = {(cells.name_key(record.cohort), record.dose) for record in firsts}
+    by_level = len(pairs) == len({dose for _, dose in pairs})
+    seen: dict[str, Sequence[Record]] = {}
+    for before, cohort in pairwise([None, *cohorts]):
+        assert cohort is not None
+        first, label = cohort[0], cells.name_key(cohort[0].cohort)
+        if earlier := seen.get(label):
+            message = f"cohort {quoted(first.cohort)} already stands on row {earlier[0].line}"
+            size = sum(record.treated for record in (*earlier, *cohort))
+            if earlier is before and earlier[0].row[1] == first.row[1]:
+                mend = "delete the copy or, if it is a new cohort, give it its own label"
+                table.refuse(first.line, "cohort", f"{message}; {mend}")
+            elif not by_level or (size <= expected.cohort_size and not expected.titration):
+                table.refuse(first.line, "cohort", f"{message}; {_SORT}")
+        elif before and _comes_before(label, cells.name_key(before[0].cohort)):
+            went_down = firsts[0].dose == expected.start and first.dose < before[0].dose
+            if not (by_level and went_down):
+                message = f"cohort {quoted(first.cohort)} follows {quoted(before[0].cohort)}"
+                table.refuse(first.line, "cohort", f"{message}; {_SORT}")
+        seen[label] = cohort
 
 
 def _comes_before(label: str, other: str) -> bool:
@@ -59,25 +113,16 @@ def _comes_before(label: str, other: str) -> bool:
     return bool(first and second and first[1] == second[1] and int(first[2]) < int(second[2]))
 
 
-def _check_participants_once(reader: RowReader, records: Sequence[Record]) -> None:
-    first_line: dict[str, int] = {}
-    for record in records:
-        if not (name := _key(record.patient)):
-            continue
-        if name in first_line:
-            message = (
-                f"participant {quoted(record.patient)} already stands on row {first_line[name]}"
-            )
-            _complainer(reader, record)("patient", f"{message}; list each participant once")
-        first_line.setdefault(name, record.line)
-
-
 def _split(run: list[Record], size: int) -> list[list[Record]]:
-    """Consecutive participants at one dose, in cohorts of the planned size; the last takes the rest."""
+    """Consecutive participants at one dose, in cohorts of the planned size; the last takes the rest.
+
+    Those who began on one day stay together, since nothing says which of them came first.
+    """
     cohorts: list[list[Record]] = [[]]
     left, filled = sum(record.patients for record in run), 0
     for record in run:
-        if filled >= size and left >= size:
+        is_same_day = filled and record.start and record.start == cohorts[-1][-1].start
+        if filled >= size and left >= size and not is_same_day:
             cohorts.append([])
             filled = 0
         cohorts[-1].append(record)

@@ -1,30 +1,38 @@
 """What each column of a data file holds, from the names that sites give them."""
 
 import re
+from functools import lru_cache
 
 from reportgen.inputs.amounts import tidy
 
 _PERSON = "(patient|participant|subject|subj|pt|pat)"
 _COUNT = "(n|no|num|number|count|total)(of)?"
 _DLT = "(dlt|tox|toxicity|toxicities|doselimitingtoxicity|doselimitingtoxicities)s?"
-_RESPONSE = "(resp|response|responder|responded|objectiveresponse|eff|efficacy)s?"
+_RESPONSE = "(resp|rsp|response|responder|responded|objectiveresponse|eff|efficacy)s?"
 _WITH = f"({_COUNT})?({_PERSON}s?with(a|an)?)?"
-_SEEN = "(count|observed|occurred|flag|yn|status|outcome)?"
+_FLAG = "(flag|fl|fn|f|yn)?"
+_SEEN = "(count|observed|occurred|occur|flag|fl|fn|yn|status|outcome)?"
+_EVALUABLE = "(evaluable|evaluability|eval|evl)"
+_FIRST_DOSE = "(start|firstdose|1stdose|firstdosing|firsttreatment|treatmentstart|trtstart|c1d1)"
 
 # The first pattern that matches a name, stripped to its letters, gives its role.
 _ROLES = {
-    "dose": "(assigned|actual|administered)?(dose|doses|dosage)(amount|given|administered)?",
+    "dose": "(assigned|actual|administered)?(dose|doses|dosage)(amount|given|administered)?|e[xc]dose",
     "level": "doselevel|level",
-    "unit": "(dose)?units?",
+    "unit": "(dose)?units?|e[xc]dosu",
+    "schedule": "(dose|dosing)?(schedule|frequency|freq)|e[xc]dosfrq",
     "cohort": "cohort(id|no|num|number)?",
     "evaluated": f"{_COUNT}evaluable({_PERSON}s)?|evaluable{_PERSON}s|{_PERSON}sevaluable",
     "patients": f"({_COUNT})?{_PERSON}s(treated)?|{_COUNT}({_PERSON}|treated)|n|treated|enrolled"
     f"|{_PERSON}s?count|(cohort|sample)size",
-    "patient": f"u?{_PERSON}(id|no|num|number|identifier|code)?|id",
-    "evaluable": "(dlt)?(evaluable|eval)(fordlts?)?(flag|yn)?",
-    "not_evaluable": f"({_COUNT})?(not|non|un|in)evaluable({_PERSON}s)?(flag|yn)?",
-    "dlts": f"{_WITH}(any|had)?{_DLT}{_SEEN}",
-    "responses": f"{_WITH}{_RESPONSE}{_SEEN}",
+    "patient": f"(u|unique)?{_PERSON}(id|no|num|number|identifier|code)?|(record)?id",
+    "evaluable": f"(dlt)?{_EVALUABLE}((for)?dlts?)?(population|pop|set)?{_FLAG}|dltev?f[ln]|dltev",
+    "not_evaluable": f"({_COUNT})?(dlt)?(not|non|un|in)evaluable({_PERSON}s)?(flag|yn)?",
+    "dlt": f"{_WITH}(any|had)?{_DLT}{_SEEN}",
+    "response": f"{_WITH}{_RESPONSE}{_SEEN}",
+    "start_date": f"{_FIRST_DOSE}(date|dt|dat)|date(of)?{_FIRST_DOSE}|firstdose|c1d1"
+    "|(trt|tr01)sdt[mc]?|(rfx|ex)stdtc|exstdat",
+    "backfill": f"(is)?backfill(ed)?{_FLAG}|b(k)?ffl",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
@@ -42,11 +50,21 @@ def _name_and_note(header: str) -> tuple[str, str]:
     return _BRACKETED.sub("", header), note[1].strip() if note else ""
 
 
+def letters_of(header: str) -> str:
+    return re.sub(r"[\W_]", "", re.sub(r"^#(?=.)", "n", _name_and_note(header)[0]).casefold())
+
+
+def header_key(header: str) -> str:
+    """For matching a header that the spec names."""
+    return tidy(header).strip("\"' ").casefold()
+
+
+@lru_cache(maxsize=4096)
 def column_role(header: str) -> str | None:
     name, note = _name_and_note(header)
     if "%" in name or note == "%":
         return None
-    letters = re.sub(r"[\W_]", "", re.sub(r"^#(?=.)", "n", name).casefold())
+    letters = letters_of(header)
     if re.fullmatch(_PERSON, letters) and note.lower() == "n":
         return "patients"
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(letters)), None)

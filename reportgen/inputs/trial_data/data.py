@@ -2,32 +2,49 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from designs.conduct import Cohort
 from reportgen import limits
 from reportgen.inputs.files import FilePath, Source, read_file
+from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.designs import listed
+from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.specs.spec import Spec
-from reportgen.inputs.trial_data.cohorts import group_into_cohorts
-from reportgen.inputs.trial_data.notation import read_outcomes
+from reportgen.inputs.trial_data import cohorts as grouping
+from reportgen.inputs.trial_data.account import AS_READ, Account, stored_account
+from reportgen.inputs.trial_data.doubts import check_what_is_ignored
+from reportgen.inputs.trial_data.formats import read_sheet
+from reportgen.inputs.trial_data.header import Table, read_header, role_finder
+from reportgen.inputs.trial_data.notation import looks_like_outcomes, read_outcomes
 from reportgen.inputs.trial_data.rows import RowReader
-from reportgen.inputs.trial_data.sheets import read_sheet
-from reportgen.numbers import plain
+from reportgen.inputs.trial_data.selecting import data_rows
 from reportgen.problems import InputError, Problem
-
-AS_READ = "reportgen_as_read"  # the column of a package's counts that describes their source
 
 
 @dataclass(frozen=True)
 class TrialData:
     source: Source
     cohorts: tuple[Cohort, ...]
-    typed: bool = False  # outcomes in notation, not a table
-    cohorts_inferred: bool = False
+    account: Account | None = None  # None where the source was not a table
+    typed: bool = False  # outcomes in notation
     warnings: tuple[Problem, ...] = ()
 
     def added_dose(self, spec: Spec) -> float | None:
         return next((c.dose for c in self.cohorts if c.dose not in spec.design.levels), None)
+
+
+def read_given(
+    expected: ExpectedData, data: FilePath | None, outcomes: str | None
+) -> TrialData | None:
+    """Whichever of the two a command was given."""
+    if data is not None and outcomes is not None:
+        raise InputError(Problem("--outcomes", "cannot be given with --data; give one of the two"))
+    if isinstance(data, str) and looks_like_outcomes(data) and not Path(data[:200]).exists():
+        data, outcomes = None, data
+    if data is not None:
+        return read_table(expected, read_file(data, limits.DATA_BYTES))
+    return None if outcomes is None else read_typed(expected, outcomes)
 
 
 def load_data(spec: Spec, path: FilePath) -> TrialData:
@@ -35,80 +52,121 @@ def load_data(spec: Spec, path: FilePath) -> TrialData:
 
 
 def parse_data(spec: Spec, source: Source) -> TrialData:
-    sheet = read_sheet(source)
-    efficacy = any(design.rule.uses_efficacy for design in spec.designs.values())
-    # A compared design's need for responses must not stop the primary design's decision.
-    efficacy = spec.design.rule.uses_efficacy or (efficacy and "responses" in sheet.roles)
-    reader = RowReader(source.name, sheet, spec.design, spec.unit, efficacy)
-    records = reader.records()
-    groups = group_into_cohorts(reader, records)
-    cohorts = [
-        Cohort(
-            rows[0].dose,
-            sum(row.patients for row in rows),
-            sum(row.dlts for row in rows),
-            sum(row.responses for row in rows) if efficacy else None,
-            sum(row.not_evaluable for row in rows),
-        )
-        for rows in groups
-    ]
-    inferred = not reader.by_cohort and not any(record.cohort for record in records)
-    inferred |= AS_READ in sheet.header[1]
-    data = TrialData(source, tuple(cohorts), False, inferred, tuple(reader.warnings))
-    places = [reader.at(rows[0].line, "dose", "") for rows in groups]
-    return _checked(spec, data, places, reader.problems)
+    return read_table(spec.expected_data, source)
 
 
 def parse_outcomes(spec: Spec, text: str) -> TrialData:
+    return read_typed(spec.expected_data, text)
+
+
+def read_table(expected: ExpectedData, source: Source) -> TrialData:
+    if source.content.partition(b"\n")[0].rstrip().endswith(f",{AS_READ}".encode()):
+        # A package's counts: the spec's data section describes the file that they came from.
+        expected = replace(expected, section=schema.Data.model_construct(doses_are="amounts"))
+    table = read_header(source.name, read_sheet(source, role_finder(expected)), expected)
+    rows, left_out = data_rows(table)
+    reader = RowReader(table, rows)
+    records = grouping.in_order(table, reader.records())
+    groups = grouping.into_cohorts(table, records)
+    check_what_is_ignored(table, records)
+    cohorts = [
+        Cohort(
+            group[0].dose,
+            sum(row.patients for row in group),
+            sum(row.dlts for row in group),
+            sum(row.responses for row in group) if "response" in table.columns else None,
+            sum(row.not_evaluable for row in group),
+        )
+        for group in groups
+    ]
+    used = {role: index for role, index in table.columns.items() if role != "level"}
+    account: Account | None = Account(
+        {role: table.names[index] for role, index in used.items()},
+        _ignored(table, set(used.values())),
+        left_out,
+        reader.response_not_evaluable,
+        cohorts_inferred=not table.by_cohort and not any(record.cohort for record in records),
+    )
+    if table.names[-1] == AS_READ:
+        account = stored_account("".join(table.cell(row, len(table.names) - 1) for row in rows))
+    data = TrialData(source, tuple(cohorts), account, False, tuple(table.warnings))
+    places = [table.at(group[0].line, "dose", "") for group in groups]
+    return _checked(expected, data, places, table.problems)
+
+
+def _ignored(table: Table, used: set[int]) -> list[str]:
+    width = max(len(cells) for _, cells in (table.sheet.header, *table.sheet.rows))
+    names = [*table.names, *[""] * (width - len(table.names))]
+    return [
+        name or f"column {index + 1}"
+        for index, name in enumerate(names)
+        if index not in used and (name or any(table.cell(row, index) for row in table.sheet.rows))
+    ]
+
+
+def read_typed(expected: ExpectedData, text: str) -> TrialData:
     source = Source("outcomes", " ".join(text.split()).encode(errors="replace") + b"\n")
-    cohorts = read_outcomes(source, spec.design, spec.unit)
-    if not any(design.rule.uses_efficacy for design in spec.designs.values()):
+    cohorts = read_outcomes(source, expected)
+    if not expected.takes_responses:
         cohorts = [replace(cohort, responses=None) for cohort in cohorts]
     places = [Problem(source.name, "", place=f"cohort {i + 1}") for i in range(len(cohorts))]
-    return _checked(spec, TrialData(source, tuple(cohorts), typed=True), places, [])
+    return _checked(expected, TrialData(source, tuple(cohorts), typed=True), places, [])
 
 
 def _checked(
-    spec: Spec, data: TrialData, places: Sequence[Problem], problems: list[Problem]
+    expected: ExpectedData, data: TrialData, places: Sequence[Problem], problems: list[Problem]
 ) -> TrialData:
-    design, name = spec.design, data.source.name
+    levels, name = expected.names.levels, data.source.name
     if sum(c.patients + c.not_evaluable for c in data.cohorts) > limits.DATA_PARTICIPANTS:
         message = f"has more than the limit of {limits.DATA_PARTICIPANTS:,} participants"
         raise InputError(Problem(name, f"{message}; is it the right file?"))
     warnings, added = list(data.warnings), list[float]()
     for index, (cohort, place) in enumerate(zip(data.cohorts, places, strict=True)):
-        if cohort.dose in design.levels or cohort.dose in added:
+        if cohort.dose in levels or cohort.dose in added:
             continue
-        dose = f"{plain(cohort.dose)} {spec.unit}"
-        if design.insertion is None:
+        dose = expected.names.dose(cohort.dose)
+        if not expected.may_insert:
             message = (
-                f"{dose} is not a planned dose ({listed(design.levels)}) and the spec has no "
+                f"{dose} is not a planned dose ({listed(levels)}) and the spec has no "
                 "insertion section, so this is most likely a typing error; correct it, or add an "
                 "insertion section if the dose was really added"
             )
             problems.append(replace(place, message=message))
         elif added:
             problems.append(
-                replace(place, message=second_dose_message(spec, cohort.dose, added[0]))
+                replace(place, message=second_dose_message(expected, cohort.dose, added[0]))
             )
         elif not any(earlier.patients for earlier in data.cohorts[:index]):
             message = (
-                f"{dose} is not a planned dose ({listed(design.levels)}), and a trial cannot open "
+                f"{dose} is not a planned dose ({listed(levels)}), and a trial cannot open "
                 "with an inserted one; correct it, or list it under doses.levels"
             )
             problems.append(replace(place, message=message))
-        elif cohort.dose not in design.candidates:
+        elif cohort.dose not in expected.candidates:
             message = f"{dose} is neither planned nor a candidate; it is read as the inserted dose"
             warnings.append(replace(place, message=message))
         added.append(cohort.dose)
     if problems:
-        raise InputError(sorted(problems, key=lambda problem: problem.line or 0))
+        raise InputError(_briefly(sorted(problems, key=lambda problem: problem.line or 0)))
     return replace(data, warnings=tuple(warnings))
 
 
-def second_dose_message(spec: Spec, second: float, first: float) -> str:
+def _briefly(problems: Sequence[Problem]) -> list[Problem]:
+    """The lines for the spec are printed once, however many rows they would settle."""
+    brief, offered = [], set()
+    for problem in problems:
+        message, _, lines = problem.message.partition(" to the spec:")
+        repeated = lines and lines in offered
+        brief.append(
+            replace(problem, message=f"{message} to the spec, as above") if repeated else problem
+        )
+        offered.add(lines)
+    return brief
+
+
+def second_dose_message(expected: ExpectedData, second: float, first: float) -> str:
     return (
-        f"{plain(second)} {spec.unit} would be a second new dose, after {plain(first)} {spec.unit}. "
+        f"{expected.names.dose(second)} would be a second new dose, after {expected.names.dose(first)}. "
         "The method, its borrowing and its operating characteristics cover one inserted dose, so no "
         "decision can be given; correct the dose if it is a typing error, or else amend the spec to "
         "list the first new dose under doses.levels"

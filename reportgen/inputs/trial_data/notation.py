@@ -3,15 +3,17 @@
 import re
 
 from designs.conduct import Cohort
-from designs.design import Design
+from reportgen.inputs import amounts
+from reportgen.inputs.dose_names import label_key
 from reportgen.inputs.files import Source
+from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.trial_data.dose_text import read_dose
 from reportgen.problems import InputError, Problem, quoted
 
 _COHORT = re.compile(r"(?:([0-9]{1,4})|(.+):)([NTEB]+)", re.IGNORECASE)
 _HOW = (
     "write a level number and a letter for each participant (N neither, T DLT, E response, B both), "
-    "as in 1NNN 2NTN; for an inserted dose write its amount and a colon, as in 2100:NTN"
+    "as in 1NNN 2NTN; or write a label or an amount and a colon, as in DL1:NNN 2100:NTN"
 )
 
 
@@ -19,11 +21,11 @@ def looks_like_outcomes(text: str) -> bool:
     return bool(text.split()) and bool(_COHORT.fullmatch(text.split()[0]))
 
 
-def read_outcomes(source: Source, design: Design, unit: str) -> list[Cohort]:
+def read_outcomes(source: Source, expected: ExpectedData) -> list[Cohort]:
     cohorts, problems = [], []
     for number, word in enumerate(source.content.decode(errors="replace").split(), 1):
         try:
-            cohorts.append(_cohort(word, design, unit))
+            cohorts.append(_cohort(word, expected))
         except ValueError as error:
             problems.append(Problem(source.name, str(error), place=f"cohort {number}"))
     if problems:
@@ -31,15 +33,38 @@ def read_outcomes(source: Source, design: Design, unit: str) -> list[Cohort]:
     return cohorts
 
 
-def _cohort(word: str, design: Design, unit: str) -> Cohort:
+def _cohort(word: str, expected: ExpectedData) -> Cohort:
     match = _COHORT.fullmatch(word)
     if not match:
         raise ValueError(f"{quoted(word)} cannot be read; {_HOW}")
     level, amount, letters = match[1], match[2], match[3].upper()
-    if level and not 1 <= int(level) <= len(design.levels):
-        raise ValueError(
-            f"there is no level {level} among {len(design.levels)} planned doses; {_HOW}"
-        )
-    dose = design.levels[int(level) - 1] if level else read_dose(amount, design, unit)
+    names = expected.names
+    if level:
+        dose = _numbered(int(level), letters, expected)
+    elif (labelled := names.labelled(amount)) is None or labelled in amounts.readings(amount):
+        dose = read_dose(amount, expected).dose
+    elif any(names.levels[0] <= value <= names.levels[-1] for value in amounts.readings(amount)):
+        either = f"{amount}{names.unit}:{letters} or DL{amount}:{letters}"
+        raise ValueError(f"{quoted(amount)} could be an amount or a label; write {either}")
+    else:
+        dose = labelled
     both = letters.count("B")
     return Cohort(dose, len(letters), letters.count("T") + both, letters.count("E") + both)
+
+
+def _numbered(level: int, letters: str, expected: ExpectedData) -> float:
+    names = expected.names
+    if not 1 <= level <= len(names.levels):
+        raise ValueError(
+            f"there is no level {level} among {len(names.levels)} planned doses; {_HOW}"
+        )
+    counted, labelled = names.levels[level - 1], names.by_number.get(level)
+    if labelled not in (None, counted):
+        either = " or ".join(
+            f"{label_key(names.labels[d or 0]).upper()}:{letters}" for d in (labelled, counted)
+        )
+        raise ValueError(
+            f"level {level} is {names.dose(labelled or 0)} by its label, but {names.dose(counted)} "
+            f"counting from the lowest; write {either}"
+        )
+    return counted

@@ -63,7 +63,7 @@ def _committee_dose(spec: Spec, data: TrialData, insert: float | str, decline: b
     try:
         # A number from Python has no separators to doubt.
         text = insert if isinstance(insert, str) else f"{insert:.12e}"
-        dose = read_dose(text, spec.design, spec.unit)
+        dose = read_dose(text, spec.expected_data).dose
     except ValueError as error:
         raise InputError(Problem("--insert", str(error))) from None
     if decline:
@@ -78,5 +78,7 @@ def _committee_dose(spec: Spec, data: TrialData, insert: float | str, decline: b
     if not any(cohort.patients for cohort in data.cohorts):
         raise _refuse("there are no data yet; list it under doses.levels instead")
     if (first := data.added_dose(spec)) not in (None, dose):
-        raise InputError(Problem("--insert", second_dose_message(spec, dose, first or 0)))
+        raise InputError(
+            Problem("--insert", second_dose_message(spec.expected_data, dose, first or 0))
+        )
     return dose

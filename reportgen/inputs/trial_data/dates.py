@@ -1,0 +1,80 @@
+"""Dates as exports give them. Day and month are never told apart by guessing."""
+
+import datetime
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from reportgen.inputs.trial_data import mends
+from reportgen.inputs.trial_data.cells import shown
+from reportgen.numbers import MONTHS
+
+_MONTHS = [name.lower() for name in MONTHS]
+_TIME = r"(?:[T :,]+\d\d?(?:[:.]\d\d){0,2}(?:\.\d+)? ?(?:[AP]M|Z|[+-]\d\d:?\d\d)?)?"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_FORMS = [
+    re.compile(form + _TIME, re.IGNORECASE)
+    for form in (
+        r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
+        r"(?P<year>(?:19|20)\d\d)(?P<month>\d\d)(?P<day>\d\d)",
+        r"(?P<day>\d\d?)[-/. ]*(?P<month>[a-z]{3,9})[-/., ]*" + _YEAR,
+        r"(?P<month>[a-z]{3,9})\.? (?P<day>\d\d?),? (?P<year>\d{4})",
+    )
+]
+_EITHER_ORDER = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]" + _YEAR + _TIME, re.IGNORECASE)
+_DAY_NUMBER = re.compile(r"\d{5}(\.\d+)?(e0)?")
+
+
+def order_shown_by(texts: Iterable[str]) -> str | None:
+    """ "dmy" or "mdy", if some date has a part above 12 and no other contradicts it."""
+    matches = [match for text in texts if (match := _EITHER_ORDER.fullmatch(text))]
+    orders = {
+        order for m in matches for order, day in (("dmy", m[1]), ("mdy", m[2])) if int(day) > 12
+    }
+    return orders.pop() if len(orders) == 1 else None
+
+
+@dataclass(frozen=True)
+class Calendar:
+    order: str | None = None
+    day_zero: str | None = None
+
+    def read(self, text: str) -> datetime.date:
+        """Raises ValueError, with a message for the user."""
+        if self.day_zero and _DAY_NUMBER.fullmatch(text):
+            return datetime.date.fromisoformat(self.day_zero) + datetime.timedelta(int(float(text)))
+        if match := _EITHER_ORDER.fullmatch(text):
+            if self.order is None and int(match[1]) != int(match[2]):
+                raise ValueError(
+                    f"{shown(text)} could have the day or the month first, and the other dates do "
+                    f"not settle it; {mends.add('date_order: dmy', 'date_order: mdy')}"
+                )
+            day, month = (match[2], match[1]) if self.order == "mdy" else (match[1], match[2])
+            return _date(text, match["year"], month, day)
+        for form in _FORMS:
+            if match := form.fullmatch(text):
+                return _date(text, match["year"], match["month"], match["day"])
+        raise _not_a_date(text)
+
+    def find(self, text: str) -> datetime.date | None:
+        try:
+            return self.read(text)
+        except ValueError:
+            return None
+
+
+def _not_a_date(text: str) -> ValueError:
+    return ValueError(f"{shown(text)} is not a whole date; write year-month-day, as in 2026-01-05")
+
+
+def _date(text: str, year: str, month: str, day: str) -> datetime.date:
+    named = [number for number, name in enumerate(_MONTHS, 1) if name.startswith(month.lower())]
+    try:
+        found = datetime.date(
+            int(year) + 2000 * (len(year) == 2), (named or [int(month)])[0], int(day)
+        )
+    except ValueError:
+        raise _not_a_date(text) from None
+    if not 1950 <= found.year <= 2200:  # a slip such as 0226 would make its row the first
+        raise _not_a_date(text)
+    return found

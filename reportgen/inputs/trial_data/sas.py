@@ -1,0 +1,78 @@
+"""SAS transport (.xpt) and .sas7bdat files."""
+
+import datetime
+import io
+import math
+import re
+import warnings
+from typing import Any
+
+from reportgen import limits
+from reportgen.inputs.files import Source
+from reportgen.inputs.trial_data.sheet import Sheet, check_size, number_text, tidy_rows
+
+_TRANSPORT = b"HEADER RECORD*******LIB"
+_MEMBER = re.compile(rb"HEADER RECORD\*{7}MEMB(?:ER|V8)  HEADER RECORD")
+_OBSERVATIONS = re.compile(rb"HEADER RECORD\*{7}OBS(?:  |V8)   HEADER RECORD")
+_CPORT = b"**COMPRESSED**"
+_DATA_SET = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
+_RECORD = 80
+_DAMAGED = "is not a readable SAS data set, or is incomplete; export or copy it again"
+
+
+def is_sas(content: bytes) -> bool:
+    return content.startswith((_TRANSPORT, _CPORT, _DATA_SET))
+
+
+def read_sas(source: Source) -> Sheet:
+    """Rows are numbered as SAS numbers its observations."""
+    if source.content.startswith(_CPORT):
+        raise source.fail("was made by PROC CPORT, which only SAS reads; export it as XPORT or CSV")
+    if len(_MEMBER.findall(source.content)) > 1:
+        raise source.fail("holds several data sets; export the one with the trial's data alone")
+    _, about = _read(source, metadataonly=True)
+    width = sum(about.variable_storage_width.values())
+    check_size(source, about.number_rows or 0, about.number_columns)
+    if width * (about.number_rows or 0) > limits.UNZIPPED_BYTES:
+        limit = f"{limits.UNZIPPED_BYTES / 1e6:g} MB"
+        raise source.fail(f"unpacks to more than the limit of {limit}; keep fewer columns")
+    if source.content.startswith(_TRANSPORT) and _is_cut_short(source.content, width):
+        raise source.fail(_DAMAGED)
+    columns, about = _read(source, row_limit=limits.DATA_ROWS + 1)
+    texts = [list(map(_text, values)) for values in columns.values()]
+    rows = tidy_rows(source, enumerate(map(list, zip(*texts, strict=True)), 1))
+    descriptions = [label or "" for label in about.column_labels]
+    return Sheet((0, list(columns)), rows, descriptions=descriptions, day_zero="1960-01-01")
+
+
+def _is_cut_short(content: bytes, width: int) -> bool:
+    """A transport file does not say how many rows it has, but it ends on a whole, padded one."""
+    start = _OBSERVATIONS.search(content)
+    if len(content) % _RECORD or start is None or not width:
+        return True
+    spare = (len(content) - start.start() - _RECORD) % width
+    return bool(spare and content[-spare:].strip(b" "))
+
+
+def _read(source: Source, **options: Any) -> tuple[dict[str, list[Any]], Any]:
+    import pyreadstat
+
+    is_transport = source.content.startswith(_TRANSPORT)
+    read: Any = pyreadstat.read_xport if is_transport else pyreadstat.read_sas7bdat
+    for encoding in (None, "ISO-8859-1"):  # a transport file does not name its own
+        stream = io.BytesIO(source.content)
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                columns, about = read(stream, encoding=encoding, output_format="dict", **options)
+        except Exception:  # pyreadstat raises its own errors, and those of decoding and dates
+            continue
+        return columns, about
+    raise source.fail(_DAMAGED)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return "" if value is None or math.isnan(value) else number_text(float(value))
