@@ -4,6 +4,8 @@ import datetime
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from reportgen.document.marks import Mark
+
 
 @dataclass(frozen=True)
 class Text:
@@ -66,6 +68,7 @@ class Equation:
 class ItemList:
     ordered: bool
     items: list[list["Block"]]
+    marks: list[Mark] = field(default_factory=list)  # a user's own, in unbroken sequence
 
 
 @dataclass

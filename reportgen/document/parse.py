@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import chain
 from typing import Any
 
 from markdown_it import MarkdownIt
@@ -15,6 +16,7 @@ from markdown_it.token import Token
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from reportgen.document import model
+from reportgen.document.marks import read_mark
 from reportgen.document.model import Block, Cell, Figure, Grid, Inlines, Paragraph, Table, Text
 from reportgen.document.numbering import MarkupError, finish
 
@@ -23,6 +25,7 @@ _LABELLED = re.compile(
 )
 _ATTRIBUTES = re.compile(r"\s*(?<!\\)\{: #([\w-]+)((?: [\w=]+)*)\}\s*$")
 _OWN_NUMBER = re.compile(r"\[(.*?)(?<!\\)\] ")
+_OWN_MARK = re.compile(r"\[([\w.()\\]+)\]\(mark\) ")
 _FIELDS = ("page", "pages", "tab")
 _SPANS = ("placeholder", "varies")
 
@@ -99,10 +102,7 @@ class _Parser:
                 else:
                     self.paragraph(blocks, inline, style)
             elif token.type.endswith("list_open"):
-                items = []
-                while next(tokens).nesting > 0:
-                    items.append(self.blocks(tokens))
-                blocks.append(model.ItemList(token.tag == "ol", items))
+                blocks += self.lists(tokens, token.tag == "ol")
             elif token.type == "blockquote_open":
                 blocks += self.blocks(tokens, "callout")
             elif token.type == "table_open":
@@ -113,6 +113,23 @@ class _Parser:
                 lines = token.content.splitlines()
                 blocks += [Paragraph([Text(line, code=True)], "code") for line in lines]
         return blocks
+
+    def lists(self, tokens: Iterator[Token], ordered: bool) -> list[model.ItemList]:
+        """One list; or several, where items have marks of their own that do not run on."""
+        lists: list[model.ItemList] = []
+        while next(tokens).nesting > 0:
+            opening = [next(tokens)]
+            opening += [next(tokens)] if opening[0].type == "paragraph_open" else []
+            earlier, mark = lists[-1].marks[-1:] if lists else [], None
+            if opening[1:] and (own := _OWN_MARK.match(opening[1].content)):
+                mark = read_mark(own[1].replace("\\", ""), earlier)
+                opening[1:] = _markdown().parseInline(opening[1].content[own.end() :])
+            runs_on = mark.follows(earlier[0]) if mark and earlier else not mark and not earlier
+            if not (lists and runs_on):
+                lists.append(model.ItemList(ordered or mark is not None, []))
+            lists[-1].items.append(self.blocks(chain(opening, tokens)))
+            lists[-1].marks += [mark] if mark else []
+        return lists
 
     def heading(self, level: int, raw: str) -> model.Heading:
         raw, id_, _ = _attributes(raw)

@@ -35,6 +35,8 @@ def _entries(
 ) -> Iterator[dict[str, Any]]:
     section = "front matter"
     for block in model.walk(document.blocks):
+        if isinstance(block, model.ItemList) and block.marks:
+            yield {"section": section, "text": " ".join(mark.text for mark in block.marks)}
         if isinstance(block, Heading):
             section = f"{block.number} {_text(block.content)}".strip()
         if isinstance(block, Paragraph | Heading):

@@ -50,11 +50,7 @@ def _block(block: Block) -> str:
         case model.Equation():
             return f"$$\n{block.latex}\n$$"
         case model.ItemList():
-            marks = [f"{i + 1}. " if block.ordered else "- " for i in range(len(block.items))]
-            return "\n".join(
-                mark + textwrap.indent(_blocks(item), " " * len(mark)).lstrip(" ")
-                for mark, item in zip(marks, block.items, strict=True)
-            )
+            return "\n".join(_item(block, index) for index in range(len(block.items)))
         case model.Table():
             caption = [f"**Table {block.number}.** {_inlines(block.caption)}"] * bool(block.number)
             return "\n\n".join([*caption, *map(_grid, block.grids), *map(_inlines, block.notes)])
@@ -66,6 +62,16 @@ def _block(block: Block) -> str:
             entries = ("  " * (h.level - 1) + f"- {_heading(h)}" for h in block.headings)
             return f"**{_inlines(block.title)}**\n\n" + "\n".join(entries)
     return ""
+
+
+def _item(block: model.ItemList, index: int) -> str:
+    """Markdown numbers only with digits, and never skips one; any other mark stays as text."""
+    mark, own = f"{index + 1}. " if block.ordered else "- ", ""
+    if block.marks and re.fullmatch(r"1[.)]", block.marks[0].text):
+        mark = f"{block.marks[index].text} "
+    elif block.marks:
+        mark, own = "- ", escape(f"{block.marks[index].text} ", _MARKUP)
+    return mark + own + textwrap.indent(_blocks(block.items[index]), " " * len(mark)).lstrip(" ")
 
 
 def _heading(heading: model.Heading) -> str:

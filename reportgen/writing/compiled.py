@@ -42,7 +42,8 @@ class _Cache(jinja2.FileSystemBytecodeCache):
 @cache
 def compiled_templates() -> jinja2.BytecodeCache | None:
     # What a template compiles to also depends on Jinja2, and on how the sandbox sets it up.
-    compiler = Path(__file__).with_name("sandbox.py").read_bytes() + jinja2.__version__.encode()
+    ours = [Path(__file__).with_name(name).read_bytes() for name in ("sandbox.py", "markup.py")]
+    compiler = b"".join([*ours, jinja2.__version__.encode()])
     try:
         return _Cache(pattern=f"reportgen-{hashlib.sha256(compiler).hexdigest()[:16]}-%s.cache")
     except (OSError, RuntimeError):

@@ -43,6 +43,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
     context = {
         "study": spec.study,
         "unit": spec.unit,
+        "schedule": spec.names.schedule,
         "design": design,
         "settings": design.settings,
         "insertion": design.insertion,
@@ -62,7 +63,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "pathway_rows": offered(table_views.pathway_rows),
     }
     context |= more
-    return Writer(context | names_of_1_0(design, context), spec.style, spec.unit, spec.study.date)
+    return Writer(context | names_of_1_0(design, context), spec.style, spec.names, spec.study.date)
 
 
 def trial_context(
@@ -130,7 +131,8 @@ def study_writer(study: Study) -> Writer:
         context |= trial_context(under_way.trial.conduct, under_way.decision, table)
         context |= {
             "pathways": under_way.pathways,
-            "cohorts_inferred": under_way.trial.data.cohorts_inferred,
+            "account": (account := under_way.trial.data.account),
+            "cohorts_inferred": bool(account and account.cohorts_inferred),
         }
     if study.amendment:
         context["onward"] = _grouped(study.amendment.onward)

@@ -2,7 +2,7 @@
 
 import datetime
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from difflib import SequenceMatcher
 from typing import Any
 
@@ -11,15 +11,12 @@ from markupsafe import Markup
 from reportgen import numbers
 from reportgen.document.escaping import escape
 from reportgen.document.record import MATH_MARKS
+from reportgen.inputs.dose_names import DoseNames
+from reportgen.writing.markup import Markdown
+from reportgen.writing.passages import passage
 
 _RECORDED_MATH = re.compile("{}([^$|]*?){}".format(*MATH_MARKS))
 _RECORDED_WORD = re.compile(r"(?:{}[^$|]*?{}|\S)+".format(*MATH_MARKS))
-_MONTHS = "January February March April May June July August September October November December"
-
-
-def listing(items: Iterable[Any], last: str = "and") -> str:
-    *leading, final = [str(item) for item in items] or [""]
-    return f"{', '.join(leading)} {last} {final}" if leading else final
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:
@@ -41,8 +38,7 @@ def significant(value: float, digits: int = 4) -> str:
 
 
 def date(value: datetime.date) -> str:
-    """Never in the machine's language."""
-    return f"{value.day} {_MONTHS.split()[value.month - 1]} {value.year}"
+    return f"{value.day} {numbers.MONTHS[value.month - 1]} {value.year}"
 
 
 def setting(value: Any) -> str:
@@ -66,20 +62,32 @@ def recorded(text: str, beside: str | None = None) -> Markup:
         parts = _RECORDED_MATH.split(word)
         shown = "".join(f"${part}$" if odd % 2 else escape(part) for odd, part in enumerate(parts))
         marked.append(shown if index in kept else f"**{shown}**")
-    return Markup(" ".join(marked))
+    return Markdown(" ".join(marked))
+
+
+def lines(text: str) -> list[str]:
+    return [line.strip() for line in text.splitlines() if line.strip()]
+
+
+def lines_keeping_nesting(text: str) -> list[str]:
+    """An older override prints a user's text a line at a time, so a nested list must stay whole."""
+    is_nested = not isinstance(text, Markup) and re.search(r"^[ \t]+\S", text, re.MULTILINE)
+    return [passage(text)] if is_nested else lines(text)
 
 
 def as_line(text: str) -> str:
     """A macro's sentences as one line of plain text, for a figure."""
-    line = " ".join(part.strip() for part in text.splitlines() if part.strip())
+    line = " ".join(lines(text))
     return re.sub(r"\\([^\w\s]|_)", r"\1", line) if isinstance(text, Markup) else line
 
 
-def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
+def filters_for(names: DoseNames) -> dict[str, Callable[..., Any]]:
     return {
         "amount": numbers.plain,
-        "dose": lambda dose: f"{numbers.plain(dose)} {unit}",
-        "doses": lambda doses, last="and": f"{listing(map(numbers.plain, doses), last)} {unit}",
+        "level": names.level,
+        "dose": names.dose,
+        "doses": names.doses,
+        "regimen": names.regimen,
         "rate": numbers.rate,
         "short_rate": short_rate,
         "mean_count": numbers.mean_count,
@@ -90,11 +98,12 @@ def filters_for(unit: str) -> dict[str, Callable[..., Any]]:
         "points": lambda difference, decimals=1: numbers.fixed(100 * difference, decimals),
         "thousands": lambda count: f"{round(count):,}",
         "runs": numbers.runs,
-        "listing": listing,
+        "listing": numbers.listing,
         "counted": counted,
         "date": date,
         "setting": setting,
         "recorded": recorded,
+        "passage": passage,
         "as_line": as_line,
-        "lines": lambda text: [line.strip() for line in text.splitlines() if line.strip()],
+        "lines": lines_keeping_nesting,
     }

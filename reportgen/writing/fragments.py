@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from designs.design import Design
 from designs.options import OPTIONS
+from reportgen.writing.markup import Markdown
 from reportgen.writing.sandbox import Templates
 
 # A macro with this prefix states the rule itself: the protocol and the SAP must both print it.
@@ -40,7 +41,7 @@ class Fragments:
             for option in self.design.options:
                 write = getattr(self._module(option.name), macro, None)
                 if write and (text := write(*arguments).strip()):
-                    said.append(text)
+                    said.append(Markdown(text))
                     self.printed.add((option.name, macro))
         finally:
             self._depth -= 1

@@ -2,8 +2,9 @@
 
 import re
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import jinja2
@@ -11,12 +12,13 @@ from jinja2.runtime import LoopContext, Macro
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
-from reportgen.document.escaping import escape
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import Source, decode
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
+from reportgen.writing import markup
 from reportgen.writing.compiled import compiled_templates
-from reportgen.writing.filters import filters_for
+from reportgen.writing.filters import filters_for, lines
 
 # What our templates meet when an overriding part lacks a macro, or changes its arguments.
 _TEMPLATE_ERRORS = (jinja2.TemplateError, TypeError)
@@ -35,15 +37,15 @@ def offered(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 class Templates(ImmutableSandboxedEnvironment):
-    def __init__(self, style: HouseStyle, unit: str = "") -> None:
+    code_generator_class = markup.MarkdownCodeGenerator
+
+    def __init__(self, style: HouseStyle, names: DoseNames) -> None:
         super().__init__(
             loader=jinja2.FunctionLoader(self._load),
             undefined=jinja2.StrictUndefined,
             # Autoescaping marks a macro's output as finished; `finalize` escapes all else.
             autoescape=True,
-            finalize=lambda value: (
-                value if isinstance(value, Markup) else Markup(escape(str(value)))
-            ),
+            finalize=markup.Markdown.escape,
             trim_blocks=True,
             lstrip_blocks=True,
             optimized=False,
@@ -54,7 +56,14 @@ class Templates(ImmutableSandboxedEnvironment):
         self._users_files = {source.name for source in supplied.values()}
         self.names_loaded: list[str] = []
         self._watched: tuple[Any, Callable[[str], None]] | None = None
-        self.filters.update(filters_for(unit))
+        self.names = replace(names, powers_of_ten=self.wording.edition > 1)
+        self.markup: type[Markup] = markup.Markdown
+        self.markup_join: Callable[[Iterable[Any]], str] = markup.joined
+        if self.wording.edition == 1:  # a lock of release 1.0 must come out as it did
+            self.markup, self.markup_join = Markup, jinja2.runtime.markup_join
+            self.filters.update(filters_for(self.names), lines=lines)
+        else:
+            self.filters.update(filters_for(names) | markup.FILTERS)
         built_in: dict[str, Any] = self.globals
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
@@ -62,6 +71,10 @@ class Templates(ImmutableSandboxedEnvironment):
     def watch(self, value: Any, on_read: Callable[[str], None]) -> None:
         """Report each attribute of this value that a template reads."""
         self._watched = (value, on_read)
+
+    def call(self, context: Any, function: Any, /, *arguments: Any, **named: Any) -> Any:
+        result = super().call(context, function, *arguments, **named)
+        return self.markup(result) if type(result) is Markup else result
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
         if self._watched and obj is self._watched[0]:

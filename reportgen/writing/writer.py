@@ -13,6 +13,7 @@ from reportgen.document import model
 from reportgen.document.numbering import MarkupError
 from reportgen.document.parse import parse
 from reportgen.figures.drawing import Drawing
+from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import decode
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.inputs.specs.yaml_tree import parse_yaml
@@ -49,10 +50,10 @@ class Writer:
         self,
         context: Mapping[str, Any],
         style: HouseStyle | None = None,
-        unit: str = "",
+        names: DoseNames | None = None,
         date: datetime.date | None = None,
     ) -> None:
-        self.templates, self.date = Templates(style or HouseStyle(), unit), date
+        self.templates, self.date = Templates(style or HouseStyle(), names or DoseNames()), date
         self._name = ""
         self._drawings: dict[str, Drawing] = {}
         self._cited: set[str] = set()
@@ -114,7 +115,10 @@ class Writer:
 
     def _figure(self, kind: str, name: str | None = None, **arguments: Any) -> Markup:
         draw = _figure_kinds()[kind]
-        inspect.signature(draw).bind(None, **arguments)  # fail here, where the line is known
+        signature = inspect.signature(draw)
+        if "dose_names" in signature.parameters:
+            arguments["dose_names"] = self.templates.names
+        signature.bind(None, **arguments)  # fail here, where the line is known
         image = "".join(c if c.isalnum() else "-" for c in f"{self._name}-{name or kind}")
         self._drawings[image] = Drawing(draw, arguments, self.templates.user_is_calling())
         return Markup(image)

@@ -83,7 +83,7 @@ class Body:
         return self.paragraph(f"heading {heading.level}", content, properties)
 
     def items(self, block: model.ItemList, depth: int) -> str:
-        number = self.numbering.new_list(block.ordered)
+        number = self.numbering.new_list(block.ordered, *block.marks[:1])
         role = "number" if block.ordered else "bullet"
         level, parts = min(depth, lists.DEEPEST), []
         for item in block.items:

@@ -8,11 +8,12 @@ from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls
 from docx.parts.numbering import NumberingPart
 
+from reportgen.document.marks import Mark
 from reportgen.render.word.base import fragment
 
 HEADING_INDENT = 720
 LIST_INDENT = 400
-DEEPEST = 3
+DEEPEST = 8  # the last of Word's nine levels
 
 
 class Numbering:
@@ -33,19 +34,21 @@ class Numbering:
         # Hides any numbering that a company's style brings. Validators refuse the usual list 0.
         self.none = self._add([("none", "", 0, 0)])
 
-    def new_list(self, ordered: bool) -> int:
-        """Each list has a definition of its own, so that it starts at 1."""
+    def new_list(self, ordered: bool, first: Mark | None = None) -> int:
+        """Each list has a definition of its own, so that it starts at 1, or at a user's mark."""
         levels = []
         for level in range(DEEPEST + 1):
             number = ("lowerLetter" if level % 2 else "decimal", f"%{level + 1}.")
             form, text = number if ordered else ("bullet", "–" if level % 2 else "•")
+            if first:
+                form, text = first.form, f"{first.before}%{level + 1}{first.after}"
             levels.append((form, text, LIST_INDENT * (level + 1), LIST_INDENT))
-        return self._add(levels)
+        return self._add(levels, first.number if first else 1)
 
-    def _add(self, levels: list[tuple[str, str, int, int]]) -> int:
+    def _add(self, levels: list[tuple[str, str, int, int]], start: int = 1) -> int:
         self.last += 1
         definitions = "".join(
-            f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="{form}"/>'
+            f'<w:lvl w:ilvl="{level}"><w:start w:val="{start}"/><w:numFmt w:val="{form}"/>'
             f'<w:suff w:val="{"tab" if text else "nothing"}"/>'
             f'<w:lvlText w:val="{text}"/><w:lvlJc w:val="left"/>'
             f'<w:pPr><w:ind w:left="{left}" w:hanging="{hanging}"/></w:pPr></w:lvl>'
