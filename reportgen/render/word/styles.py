@@ -1,6 +1,7 @@
 """The styles that the documents use. A company template's own style of the same name wins."""
 
 from typing import Any, NamedTuple
+from xml.sax.saxutils import quoteattr
 
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
@@ -101,14 +102,24 @@ _TABLE = (
 )
 
 
+def style_chain(styles: Any, style_id: str | None) -> list[Any]:
+    """A style and those that it is based on, the nearest first."""
+    by_id = {style.get(qn("w:styleId")): style for style in styles.findall(qn("w:style"))}
+    chain = []
+    while style_id and (style := by_id.pop(style_id, None)) is not None:
+        chain.append(style)
+        base = style.find(qn("w:basedOn"))
+        style_id = None if base is None else base.get(qn("w:val"))
+    return chain
+
+
 def ensure_styles(styles: Any) -> dict[str, str]:
     """Add what the styles element lacks, and return the style id for each of our roles."""
     existing = {}
     for style in styles.findall(qn("w:style")):
         if (name := style.find(qn("w:name"))) is not None:
-            existing[style.get(qn("w:type")), name.get(qn("w:val")).casefold()] = style.get(
-                qn("w:styleId")
-            )
+            key = style.get(qn("w:type"), "paragraph"), name.get(qn("w:val"), "").casefold()
+            existing[key] = style.get(qn("w:styleId"))
     taken = {(style.get(qn("w:styleId")) or "").casefold() for style in styles}
     names = {name for _, name in existing}
 
@@ -129,7 +140,8 @@ def ensure_styles(styles: Any) -> dict[str, str]:
         return style_id
 
     defaults = styles.xpath(
-        'w:style[@w:type="paragraph" and (@w:default="1" or @w:default="true")]'
+        'w:style[@w:type="paragraph" and @w:styleId]'
+        '[@w:default="1" or @w:default="true" or @w:default="on"]'
     )
     normal = (
         defaults[0].get(qn("w:styleId"))
@@ -138,12 +150,14 @@ def ensure_styles(styles: Any) -> dict[str, str]:
     )
     ids = {"table": ensure("table", "Table Grid", "", _TABLE)}
     for role, style in PARAGRAPH_STYLES.items():
-        following = f'<w:next w:val="{ids["body"]}"/>' if role.startswith("heading") else ""
+        following = (
+            f"<w:next w:val={quoteattr(ids['body'])}/>" if role.startswith("heading") else ""
+        )
         ids[role] = ensure(
             "paragraph",
             style.name,
             "" if style.built_in else 'w:customStyle="1"',
-            f'<w:basedOn w:val="{normal}"/>{following}<w:qFormat/>'
+            f"<w:basedOn w:val={quoteattr(normal)}/>{following}<w:qFormat/>"
             f"<w:pPr>{style.paragraph}</w:pPr><w:rPr>{style.run}</w:rPr>",
         )
     return ids
