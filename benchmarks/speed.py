@@ -81,7 +81,7 @@ def as_processes(folder: Path) -> None:
     commands: list[tuple[str, str, list[object]]] = [
         ("`oc`: 5 doses, 60 participants, `stop_at` 18, exactly", "10 s, 2 GB", ["oc", large]),
         ("`--help`", "0.3 s", ["--help"]),
-        ("`decide` on the example", "1 s", ["decide", *example]),
+        ("`decide` on the example", "0.7 s", ["decide", *example]),
         ("`build` of the example, `--no-mcmc`", "10 s, 1 GB", [*build, "--no-mcmc"]),
         ("`build` of the example", "60 s, 1 GB", [*build]),
     ]

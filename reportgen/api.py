@@ -102,6 +102,7 @@ def check(
         loaded, trial = _load(spec, data, outcomes)
         writer = design_writer(loaded, planned_tables(loaded.design))
         writer.check_syntax()
+        _try_word_template(loaded)
         warnings = (
             *input_warnings(loaded, trial),
             *missing_facts(loaded),
@@ -128,6 +129,13 @@ def _data_problems(
     except InputError as more:
         return more.problems
     return ()
+
+
+def _try_word_template(spec: Spec) -> None:
+    if spec.style.word_template:
+        from reportgen.render.word.docx_file import check_word_template
+
+        check_word_template(spec.style.word_template, spec.documents.page_size)
 
 
 def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
@@ -235,6 +243,7 @@ def build(
     `style` is a folder of house-style files, which stand in for those that the spec names.
     """
     loaded, trial = _load(spec, data, outcomes, insert, no_insert, style)
+    _try_word_template(loaded)  # before the long work
     from reportgen.builds.build import build_into
 
     folder = Path("output", loaded.folder_name) if out is None else Path(out)

@@ -36,15 +36,14 @@ def _place(path: list[_Block], indent: int, line: str, previous: str) -> None:
         last.text += f" {line}"
         return
     block = block or _Block(indent, "", line)
+    introduced = last.indent == indent and last.kind and (last.mark or last.text[-1] == ":")
     while path[-1].indent > indent:
         path.pop()
     level = [index for index, other in enumerate(path) if other.indent == indent]
     siblings = [index for index in level if path[index].kind == block.kind]
     if siblings:
         del path[siblings[-1] :]
-    elif level and not (
-        block.kind and path[-1].kind and (path[-1].mark or path[-1].text[-1] == ":")
-    ):
+    elif level and not (block.kind and introduced):
         del path[level[0] :]  # else it is a list of another kind, under an item that introduces it
     path[-1].children.append(block)
     path.append(block)

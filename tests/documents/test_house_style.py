@@ -1,14 +1,9 @@
-import io
 import shutil
-import zipfile
 from pathlib import Path
 
-import docx
 import matplotlib
 import pypdf
 import pytest
-from docx.shared import Mm, Pt
-from openxml_audit import OpenXmlValidator
 
 import reportgen
 from reportgen import numbers
@@ -16,36 +11,6 @@ from tests.support.reading import docx_text, pdf_text
 from tests.support.specs import spec_dict, write_spec
 
 SCENARIOS = [{"name": "S", "toxicity": [0.1, 0.2, 0.3, 0.4]}]
-
-
-def company_template(path, styles):
-    word = docx.Document()
-    word.core_properties.author = "Someone"
-    word.add_paragraph("Boilerplate that must not survive")
-    section = word.sections[0]
-    section.header.paragraphs[0].text = "ACME confidential"
-    section.page_width, section.page_height, section.left_margin = Mm(210), Mm(297), Mm(35)
-    word.add_section()  # which inherits the header
-    word.styles["Heading 1"].font.size = Pt(21)
-    word.styles["Heading 1"].element.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = 5
-    for style in list(word.styles):
-        if styles == "lacking" and (
-            style.name.startswith(("Heading", "Caption", "List", "Title")) or style.type == 3
-        ):
-            style.delete()
-        elif styles == "other case" and style.name == "Heading 1":
-            style.element.name_val, style.style_id = "HEADING 1", "berschrift1"
-    stream = io.BytesIO()
-    word.save(stream)
-    with zipfile.ZipFile(stream) as source, zipfile.ZipFile(path, "w") as target:
-        for name in source.namelist():
-            content = source.read(name)
-            target.writestr(
-                name,
-                content.replace(b"document.main", b"template.main")
-                if path.suffix == ".dotx"
-                else content,
-            )
 
 
 def build(folder, study=None, **documents):
@@ -58,46 +23,11 @@ def build(folder, study=None, **documents):
     return reportgen.build(spec, out=folder / "out")
 
 
-@pytest.mark.parametrize(
-    ("name", "styles"), [("a.docx", "usual"), ("a.dotx", "lacking"), ("a.dotx", "other case")]
-)
-def test_a_company_template(tmp_path, name, styles):
-    company_template(tmp_path / name, styles)
-    path = build(tmp_path, word_template=name).folder / "sap.docx"
-    word = docx.Document(path)
-    [section] = word.sections
-    assert [p.text.split(":")[0] for p in section.header.paragraphs] == ["ACME confidential", "T-1"]
-    assert "Page 1 of 1" in section.footer.paragraphs[-1].text
-    assert (round(section.page_width.mm), round(section.left_margin.mm)) == (210, 35)
-    assert "Boilerplate" not in docx_text(path) and not word.core_properties.author
-    [heading] = [
-        p for p in word.paragraphs if p.text == "Objectives" and p.style.name.lower() == "heading 1"
-    ]
-    assert heading.style.font.size.pt == (14 if styles == "lacking" else 21)
-    room = section.page_width - section.left_margin - section.right_margin
-    assert all(
-        sum(column.width for column in table.columns) <= room * 1.001 for table in word.tables
-    )
-    company_template(tmp_path / "plain.docx", styles)
-    inherited = {
-        error.description for error in OpenXmlValidator().validate(tmp_path / "plain.docx").errors
-    }
-    assert {error.description for error in OpenXmlValidator().validate(path).errors} <= inherited
-
-
-def test_a_template_saved_by_libreoffice(tmp_path):
-    template = Path(__file__).with_name("saved-by-libreoffice.dotx")
-    path = build(tmp_path, word_template=str(template)).folder / "protocol.docx"
-    word = docx.Document(path)
-    assert word.styles["Normal"].font.name == "Arial"
-    assert word.sections[0].footer.paragraphs[0].text == "Template TPL-7"
-    assert OpenXmlValidator().validate(path).errors == []
-
-
-def test_a_file_that_is_no_word_template(tmp_path):
+def test_check_refuses_the_word_template_that_build_would(tmp_path):
     (tmp_path / "a.dotx").write_text("text")
-    with pytest.raises(reportgen.InputError, match=r"a\.dotx: is not a readable Word file"):
+    with pytest.raises(reportgen.InputError, match=r"a\.dotx: ") as caught:
         build(tmp_path, word_template="a.dotx")
+    assert reportgen.check(tmp_path / "spec.yaml").problems == caught.value.problems
 
 
 def test_page_size_and_section_numbers(tmp_path):

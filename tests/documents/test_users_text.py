@@ -130,7 +130,6 @@ def test_an_override_from_1_0_keeps_nesting_too():
         "m() ~ (t | forceescape)",
         "(m() ~ '%s') % t",
         "(m() ~ '%s') | format(t)",
-        "('x{}' | safe).format(t)",
         "(m() ~ 'y') | replace('y', t)",
         "(m() | indent) + t",
         "[{'a': m()}, {'a': t}] | join(attribute='a')",

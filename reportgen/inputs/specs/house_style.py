@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from reportgen import limits
-from reportgen.inputs.files import Source, open_archive, read_file
+from reportgen.inputs.files import Source, read_file
 from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.wording import Wording, bundled_wording, read_wording
@@ -78,8 +78,6 @@ def read_house_style(report: Report, documents: schema.Documents, folder: Path) 
         paths[name] = path
     try:
         style = read_style(**paths)
-        if style.word_template:
-            _check_word_file(style.word_template)
     except InputError as error:
         report.problems.extend(error.problems)
         return HouseStyle()
@@ -93,12 +91,6 @@ def _exists(path: Path, as_file: bool) -> bool:
         return path.is_file() if as_file else path.is_dir()
     except OSError:
         return False
-
-
-def _check_word_file(source: Source) -> None:
-    kind = "Word file (.docx or .dotx)"
-    if not any(name.startswith("word/") for name in open_archive(source, kind).namelist()):
-        raise source.fail(f"is not a {kind}; save it as one")
 
 
 def _check_overrides(report: Report, style: HouseStyle, folder: Path) -> None:

@@ -9,11 +9,8 @@ from docx.shared import Pt
 
 from reportgen.document.layout import PAPER, Page
 from reportgen.inputs.files import Source
-from reportgen.render.word.markup import fragment
 from reportgen.render.word.stock import blank
 from reportgen.render.word.template import emptied
-
-__all__ = ["fragment", "open_base", "page_for", "set_page", "width_between_margins"]
 
 _LEAST_TEXT_SIDE = 300.0
 _EDGE = 36.0  # from the paper's edge to the header or footer

@@ -9,7 +9,7 @@ from docx.oxml.ns import nsdecls
 from docx.parts.numbering import NumberingPart
 
 from reportgen.document.marks import Mark
-from reportgen.render.word.base import fragment
+from reportgen.render.word.markup import fragment
 
 HEADING_INDENT = 720
 LIST_INDENT = 400
