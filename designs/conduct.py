@@ -112,7 +112,8 @@ def replay(
             state = at_insertion = insert(design, state, np.array([0]), dose)
         outcomes = (cohort.patients, cohort.dlts, cohort.responses)[: 1 + design.endpoints]
         treated = treat(design, state.at_dose(dose), list(np.array(outcomes, np.int16)[:, None]))
-        decided, plain = step(design, treated), step(design, treated, may_insert=False)
+        decided = step(design, treated)
+        plain = step(design, treated, may_insert=False) if decided.inserting[0] else decided
         state, awaited = plain.states, None
 
     if add is None and awaited is not None and may_insert:

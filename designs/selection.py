@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from designs.arrays import NONE, TOLERANCE, Array, group, highest, lowest
 from designs.borrowing import updating
 from designs.borrowing.polynomial import fit_polynomials
 from designs.design import Design
+from designs.special import expit
 from designs.states import States, open_doses
 
 _STATES_AT_ONCE = 8192  # stays in the processor's cache

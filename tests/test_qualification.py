@@ -94,7 +94,7 @@ def test_the_report(cli, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "value"), [(boin, "TOLERANCE", 0.02), (closing, "betainc", None)]
+    ("module", "name", "value"), [(boin, "TOLERANCE", 0.02), (closing, "binomial_chance", None)]
 )
 def test_a_changed_or_broken_rule_fails_qualification(
     cli, tmp_path, monkeypatch, module, name, value

@@ -11,11 +11,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, log_expit
 
 from designs.arrays import Array
 from designs.borrowing.blrm_adaptive import HALF_GRID_AGREEMENT, adaptive_moments
 from designs.settings import BlrmPrior
+from designs.special import expit, log_expit
 
 _SHARED_GRID_SIZES = ((57, 97), (85, 169), (169, 337))
 _EDGE_MASS = 1e-9

@@ -7,10 +7,10 @@ step are known. The outer grid, over log beta, is moved and refined until the an
 from collections.abc import Callable
 
 import numpy as np
-from scipy.special import expit, log_expit
 
 from designs.arrays import Array
 from designs.settings import BlrmPrior, Normal
+from designs.special import expit, log_expit
 
 HALF_GRID_AGREEMENT = 5e-5
 _NEGLIGIBLE = 30.0  # in log density below the peak

@@ -5,13 +5,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from designs.arrays import TOLERANCE, Array, group
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
 from designs.design import Design
 from designs.settings import BlrmPrior
+from designs.special import expit
 
 TOXICITY, EFFICACY = 0, 1
 

@@ -5,9 +5,9 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, xlogy
 
 from designs.arrays import Array, group
+from designs.special import expit, xlogy
 
 Powers = tuple[float, float]
 

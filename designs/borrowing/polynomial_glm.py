@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from designs.arrays import Array
 from designs.borrowing import polynomial
+from designs.special import expit
 
 
 @dataclass(frozen=True)

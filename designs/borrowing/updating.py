@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, softmax, xlog1py, xlogy
 
 from designs.arrays import NONE, TOLERANCE, Array, at
 from designs.borrowing.fits import TOXICITY, fit_at
 from designs.design import Design
 from designs.rules.base import NO_PRIOR, Prior
+from designs.special import expit, softmax, xlogy
 from designs.states import FIRST_ESS, FIRST_SKELETON, REFIT_LEAD, States
 
 ONLINE_METHODS = ("hedge", "follow-the-leader")
@@ -116,7 +116,7 @@ def _mixture(design: Design, states: States, endpoint: int) -> tuple[Array, Arra
 
 
 def _log_likelihood(rate: Array, size: Array, events: Array) -> Array:
-    return np.asarray(xlogy(events, rate) + xlog1py(size - events, -rate))
+    return np.asarray(xlogy(events, rate) + xlogy(size - events, 1 - rate))
 
 
 def discards(design: Design, patients: Array, dlts: Array, prior: Prior) -> Array:

@@ -7,9 +7,9 @@ rates, so one enumeration serves every scenario.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import comb
 
 import numpy as np
-from scipy.special import comb
 
 from designs.arrays import Array
 from designs.characteristics.walk import Branches, Collector, Endings, Level, Origin, levels
@@ -61,7 +61,7 @@ class _EveryBranch:
         for size in np.flatnonzero(np.bincount(sizes)).tolist():
             rows = np.flatnonzero(sizes == size)
             events = np.indices((size + 1,) * self.endpoints, np.int16).reshape(self.endpoints, -1)
-            ways = np.rint(comb(size, events.astype(float))).prod(axis=0)
+            ways = np.array([comb(size, k) for k in range(size + 1)], float)[events].prod(axis=0)
             parts.append(
                 (
                     np.repeat(rows, len(ways)),

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from designs.arrays import NONE, Array
 from designs.characteristics import summary
@@ -59,6 +58,8 @@ def _toxicity(
     design: Design, generator: Generator, count: int, stream: np.random.RandomState
 ) -> Array:
     """A curve with one level more than the plan; the level that is near the target is left out."""
+    from scipy.special import ndtr, ndtri  # slow to import
+
     planned, target = len(design.levels), generator.target_toxicity
     first_above = stream.randint(1, planned, count, dtype=np.int64)
     centre = stream.normal(ndtri(target), generator.target_sd, count)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, logit
 
 from designs.arrays import NONE, TOLERANCE, Array, lowest
 from designs.design import Design
+from designs.special import expit, logit
 
 _RATE_MARGIN = 1e-6
 _STANDARD_SLOPE = 0.8  # in logits from one dose to the next: 0.16, 0.30, 0.49 around 0.30

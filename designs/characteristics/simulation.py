@@ -7,7 +7,7 @@ import numpy as np
 from designs.arrays import Array
 from designs.characteristics.walk import Branches, Collector, Origin, levels
 from designs.design import Design
-from designs.rules.likelihood import binomial_chance
+from designs.special import binomial_chance
 from designs.states import States
 
 TRIALS_AT_ONCE = 100_000  # memory depends on this, not on the number of trials

@@ -3,16 +3,17 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import betainc
 
 from designs.arrays import Array
+from designs.special import binomial_chance
 
 FEWEST_TO_CLOSE = 3
+_ROUNDING = 1e-13  # a chance that equals the cut-off does not exceed it
 
 
-def chance_above(rate: float, patients: Array | int, events: Array | int) -> Array:
-    """The posterior probability that the true rate exceeds `rate`."""
-    return np.asarray(betainc(patients - events + 1.0, events + 1.0, 1 - rate))
+def chances_above(rate: float, patients: int) -> Array:
+    """For each count of events, the posterior probability that the true rate exceeds `rate`."""
+    return np.cumsum(binomial_chance(np.arange(patients + 1), patients + 1, rate))
 
 
 def likely_above(rate: float, cutoff: float, patients: Array, events: Array) -> Array:
@@ -27,8 +28,8 @@ def likely_below(rate: float, cutoff: float, patients: Array, events: Array) -> 
 @lru_cache(maxsize=256)
 def _fewest_events(rate: float, cutoff: float, size: int) -> Array:
     """For each number of participants below `size`, the fewest events that close the dose."""
-    patients, events = np.tril_indices(size)
-    closes = (chance_above(rate, patients, events) > cutoff) & (patients >= FEWEST_TO_CLOSE)
     fewest = np.full(size, size, np.int16)
-    np.minimum.at(fewest, patients[closes], events[closes])
+    for patients in range(FEWEST_TO_CLOSE, size):
+        closing = np.flatnonzero(chances_above(rate, patients) > cutoff + _ROUNDING)
+        fewest[patients] = closing[0] if len(closing) else size
     return fewest

@@ -7,7 +7,8 @@ import numpy as np
 
 from designs.arrays import TOLERANCE, Array, as_key, group
 from designs.rules.base import Prior
-from designs.rules.likelihood import binomial_chance, hypothesis_weights
+from designs.rules.likelihood import hypothesis_weights
+from designs.special import binomial_chance
 
 _NOMINAL_SIZE = 100
 _GRID_STEP = 0.01

@@ -7,9 +7,9 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import binom, softmax
 
 from designs.arrays import Array
+from designs.special import binomial_chance, softmax
 
 
 def boundary(lower: float, upper: float) -> float:
@@ -35,12 +35,6 @@ def hypothesis_weights(rates: Sequence[float], skeleton: Array, ess: Array) -> A
         chance = binomial_chance(events[:, None], size, rate)
         weights[:, ess == size] = (softmax(log_likelihood, axis=0) @ chance)[:, same_rate]
     return np.maximum(weights, 1e-150)
-
-
-def binomial_chance(events: Array, size: Array | int, rate: Array | float) -> Array:
-    """The binomial probability function; 0 where `events` exceeds `size`."""
-    ways = np.where(events <= size, binom(size, np.minimum(events, size).astype(float)), 0.0)
-    return np.asarray(ways * rate**events * (1 - rate) ** np.maximum(size - events, 0))
 
 
 def _log_odds_ratio(lower: float, upper: float) -> float:

@@ -4,7 +4,6 @@ from abc import abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import betainc
 
 from designs.arrays import Array, as_key, group
 from designs.rules.base import Move, Prior, Rule
@@ -25,6 +24,8 @@ class PosteriorMassRule(Rule):
         """The ends of the intervals, rising from 0 to 1; the target interval is one of them."""
 
     def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
+        from scipy.special import betainc  # slow to import
+
         patients, dlts = counts[:2]
         skeleton, ess = np.clip(priors[0].skeleton, *SKELETON_RANGE), priors[0].ess
         toxic = dlts + np.where(ess > 0, ess * skeleton, 1.0)

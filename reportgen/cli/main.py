@@ -1,5 +1,6 @@
 """The commands and their flags. Each is a thin layer over the call of the same name."""
 
+import gc
 import io
 import sys
 from pathlib import Path
@@ -288,4 +289,9 @@ def run() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack µ or 中
-    app(prog_name="reportgen")
+    # A short command is mostly imports, whose objects the collector would inspect again and again.
+    gc.set_threshold(200_000, 20, 20)
+    try:
+        app(prog_name="reportgen")
+    finally:
+        gc.freeze()

@@ -4,13 +4,13 @@ from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from scipy.special import betaincinv
 
 from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
 from designs.conduct import Conduct, Departure, options
 from designs.selection import Selection, select
+from designs.special import rate_with_tail
 from designs.step import Step
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.trial_data.trial import Trial
@@ -158,9 +158,9 @@ def decision_in(trial: Trial) -> Decision:
 
 def exact_interval(events: int, patients: int) -> list[float]:
     """Clopper and Pearson's 95% limits."""
-    lower = betaincinv(events, patients - events + 1, 0.025) if events else 0.0
-    upper = betaincinv(events + 1, patients - events, 0.975) if events < patients else 1.0
-    return [float(lower), float(upper)]
+    lower = rate_with_tail(events, patients, 0.025) if events else 0.0
+    upper = rate_with_tail(events + 1, patients, 0.975) if events < patients else 1.0
+    return [lower, upper]
 
 
 def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> DoseSummary:

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import TypeVar
 
 from reportgen.inputs.trial_data import cells, mends
@@ -49,6 +50,7 @@ class Record:
 class RowReader:
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self.table, self.rows, self.expected = table, rows, table.expected
+        self._dose = cache(self._read_dose)
         self.response_not_evaluable: list[int] = []
         dates = [table.cell(row, "start_date") for row in rows]
         order = self.expected.section.date_order or order_shown_by(dates)
@@ -145,7 +147,7 @@ class RowReader:
             bool(backfill or _BACKFILL.search(cohort)),
         )
 
-    def _dose(self, text: str) -> ReadDose:
+    def _read_dose(self, text: str) -> ReadDose:
         names, number = self.expected.names, level_number(text)
         if self.expected.section.doses_are != "levels" or number is None:
             return read_dose(text, self.expected)

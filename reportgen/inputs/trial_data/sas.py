@@ -17,6 +17,7 @@ _OBSERVATIONS = re.compile(rb"HEADER RECORD\*{7}OBS(?:  |V8)   HEADER RECORD")
 _CPORT = b"**COMPRESSED**"
 _DATA_SET = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
 _RECORD = 80
+_COLUMNS_AT_ONCE = 100  # pyreadstat sets aside 100,000 rows for each column of a transport file
 _DAMAGED = "is not a readable SAS data set, or is incomplete; export or copy it again"
 
 
@@ -38,7 +39,10 @@ def read_sas(source: Source) -> Sheet:
         raise source.fail(f"unpacks to more than the limit of {limit}; keep fewer columns")
     if source.content.startswith(_TRANSPORT) and _is_cut_short(source.content, width):
         raise source.fail(_DAMAGED)
-    columns, about = _read(source, row_limit=limits.DATA_ROWS + 1)
+    columns: dict[str, list[Any]] = {}
+    for first in range(0, about.number_columns, _COLUMNS_AT_ONCE):
+        names = about.column_names[first : first + _COLUMNS_AT_ONCE]
+        columns |= _read(source, usecols=names, row_limit=limits.DATA_ROWS + 1)[0]
     texts = [list(map(_text, values)) for values in columns.values()]
     rows = tidy_rows(source, enumerate(map(list, zip(*texts, strict=True)), 1))
     descriptions = [label or "" for label in about.column_labels]

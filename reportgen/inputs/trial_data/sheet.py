@@ -1,6 +1,5 @@
 """A data file as rows of text from its header down, whatever its format."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -51,9 +50,7 @@ def tidy_rows(source: Source, rows: Iterable[Row]) -> list[Row]:
         while cells and not cells[-1].strip():
             cells.pop()
         check_size(source, len(kept) + bool(cells), len(cells), number)
-        if any(
-            tidied := [cell if cell.isalnum() and cell.isascii() else tidy(cell) for cell in cells]
-        ):
+        if any(tidied := [" ".join(c.split()) if c.isascii() else tidy(c) for c in cells]):
             kept.append((number, tidied))
     return kept
 
@@ -70,4 +67,4 @@ def check_size(source: Source, rows: int, columns: int, line: int | None = None)
 def number_text(value: float) -> str:
     """With an exponent, 1.125 cannot be taken for one thousand one hundred and twenty-five."""
     text = str(int(value)) if value.is_integer() and abs(value) < 1e17 else f"{value:.12g}"
-    return f"{text}e0" if re.fullmatch(r"-?\d+\.\d{3}", text) else text
+    return f"{text}e0" if text[-4:-3] == "." and "e" not in text else text

@@ -174,7 +174,8 @@ class _Page:
         if style in self.book.date_styles:
             with suppress(OverflowError, ValueError):
                 return str(from_excel(float(stored), self.book.epoch).isoformat()), False
-        return (stored if stored.isdigit() else number_text(float(stored))), False
+        is_plain = len(stored) < 13 and stored[-4:-3] != "."
+        return (stored if is_plain else number_text(float(stored))), False
 
     def _spread(self, column: int, first: int, _: int, last: int) -> None:
         """A merged cell holds its value on every row that it spans."""
