@@ -15,6 +15,7 @@ _OTHERS = (
     "pydantic",
     "ruamel.yaml",
     "openpyxl",
+    "pyreadstat",
     "jinja2",
     "markdown-it-py",
     "matplotlib",
@@ -22,6 +23,7 @@ _OTHERS = (
     "latex2mathml",
     "tex2typst",
     "typst",
+    "pikepdf",
 )
 
 
