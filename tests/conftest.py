@@ -1,11 +1,9 @@
-import io
 import json
 from types import SimpleNamespace
 from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
-from PIL import Image
 from typer.testing import CliRunner
 
 import reportgen
@@ -31,9 +29,8 @@ _drawn = patch.object(Drawing, "picture", Drawing.picture)
 def figures(request, monkeypatch):
     """Drawing is most of a build's time, so a figure is a dot unless the test is marked `drawn`."""
     if not request.node.get_closest_marker("drawn"):
-        dot = io.BytesIO()
-        Image.new("L", (1, 1), 128).save(dot, "png")
-        monkeypatch.setattr(Drawing, "picture", lambda *_: Picture(dot.getvalue(), 10, 10))
+        svg = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"><circle r="1"/></svg>'
+        monkeypatch.setattr(Drawing, "picture", lambda *_: Picture(svg, 10, 10))
 
 
 @pytest.fixture

@@ -152,9 +152,10 @@ class Document:
 
 @dataclass(frozen=True)
 class Picture:
-    png: bytes
+    svg: str  # its text is text, not outlines
     width: float  # in points
     height: float
+    png: bytes = b""  # made only for the formats that need it
 
 
 def placed(row: Sequence[Cell]) -> Iterator[tuple[int, Cell]]:

@@ -1,6 +1,8 @@
 """A figure that a template has asked for. It is drawn only if a file needs it."""
 
+import functools
 import io
+import re
 import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -11,13 +13,13 @@ from reportgen.document.model import Picture
 from reportgen.figures.fonts import FontFolder
 
 FONT_SIZE = 9
-_DOTS_PER_INCH = 200
 _MARKERS = "os^Dv<>PX*"
 _DASHES = ("-", "--", ":", "-.")
 _GREYS = ("0.0", "0.4", "0.6")
 _STYLE: dict[Any, Any] = {
     "font.size": FONT_SIZE,
     "axes.titlesize": FONT_SIZE,
+    "axes.titley": 1.0,  # or every pass measures the axes again, to see whether a title must rise
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
@@ -26,6 +28,8 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "lines.linewidth": 1.2,
     "lines.markersize": 5,
+    "svg.fonttype": "none",
+    "svg.hashsalt": "reportgen",  # or the names inside an SVG are random
     "text.parse_math": False,  # $5 is five dollars
 }
 
@@ -44,21 +48,40 @@ class Drawing:
 
     def picture(self, width: float, fonts: FontFolder) -> Picture:
         import matplotlib.style
-        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.backends import backend_svg
         from matplotlib.figure import Figure
-        from PIL import Image
 
+        new_renderer: Any = backend_svg.RendererSVG
         # "default" first, so that no user's own Matplotlib settings reach the documents.
         style: list[Any] = ["default", _STYLE | {"font.family": fonts.families}]
         with matplotlib.style.context(style), warnings.catch_warnings(action="ignore"):
-            figure = Figure((width / 72, 3), _DOTS_PER_INCH, layout="constrained")
-            canvas: Any = FigureCanvasAgg(figure)
+            figure: Any = Figure((width / 72, 3), 72, layout="constrained")
+            # The height is not known until the figure is made, so this renderer only measures.
+            ruler = new_renderer(width, 0, io.StringIO())
+            ruler.get_text_width_height_descent = _remembering(ruler.get_text_width_height_descent)
+            figure.canvas.get_renderer = lambda: ruler
             self.draw(figure, **_with_text(self.arguments, fonts.showable))
-            canvas.draw()
-            image = Image.frombuffer("RGBA", canvas.get_width_height(), canvas.buffer_rgba())
-        stream = io.BytesIO()
-        image.convert("L").save(stream, "png", dpi=(_DOTS_PER_INCH, _DOTS_PER_INCH))
-        return Picture(stream.getvalue(), width, width * image.height / image.width)
+            height, svg = float(figure.get_figheight()) * 72, io.StringIO()
+            renderer = new_renderer(width, height, svg, metadata={"Date": None})
+            renderer.get_text_width_height_descent = ruler.get_text_width_height_descent
+            figure.draw(renderer)  # savefig would go through the figure twice
+            renderer.finalize()
+        spaced = svg.getvalue().replace("<text ", '<text xml:space="preserve" ')
+        return Picture(fonts.named_in(_in_grey(spaced)), width, height)
+
+
+def _remembering(measure: Callable[..., Any]) -> Callable[..., Any]:
+    remembered = functools.cache(measure)
+    return lambda text, font, ismath: remembered(text, font.copy(), ismath)
+
+
+def _in_grey(svg: str) -> str:
+    def grey(colour: re.Match[str]) -> str:
+        red, green, blue = bytes.fromhex(colour[1])
+        return ": #" + f"{round(0.299 * red + 0.587 * green + 0.114 * blue):02x}" * 3
+
+    # Only inside a tag: a label may read like a colour.
+    return re.sub(r": #([0-9a-f]{6})(?=[^<>]*>)", grey, svg)
 
 
 def _strings(value: Any) -> Iterator[str]:

@@ -1,10 +1,10 @@
 """Turn written documents into files, in the formats and house style asked for."""
 
-import copy
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from reportgen.document.layout import Page, fit_tables
-from reportgen.document.model import Picture
+from reportgen.document.model import Block, ItemList, Picture
 from reportgen.document.numbering import MarkupError
 from reportgen.figures.drawing import Drawing
 from reportgen.figures.fonts import FontFolder, describe, font_folder
@@ -13,6 +13,7 @@ from reportgen.problems import InputError, Problem
 from reportgen.render.markdown import render_markdown
 from reportgen.render.pdf import characters_of, render_pdf
 from reportgen.render.pdf_fonts import PdfFonts
+from reportgen.render.raster import with_png
 from reportgen.render.word.base import page_for
 from reportgen.render.word.docx_file import render_docx
 from reportgen.writing.writer import Written
@@ -45,13 +46,25 @@ def render_all(
     ]
 
 
+def _own_tables(blocks: Sequence[Block]) -> list[Block]:
+    """A copy in which fitting to a page can replace the tables' grids; all else is shared."""
+    return [
+        replace(block, items=[_own_tables(item) for item in block.items])
+        if isinstance(block, ItemList)
+        else replace(block)
+        for block in blocks
+    ]
+
+
 class _Renderer:
     def __init__(self, style: HouseStyle, page: Page, folder: FontFolder) -> None:
         self.style, self.page, self.folder, self.fonts = style, page, folder, PdfFonts(folder)
 
     def files(self, item: Written, formats: Sequence[str]) -> dict[str, bytes]:
-        document, files = copy.deepcopy(item.document), {}
+        document, files = replace(item.document, blocks=_own_tables(item.document.blocks)), {}
         pictures = {image: self.picture(image, drawing) for image, drawing in item.drawings.items()}
+        if "md" in formats or "docx" in formats:
+            pictures = {image: with_png(picture, self.fonts) for image, picture in pictures.items()}
         if "md" in formats:
             files[f"{document.name}.md"] = render_markdown(document)
             files |= {f"figures/{image}.png": picture.png for image, picture in pictures.items()}

@@ -38,7 +38,7 @@ def render_pdf(
     with tempfile.TemporaryDirectory() as folder:
         for block in model.walk(document.blocks):
             if isinstance(block, Figure):
-                Path(folder, f"{block.image}.png").write_bytes(pictures[block.image].png)
+                Path(folder, f"{block.image}.svg").write_text(pictures[block.image].svg, "utf-8")
         main = Path(folder, "main.typ")
         main.write_text(source, encoding="utf-8")
         try:
@@ -202,7 +202,7 @@ class _Source:
 
     def figure(self, figure: Figure) -> str:
         width = min(self.pictures[figure.image].width, self.page.text_width)
-        image = f'#align(center, image("{figure.image}.png", width: {width:.2f}pt, alt: {_literal(figure.alt)}))'
+        image = f'#align(center, image("{figure.image}.svg", width: {width:.2f}pt, alt: {_literal(figure.alt)}))'
         return (
             f"#exhibit(breakable: false)[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
         )
