@@ -1,5 +1,6 @@
 """PDF, through Typst. Every piece of text goes in as a string literal, so none can become markup."""
 
+import functools
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -14,6 +15,7 @@ from reportgen.document.model import Block, Figure, Grid, Inline, Inlines, Pictu
 from reportgen.document.numbering import MarkupError
 from reportgen.figures.fonts import spell_out
 from reportgen.render.pdf_fonts import PdfFonts
+from reportgen.render.pdf_opening import ready_to_open
 
 _PREAMBLE = Path(__file__).with_name("page.typ")
 _LONG_WORD = re.compile(r"(\S{20})(?=\S{13})")
@@ -49,13 +51,27 @@ def render_pdf(
         except typst.TypstError as error:
             raise MarkupError(f"the PDF cannot be typeset ({error}); check the equations") from None
     assert isinstance(pdf, bytes)
-    return pdf
+    return ready_to_open(pdf)
+
+
+def _end_of_title_block(blocks: Sequence[Block]) -> int:
+    """A boxed statement straight after the title belongs to it, as does the end of a cover page."""
+    end = 0
+    for index, block in enumerate(blocks):
+        if isinstance(block, model.Heading):
+            break
+        style = block.style if isinstance(block, model.Paragraph) else ""
+        may_follow = style == "callout" or isinstance(block, model.PageBreak)
+        if style in ("title", "subtitle") or (may_follow and index == end):
+            end = index + 1
+    return end
 
 
 def _literal(text: str) -> str:
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
 
 
+@functools.lru_cache(maxsize=1024)
 def _math(latex: str) -> str:
     try:
         return str(tex2typst(latex))
@@ -93,9 +109,15 @@ class _Source:
                 *(f"#let {name}-size = {size}pt" for name, size in sizes.items()),
                 _PREAMBLE.read_text(encoding="utf-8"),
                 f"#show: report.with({', '.join(f'{name}: {value}' for name, value in settings.items())})",
-                self.blocks(document.blocks),
+                self.body(document.blocks),
             ]
         )
+
+    def body(self, blocks: Sequence[Block]) -> str:
+        if any(isinstance(block, model.Contents) for block in model.walk(blocks)):
+            return self.blocks(blocks)
+        end = _end_of_title_block(blocks)
+        return f"{self.blocks(blocks[:end])}\n\n#contents-if-long\n\n{self.blocks(blocks[end:])}"
 
     def string(self, text: str) -> str:
         return _literal(spell_out(text, self.missing))
@@ -154,8 +176,8 @@ class _Source:
     def caption(self, block: Table | Figure) -> str:
         if not block.number:
             return ""
-        label = _literal(f"{type(block).__name__} {block.number}. ")
-        return f"#caption-text[#{label};{self.inlines(block.caption)}]{_label(block.id)}\n"
+        kind, words = _literal(type(block).__name__), self.inlines(block.caption)
+        return f"#caption-text({kind}, {_literal(block.number)})[{words}]{_label(block.id)}\n"
 
     def notes(self, notes: Sequence[Inlines]) -> str:
         return "".join(f"\n#note-text[{self.inlines(note)}]" for note in notes)
