@@ -1,4 +1,4 @@
-"""The form of the DOCX and PDF files."""
+"""The form of the DOCX files, and what every format shares."""
 
 import os
 import re
@@ -7,13 +7,11 @@ import sys
 import zipfile
 
 import docx
-import pypdf
 import pytest
 from docx.oxml.ns import qn
 from hypothesis import given
 from hypothesis import strategies as st
 from openxml_audit import OpenXmlValidator
-from PIL import Image
 
 import reportgen
 from reportgen import numbers
@@ -110,52 +108,6 @@ def test_equations_and_lists_are_native(example_build):
 def test_a_power_applies_to_the_whole_bracket_and_a_binomial_has_no_bar():
     assert omml("(1-r)^s").startswith("<m:oMath><m:sSup><m:e><m:d>")
     assert re.search("<m:nary>.*noBar.*</m:nary>", omml(r"\sum_{x=0}^{s} \binom{s}{x}"))
-
-
-@pytest.mark.parametrize("name", DOCUMENTS)
-def test_pdf_meets_the_specification_and_says_what_the_docx_says(folder, name):
-    pdf = pypdf.PdfReader(folder / f"{name}.pdf")
-    assert pdf.pdf_header == "%PDF-1.7" and not pdf.is_encrypted and pdf.outline
-    assert b"/JavaScript" not in (folder / f"{name}.pdf").read_bytes()
-    bodies = []
-    for number, page in enumerate(pdf.pages, 1):
-        starts = []
-        text = page.extract_text(
-            visitor_text=lambda text, cm, tm, *_, starts=starts: (
-                text.strip() and starts.append(cm[4] + tm[4] * cm[0])
-            )
-        )
-        assert f"Page {number} of {len(pdf.pages)}" in text and min(starts) >= 54
-        for font in page["/Resources"]["/Font"].values():
-            assert any(
-                key.startswith("/FontFile")
-                for key in font["/DescendantFonts"][0]["/FontDescriptor"]
-            )
-        bodies.append(
-            re.sub(r"EX-10\d: [^\n]*Version 1\.0, 20 December 2026|Page \d+ of \d+", "", text)
-        )
-    whole = re.sub(r"\s", "", "".join(bodies))
-    for paragraph in docx.Document(folder / f"{name}.docx").element.body.iter(qn("w:p")):
-        if not paragraph.xpath(".//m:oMath"):
-            assert re.sub(r"\s", "", words(paragraph)) in whole
-
-
-def test_pdf_text_is_9_to_12_points_and_figures_are_grey(example_build):
-    sizes = set()
-
-    def note(text, cm, tm, font, size):
-        if len(text.split()) > 6:  # running text, not a heading or a subscript
-            sizes.add(round(size * abs(tm[0] * cm[0]), 1))
-
-    for page in pypdf.PdfReader(example_build.folder / "sap.pdf").pages[1:]:
-        page.extract_text(visitor_text=note)
-    assert (min(sizes), max(sizes)) == (9, 11)
-    assert {Image.open(path).mode for path in (example_build.folder / "figures").iterdir()} == {"L"}
-
-
-def test_the_pdfs_contents_are_linked(example_build):
-    page = pypdf.PdfReader(example_build.folder / "sap.pdf").pages[1]
-    assert sum(link["/Subtype"] == "/Link" for link in page["/Annots"]) > 20
 
 
 def test_the_same_inputs_give_the_same_bytes_and_no_path_or_clock(example_build, tmp_path):
