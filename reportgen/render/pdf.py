@@ -164,7 +164,9 @@ class _Source:
                 return f"$ {_math(block.latex)} $"
             case model.ItemList():
                 items = "".join(f"[{self.blocks(item)}]" for item in block.items)
-                return f"#{'enum' if block.ordered else 'list'}(tight: false){items}"
+                marks = "".join(f"{_literal(mark.text)}, " for mark in block.marks)
+                own = f", numbering: n => ({marks}).at(n - 1)" * bool(marks)
+                return f"#{'enum' if block.ordered else 'list'}(tight: false{own}){items}"
             case model.Table():
                 return self.table(block)
             case model.Figure():
