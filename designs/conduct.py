@@ -8,21 +8,11 @@ import numpy as np
 
 from designs.arrays import NONE
 from designs.characteristics.walk import Origin
+from designs.cohort import Cohort
 from designs.design import Design
 from designs.options.base import Stop
 from designs.states import States, open_doses, opening_state
 from designs.step import Step, cohort_sizes, insert, step, treat
-
-
-@dataclass(frozen=True)
-class Cohort:
-    """Counts are of evaluable participants; `not_evaluable` counts the others."""
-
-    dose: float
-    patients: int
-    dlts: int
-    responses: int | None = None
-    not_evaluable: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,6 +42,19 @@ class Conduct:
     declined: Step | None  # what comes next if the insertion now proposed is not made
     at_insertion: States | None  # the state before the first participant at the inserted dose
     by_committee: bool  # the added dose is not one that the trigger proposed
+    treated: States | None  # the state after the last cohort, before any rule was applied
+
+    def held_by(self) -> list[str]:
+        """The names of the safeguards without which the rules would now do otherwise."""
+        if self.treated is None:
+            return []
+        ruled = options(self.design, step(self.design, self.treated))
+        others = {option.name: option.without() for option in self.design.options if option.steers}
+        return [
+            name
+            for name, other in others.items()
+            if options(other, step(other, self.treated)) != ruled
+        ]
 
     @property
     def state(self) -> States:
@@ -59,7 +62,7 @@ class Conduct:
 
     @property
     def origin(self) -> Origin:
-        return Origin.after(self.decided)
+        return Origin(self.decided)
 
     @property
     def inserted_dose(self) -> float | None:
@@ -93,27 +96,36 @@ def replay(
     design: Design, cohorts: Sequence[Cohort], add: float | None = None, may_insert: bool = True
 ) -> Conduct:
     """`add` is a dose that the committee adds now. At most one dose is not a planned level."""
-    design = design.with_doses([cohort.dose for cohort in cohorts] + ([add] if add else []))
+    added = [dose for dose, after in design.settings.added_doses or () if after <= len(cohorts)]
+    design = design.with_doses(
+        [*(cohort.dose for cohort in cohorts), *added, *([add] if add else [])]
+    )
+    for option in design.options:
+        cohorts = [option.counted(cohort) for cohort in cohorts]
     state = opening_state(design)
-    decided = plain = _fixed_step(state, int(state.current[0]), inserting=False)
+    decided = plain = Step.giving(state, int(state.current[0]))
     departures: list[Departure] = []
-    at_insertion, by_committee, awaited = None, False, None
+    at_insertion, by_committee, awaited, treated = None, False, None, None
 
     for number, cohort in enumerate(cohorts, 1):
         dose = design.index(cohort.dose)
         adding = not design.planned[dose] and state.inserted[0] == NONE
         departures += _departures(design, number, cohort, decided, plain, adding)
+        before = design
+        for option in before.options:
+            design = option.amended(design, cohorts[:number])
         if not cohort.patients:
-            # Nothing was learnt, so the last recommendation stands.
+            # Nothing was learnt, so the last recommendation stands, unless the design has changed.
             awaited = cohort.dose if adding else None
+            if design is not before and state.enrolled[0]:
+                decided, plain = _steps(design, state)
             continue
         if adding:
             by_committee = not (decided.inserting[0] and decided.choices[0, 0] == dose)
-            state = at_insertion = insert(design, state, np.array([0]), dose)
+            state = at_insertion = _with_inserted(before, state, decided, dose)
         outcomes = (cohort.patients, cohort.dlts, cohort.responses)[: 1 + design.endpoints]
         treated = treat(design, state.at_dose(dose), list(np.array(outcomes, np.int16)[:, None]))
-        decided = step(design, treated)
-        plain = step(design, treated, may_insert=False) if decided.inserting[0] else decided
+        decided, plain = _steps(design, treated)
         state, awaited = plain.states, None
 
     if add is None and awaited is not None and may_insert:
@@ -123,8 +135,8 @@ def replay(
             raise CannotInsertError(obstacle)
         dose = design.index(add)
         by_committee = not (decided.inserting[0] and decided.choices[0, 0] == dose)
-        added = _fixed_step(insert(design, state, np.array([0]), dose), dose, inserting=True)
-        decided = replace(added, move=plain.move)
+        adding_now = Step.giving(_with_inserted(design, state, decided, dose), dose, inserting=True)
+        decided = replace(adding_now, move=plain.move)
     elif not may_insert:
         decided = plain
     inserting = bool(decided.inserting[0])
@@ -136,24 +148,25 @@ def replay(
         plain if inserting else None,
         decided.states if inserting else at_insertion,
         by_committee,
+        treated,
     )
+
+
+def _steps(design: Design, state: States) -> tuple[Step, Step]:
+    """What follows, and what follows if no dose is inserted."""
+    decided = step(design, state)
+    return decided, step(design, state, may_insert=False) if decided.inserting[0] else decided
+
+
+def _with_inserted(design: Design, state: States, decided: Step, dose: int) -> States:
+    # A dose that would have closed for want of a lower one has not, if one was proposed.
+    return insert(design, replace(state, ceiling=decided.states.ceiling), np.array([0]), dose)
 
 
 def _obstacle(design: Design, state: States, dose: float) -> str | None:
     if design.index(dose) >= state.ceiling[0]:
         return "closed"
     return "full" if state.enrolled[0] >= design.largest_sample_size else None
-
-
-def _fixed_step(state: States, dose: int, inserting: bool) -> Step:
-    """A next dose that no rule chose: the starting dose, or the committee's."""
-    return Step(
-        state,
-        move=np.zeros(1, np.int8),
-        inserting=np.array([inserting]),
-        choices=np.array([[dose]], np.int8),
-        stops=np.zeros((1, 1), np.int8),
-    )
 
 
 def _departures(

@@ -22,6 +22,9 @@ class Design:
     insertion: Insertion | None = None
     # Doses that no rule of this design inserts: a committee's choice, another design's candidate.
     other_doses: tuple[float, ...] = ()
+    # What a real trial's course has changed.
+    borrowing_range: tuple[float, float] | None = None  # the first plan's, once doses are added
+    titration_ends_at: float | None = None  # by grade 2 events
 
     @cached_property
     def rule(self) -> Rule:
@@ -92,5 +95,6 @@ class Design:
     @cached_property
     def may_borrow(self) -> Array:
         """Only a dose between two planned doses has neighbours to borrow from."""
-        between = (self.planned_below != NONE) & (self.planned_above != NONE)
+        lowest, highest = self.borrowing_range or (self.levels[0], self.levels[-1])
+        between = (np.array(self.doses) > lowest) & (np.array(self.doses) < highest)
         return np.asarray(between & ~self.planned & self.borrows)

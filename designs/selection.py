@@ -31,6 +31,11 @@ def select(design: Design, states: States) -> Selection:
         mtd = _closest_to_target(design, toxicity)
     else:
         toxicity = np.where(eligible, events[0] / np.maximum(sizes[0], 1), np.nan)
+    enough = tried
+    for option in design.options:
+        enough = option.selectable(states, enough)
+    if enough is not tried:
+        mtd = highest(enough & (np.arange(len(design.doses))[:, None] <= mtd))
     if not design.rule.uses_efficacy:
         return Selection(mtd, np.full_like(mtd, NONE), toxicity, np.empty((0, len(states))))
 
@@ -39,7 +44,7 @@ def select(design: Design, states: States) -> Selection:
     else:
         efficacy = events[1] / np.maximum(sizes[1], 1)
     allowed = (
-        tried
+        enough
         & open_doses(design, states)
         & (np.arange(len(design.doses))[:, None] <= mtd)
         & (states.counts[2] >= design.settings.obd_min_responses)

@@ -1,6 +1,7 @@
 """The values that define a design, with every default filled in. Names follow the spec's keys."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Insertion:
     efficacy_ess_scale: float = 1.0
     fixed_share: float = 0.0
     mixture_prior: tuple[float, ...] = (1.0, 1.0, 1.0)
+    max_skeleton: float | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,20 @@ class StartingPrior:
 
     skeleton: tuple[float, ...]
     ess: tuple[int, ...]
+
+
+class Cutoff(NamedTuple):
+    """The DLT counts that a protocol states for one number of participants."""
+
+    n: int
+    escalate: int | None = None
+    deescalate: int | None = None
+    eliminate: int | None = None
+
+
+class AddedDose(NamedTuple):
+    dose: float
+    after_cohort: int
 
 
 @dataclass(frozen=True)
@@ -62,3 +78,15 @@ class Settings:
     informative_boundaries: str = "marginal"
     efficacy_estimate: str = "observed"
     obd_min_responses: int = 1
+    # Off while None.
+    cutoffs: tuple[Cutoff, ...] | None = None
+    elimination_rate: float | None = None
+    interval: tuple[float, float] | None = None
+    titration_cap: float | None = None
+    grade2_events: int | None = None
+    added_doses: tuple[AddedDose, ...] | None = None
+    min_to_escalate: int | None = None
+    count_every_dlt: bool | None = None
+    close_if_blocked: bool | None = None
+    compare_safely: bool | None = None
+    min_at_selection: int | None = None

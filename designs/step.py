@@ -2,24 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from designs.arrays import NONE, TOLERANCE, Array, at, highest, lowest
 from designs.borrowing import updating
 from designs.design import Design
-from designs.rules import closing
-from designs.rules.base import Move, Prior
+from designs.reading import Reading, read_counts
+from designs.rules.base import Move
 from designs.states import States, open_doses
-
-
-class Reading(NamedTuple):
-    """What the counts at one dose say, before the other doses are looked at."""
-
-    move: Array
-    toxic: Array
-    futile: Array
 
 
 @dataclass(frozen=True)
@@ -30,29 +21,22 @@ class Step:
     choices: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
     stops: Array  # [choice, state]: the Stop that this choice leads to
 
+    @classmethod
+    def giving(cls, state: States, dose: int, inserting: bool = False) -> "Step":
+        """A next dose that no rule chose: the starting dose, or the committee's."""
+        move, stops = np.full(1, Move.STAY, np.int8), np.zeros((1, 1), np.int8)
+        return cls(state, move, np.array([inserting]), np.array([[dose]], np.int8), stops)
+
+    def take(self, index: Array) -> "Step":
+        arrays = (self.move, self.inserting, self.choices, self.stops)
+        return Step(self.states.take(index), *(array.take(index, axis=-1) for array in arrays))
+
     @property
     def offered(self) -> Array:
         """[choice, state]: which choices are real. The first always is, even with no dose."""
         offered = self.choices != NONE
         offered[0] = True
         return np.asarray(offered)
-
-
-def read_counts(
-    design: Design, counts: Sequence[Array], priors: Sequence[Prior], at_lowest: Array
-) -> Reading:
-    """The decision table, as a function."""
-    settings = design.settings
-    toxic = design.rule.too_toxic(counts[0], counts[1])
-    for option in design.options:
-        toxic = option.too_toxic(counts[0], counts[1], at_lowest, toxic)
-    futile = np.array(False)
-    if design.rule.uses_efficacy:
-        futile = closing.likely_below(
-            settings.futility_rate, settings.futility_cutoff, counts[0], counts[2]
-        )
-    move = np.where(toxic, np.int8(Move.DOWN), design.rule.move(counts, priors))
-    return Reading(move, toxic, futile)
 
 
 def cohort_sizes(design: Design, states: States) -> Array:
@@ -93,11 +77,16 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     # 4. Insert a dose.
     inserting = np.zeros(len(states), bool)
     if may_insert and design.candidates:
-        inserting = _triggered(design, states, move)
+        inserting = triggered(design, states, move)
+        for option in design.options:
+            inserting = option.may_insert(states, inserting)
         rows = np.flatnonzero(inserting)
         states = insert(design, states, rows, design.candidate_below[current[rows]])
+    for option in design.options:
+        if (closing := option.closes(states, move, inserting)) is not None:
+            states = _close(states, Reading(move, closing, np.array(False)))
     # 5. Choose the next dose.
-    choices = _next_doses(states, open_doses(design, states), move)
+    choices = _next_doses(design, states, move)
     choices[0] = np.where(inserting, states.inserted, choices[0])
     # 6. Stop, or go on.
     return Step(states, move, inserting, choices, stops_for(design, states, choices))
@@ -125,11 +114,11 @@ def overruled_by(design: Design, state: States) -> str | None:
     return next((name for name, move in moves if move is not None and move[0] != NONE), None)
 
 
-def _triggered(design: Design, states: States, move: Array) -> Array:
+def triggered(design: Design, states: States, move: Array) -> Array:
     current = states.current
     candidate = design.candidate_below[current]
     below = np.maximum(design.planned_below[current], 0)
-    triggered = (
+    holds = (
         (move == Move.DOWN)
         & (states.inserted == NONE)
         & (candidate != NONE)
@@ -139,15 +128,18 @@ def _triggered(design: Design, states: States, move: Array) -> Array:
     )
     if design.rule.uses_efficacy:
         effective = _response_rates(states) >= design.settings.target_efficacy - TOLERANCE
-        triggered &= at(effective, current) & ~at(effective, below)
-    return np.asarray(triggered)
+        holds &= at(effective, current) & ~at(effective, below)
+    return np.asarray(holds)
 
 
 def _response_rates(states: States) -> Array:
     return np.asarray(states.counts[2] / np.maximum(states.patients, 1))
 
 
-def _next_doses(states: States, is_open: Array, move: Array) -> Array:
+def _next_doses(design: Design, states: States, move: Array) -> Array:
+    is_open = open_doses(design, states)
+    for option in design.options:
+        is_open = option.available(states, is_open)
     doses = np.arange(len(is_open), dtype=np.int8)[:, None]
     lower = highest(is_open & (doses < states.current))
     higher = lowest(is_open & (doses > states.current))
@@ -162,9 +154,10 @@ def _next_doses(states: States, is_open: Array, move: Array) -> Array:
         return chosen[None]
     choices = np.full((3, len(states)), NONE, np.int8)
     choices[0] = chosen
-    choices[:, rows] = _most_effective(
-        states.take(rows), np.array([lower, current, higher])[:, rows]
-    )
+    comparing, nearby = states.take(rows), np.array([lower, current, higher])[:, rows]
+    for option in design.options:
+        nearby = option.compared(comparing, nearby)
+    choices[:, rows] = _most_effective(comparing, nearby)
     return choices
 
 

@@ -8,9 +8,10 @@ import numpy as np
 from designs.arrays import TOLERANCE, Array
 from designs.borrowing import updating
 from designs.design import Design
+from designs.reading import Reading, read_counts
 from designs.rules.base import NO_PRIOR, Move, Prior
 from designs.states import States
-from designs.step import Reading, read_counts, step, treat
+from designs.step import step, treat
 
 
 @dataclass(frozen=True)

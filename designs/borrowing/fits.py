@@ -1,17 +1,21 @@
 """A skeleton and an ESS from the data, with each distinct data set fitted once."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from designs.arrays import TOLERANCE, Array, group
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
-from designs.design import Design
 from designs.settings import BlrmPrior
 from designs.special import expit
+
+if TYPE_CHECKING:
+    from designs.design import Design
 
 TOXICITY, EFFICACY = 0, 1
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from designs import cautions
 from designs.arrays import Array
 from designs.characteristics import exact, summary
 from designs.characteristics.scenarios import Truth
@@ -25,6 +26,7 @@ class Method:
     name: str = "auto"
     trials: int = 10_000
     seed: int = 1
+    cautions: bool = True  # False saves their time in an exact evaluation
 
 
 @dataclass(frozen=True)
@@ -58,7 +60,7 @@ def evaluate(
             rates = np.array([truth.rates[: design.endpoints] for truth in truths])
             chances = enumeration.chances(states.counts, weights, rates[:insertions_over])
             insertions = _distinct([(states, chances.mean(axis=0))])
-        return Evaluation(exact_results(design, enumeration, truths), insertions)
+        return Evaluation(exact_results(design, enumeration, truths, method.cautions), insertions)
 
     simulated = run(
         [
@@ -75,21 +77,29 @@ def _simulated(
 ) -> Simulated:
     tally, sizes, seen = summary.Tally(), set[int](), list[Weighted]()
     rates = truth.rates[: design.endpoints]
+    by_cohort: dict[int, Array] = {-1: np.zeros(len(cautions.OF_A_DECISION))}
     for block in simulate(design, origin, rates, method.trials, method.seed):
         endings = block.endings(design)
         measures = summary.trial_measures(design, endings)
-        judged = summary.judged_measures(design, endings, truth.mtd, truth.obd)
+        judged = summary.judged_measures(design, endings, truth.mtds, truth.obd)
         tally.add(measures | judged, endings.weight)
         sizes |= {int(measures["sample_size"].min()), int(measures["sample_size"].max())}
+        for cohort, cautioned in enumerate(block.cautioned):
+            by_cohort[cohort] = by_cohort.get(cohort, 0) + cautioned.kinds @ cautioned.weight
         if keep_insertions:
             states, trials = block.insertions()
             seen = [_distinct([*seen, (states, trials / method.trials)])]
+    # Trials travel together, so one trial's total is not known; the error is an upper bound.
+    shares = np.array(list(by_cohort.values())) / method.trials
+    errors = np.sqrt(shares * (1 - shares) / method.trials).sum(axis=0)
     result = Characteristics(
         truth,
-        Estimates(**tally.means()),
+        Estimates(**tally.means(), decision_cautions=summary.plain(shares.sum(axis=0))),
         (min(sizes), max(sizes)),
         trials=method.trials,
-        standard_errors=Estimates(**tally.standard_errors()),
+        standard_errors=Estimates(
+            **tally.standard_errors(), decision_cautions=summary.plain(errors)
+        ),
     )
     return result, seen[0] if seen else None
 
@@ -103,8 +113,8 @@ def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumer
             # Fitting is the slow part, so first count the states of the same design without it.
             plain = replace(design, insertion=replace(design.insertion, borrowing="none"))
             state = replace(origin.state, memory=origin.state.memory[:0])
-            exact.count_states(plain, replace(origin, state=state), limit)
-        return exact.enumerate_trials(design, origin, limit)
+            exact.count_states(plain, Origin(replace(origin.decided, states=state)), limit)
+        return exact.enumerate_trials(design, origin, limit, method.cautions)
     except exact.TooManyStatesError:
         if method.name == "exact":
             raise
@@ -124,13 +134,13 @@ def _distinct(parts: Sequence[Weighted]) -> Weighted:
 
 
 def exact_results(
-    design: Design, enumeration: exact.Enumeration, truths: Sequence[Truth]
+    design: Design, enumeration: exact.Enumeration, truths: Sequence[Truth], watch: bool = True
 ) -> list[Characteristics]:
     endings = enumeration.endings
     rates = np.array([truth.rates[: design.endpoints] for truth in truths])
-    alike: dict[tuple[int, int], list[int]] = {}
+    alike: dict[tuple[tuple[int, ...], int], list[int]] = {}
     for scenario, truth in enumerate(truths):
-        alike.setdefault((truth.mtd, truth.obd), []).append(scenario)
+        alike.setdefault((truth.mtds, truth.obd), []).append(scenario)
     totals: dict[str, Array] = {}
     sizes = np.unique(endings.states.enrolled)
     size_chances = np.zeros((len(truths), len(sizes)))
@@ -138,17 +148,25 @@ def exact_results(
     for first in range(0, len(endings.states), _TRIALS_AT_ONCE):
         part = _slice(endings, np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
         chances = enumeration.chances(part.states.counts, part.weight, rates)
-        measures = summary.trial_measures(design, part)
+        measures = summary.trial_measures(design, part, watch)
         sums = summary.weighted_sums(
             measures | {"sizes": measures["sample_size"] == sizes[:, None]}, chances
         )
         size_chances += sums.pop("sizes")
         for name, values in sums.items():
             totals[name] = totals.get(name, 0) + values
-        for (mtd, obd), rows in alike.items():
-            judged = summary.judged_measures(design, part, mtd, obd)
+        for (mtds, obd), rows in alike.items():
+            judged = summary.judged_measures(design, part, mtds, obd)
             for name, values in summary.weighted_sums(judged, chances[rows]).items():
                 totals.setdefault(name, np.zeros(len(truths)))[rows] += values
+
+    if watch:
+        totals["decision_cautions"] = np.zeros((len(truths), len(cautions.OF_A_DECISION)))
+    for counts, weight, kinds in enumeration.cautioned:
+        for first in range(0, len(weight), _TRIALS_AT_ONCE):
+            rows_now = slice(first, first + _TRIALS_AT_ONCE)
+            chances = enumeration.chances(counts[..., rows_now], weight[rows_now], rates)
+            totals["decision_cautions"] += chances @ kinds[:, rows_now].T
 
     return [
         Characteristics(

@@ -12,7 +12,15 @@ from math import comb
 import numpy as np
 
 from designs.arrays import Array
-from designs.characteristics.walk import Branches, Collector, Endings, Level, Origin, levels
+from designs.characteristics.walk import (
+    Branches,
+    Cautioned,
+    Collector,
+    Endings,
+    Level,
+    Origin,
+    levels,
+)
 from designs.design import Design
 from designs.states import States
 
@@ -36,6 +44,7 @@ class Enumeration:
     states: int
     endings: Endings
     insertions: tuple[States, Array]
+    cautioned: list[Cautioned]
 
     def chances(self, counts: Array, weights: Array, rates: Array) -> Array:
         """[scenario, state] probabilities, from rates indexed [scenario, endpoint, dose]."""
@@ -89,9 +98,13 @@ def count_states(design: Design, origin: Origin, limit: int) -> int:
     return sum(len(level.states) for level in _limited_levels(design, origin, limit))
 
 
-def enumerate_trials(design: Design, origin: Origin, limit: int = MOST_STATES) -> Enumeration:
-    collector, count = Collector(), -1  # the origin is not counted
+def enumerate_trials(
+    design: Design, origin: Origin, limit: int = MOST_STATES, cautions: bool = True
+) -> Enumeration:
+    collector, count = Collector(design if cautions else None), -1  # the origin is not counted
     for level in _limited_levels(design, origin, limit):
         count += len(level.states)
         collector.add(level)
-    return Enumeration(origin, count, collector.endings(design), collector.insertions())
+    return Enumeration(
+        origin, count, collector.endings(design), collector.insertions(), collector.cautioned
+    )

@@ -29,6 +29,7 @@ class Truth(NamedTuple):
     rates: Array  # [endpoint, dose]
     mtd: int
     obd: int
+    mtds: tuple[int, ...]  # the doses with the true MTD's DLT rate, rising; or NONE alone
 
 
 def rates_at(known: Mapping[float, float], doses: Sequence[float]) -> Array:
@@ -68,12 +69,14 @@ def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None
     mtd, obd = int(true_mtd(design, rates[0][:, None], mask)[0]), NONE
     if scenario.true_mtd is not None and scenario.true_mtd in counted:
         mtd = design.index(scenario.true_mtd)
+    tied = mask[:, 0] & (np.abs(rates[0] - rates[0][mtd]) <= TOLERANCE)
+    mtds = (NONE,) if mtd == NONE else tuple(np.flatnonzero(tied).tolist())
     if scenario.efficacy is not None:
         rates.append(rates_at(scenario.efficacy, design.doses))
-        obd = int(true_obd(rates[1][:, None], np.array([mtd]), mask)[0])
+        obd = int(true_obd(rates[1][:, None], np.array(mtds[-1:]), mask)[0])
         if scenario.true_obd is not None and scenario.true_obd in counted:
             obd = design.index(scenario.true_obd)
-    return Truth(np.array(rates), mtd, obd)
+    return Truth(np.array(rates), mtd, obd, mtds)
 
 
 def standard_scenarios(design: Design, target_efficacy: float | None) -> list[Scenario]:

@@ -93,7 +93,7 @@ def simulate(
 ) -> Iterator[Collector]:
     """Every scenario and design uses the same seed, so adding one changes no other's results."""
     for block, count in enumerate(blocks(trials, TRIALS_AT_ONCE)):
-        collector, sampler = Collector(), SharedTrials(rates, random_stream(seed, block))
+        collector, sampler = Collector(design), SharedTrials(rates, random_stream(seed, block))
         for level in levels(design, origin, sampler, np.array([count])):
             collector.add(level)
         yield collector

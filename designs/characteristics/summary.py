@@ -1,11 +1,12 @@
 """From finished trials to the figures that are reported."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from designs import cautions
 from designs.arrays import NONE, Array
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.walk import Endings
@@ -35,6 +36,8 @@ class Estimates:
     treated_above_mtd: float
     over_60_above_mtd: float
     over_80_above_mtd: float
+    decision_cautions: tuple[float, ...] = ()  # runs over cautions.OF_A_DECISION
+    selection_cautions: tuple[float, ...] = ()
     responses: tuple[float, ...] | None = None
     obd_selection: tuple[float, ...] | None = None
     no_obd: float | None = None
@@ -55,7 +58,7 @@ class Characteristics:
         return "simulation" if self.trials else "exact"
 
 
-def trial_measures(design: Design, endings: Endings) -> dict[str, Array]:
+def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict[str, Array]:
     """Each trial's value of the measures that do not depend on the true rates."""
     states = endings.states
     doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
@@ -72,6 +75,9 @@ def trial_measures(design: Design, endings: Endings) -> dict[str, Array]:
         "insertion_by_dose": states.inserted == doses,
         "stopping": endings.stop == np.array(STOP_REASONS, np.int8)[:, None],
     }
+    if watch:
+        found = cautions.of_selections(design, states, endings.mtd, endings.obd)
+        measures["selection_cautions"] = found
     if design.rule.uses_efficacy:
         measures["responses"] = states.counts[2]
         measures["obd_selection"] = endings.obd == doses
@@ -80,14 +86,14 @@ def trial_measures(design: Design, endings: Endings) -> dict[str, Array]:
 
 
 def judged_measures(
-    design: Design, endings: Endings, mtd: Array | int, obd: Array | int
+    design: Design, endings: Endings, mtds: Sequence[Array | int], obd: Array | int
 ) -> dict[str, Array]:
-    """Each trial's value of the measures that compare it with the true MTD and OBD."""
-    states = endings.states
+    """Each trial's value of the measures that compare it with the true MTDs and OBD."""
+    states, mtd = endings.states, mtds[-1]
     above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(axis=0)
     enrolled = states.enrolled
     measures = {
-        "correct_mtd": endings.mtd == mtd,
+        "correct_mtd": np.any([endings.mtd == dose for dose in mtds], axis=0),
         "above_mtd": endings.mtd > mtd,
         "treated_above_mtd": above / enrolled,
         "over_60_above_mtd": 5 * above > 3 * enrolled,

@@ -6,6 +6,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from designs import cautions
 from designs.arrays import NONE, Array
 from designs.design import Design
 from designs.options.base import Stop
@@ -30,30 +31,33 @@ class Brancher(Protocol):
 
 @dataclass(frozen=True)
 class Origin:
-    """Where trials begin: a state, and its equally likely next doses."""
+    """Where trials begin: one state, and what has been decided in it."""
 
-    state: States
-    choices: Array  # [choice, 1]
-    stops: Array
+    decided: Step
+
+    @property
+    def state(self) -> States:
+        return self.decided.states
 
     @classmethod
     def start_of(cls, design: Design) -> "Origin":
         state = opening_state(design)
-        return cls(state, state.current[None], np.zeros((1, 1), np.int8))
-
-    @classmethod
-    def after(cls, decided: Step) -> "Origin":
-        return cls(decided.states, decided.choices, decided.stops)
+        return cls(Step.giving(state, int(state.current[0])))
 
 
 class Level(NamedTuple):
     """The states that one round of cohorts led to, and what became of each branch."""
 
-    states: States
-    inserting: Array
+    decided: Step
+    is_origin: bool
     parent: Array
+    dose: Array
     stop: Array
     weight: Array
+
+    @property
+    def states(self) -> States:
+        return self.decided.states
 
 
 @dataclass(frozen=True)
@@ -69,37 +73,42 @@ class Endings:
 
 def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -> Iterator[Level]:
     """Follow every branch, a cohort at a time. The origin is copied once for each weight."""
-    copies = np.zeros(len(weights), int)
-    states = origin.state.take(copies)
-    states.label[:] = np.arange(len(weights))
-    choices, stops = origin.choices[:, copies], origin.stops[:, copies]
-    inserting = np.zeros(len(states), bool)
+    decided, is_origin = origin.decided.take(np.zeros(len(weights), int)), True
+    decided.states.label[:] = np.arange(len(weights))
     while True:
+        states, choices = decided.states, decided.choices
         parent, choice = np.arange(len(states)), np.zeros(len(states), int)
         if len(choices) > 1:
             tied = 1 + (choices[1:] != NONE).sum(axis=0)
             parent, choice, weights = brancher.choices(states, tied, weights)
-        stop = stops[choice, parent]
-        yield Level(states, inserting, parent, stop, weights)
+        dose, stop = choices[choice, parent], decided.stops[choice, parent]
+        yield Level(decided, is_origin, parent, dose, stop, weights)
 
         going = np.flatnonzero(stop == Stop.CONTINUE)
         if not len(going):
             return
-        states = states.take(parent[going]).at_dose(choices[choice[going], parent[going]])
+        states = states.take(parent[going]).at_dose(dose[going])
         sizes = cohort_sizes(design, states)
         parent, events, weights = brancher.outcomes(states, sizes, weights[going])
         states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(
             weights
         )
-        decided = step(design, states)
-        states, inserting = decided.states, decided.inserting
-        choices, stops = decided.choices, decided.stops
+        decided, is_origin = step(design, states), False
+
+
+class Cautioned(NamedTuple):
+    """The decisions that drew a caution and were followed by a cohort."""
+
+    counts: Array
+    weight: Array
+    kinds: Array  # [kind, decision]
 
 
 class Collector:
-    """Keeps the finished trials of a walk, and the states in which a dose was inserted."""
+    """Keeps a walk's finished trials, its insertions and, for a `watched` design, its cautions."""
 
-    def __init__(self) -> None:
+    def __init__(self, watched: Design | None = None) -> None:
+        self.watched, self.cautioned = watched, list[Cautioned]()
         self._ended: list[tuple[States, Array, Array]] = []
         self._inserting: list[tuple[States, Array]] = []
 
@@ -107,8 +116,14 @@ class Collector:
         ended = np.flatnonzero(level.stop != Stop.CONTINUE)
         states = level.states.take(level.parent[ended])
         self._ended.append((states, level.stop[ended], level.weight[ended]))
-        new = np.flatnonzero(level.inserting[level.parent])
+        new = np.flatnonzero(level.decided.inserting[level.parent] & (not level.is_origin))
         self._inserting.append((level.states.take(level.parent[new]), level.weight[new]))
+        if self.watched and len(going := np.flatnonzero(level.stop == Stop.CONTINUE)):
+            decided = level.decided.take(level.parent[going])
+            kinds = cautions.of_decisions(self.watched, decided, level.dose[going])
+            rows = np.flatnonzero(kinds.any(axis=0))
+            counts = decided.states.counts.take(rows, axis=-1)
+            self.cautioned.append(Cautioned(counts, level.weight[going[rows]], kinds[:, rows]))
 
     def endings(self, design: Design) -> Endings:
         parts, stops, weights = zip(*self._ended, strict=True)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from designs.arrays import Array
+from designs.cohort import Cohort
 
 if TYPE_CHECKING:
     from designs.design import Design
@@ -39,6 +41,8 @@ class Option:
     name: ClassVar[str]
     always: ClassVar[bool] = False  # in force in every design, with no setting to turn it on
     stop: ClassVar[Stop] = Stop.CONTINUE  # the reason that `stops` gives
+    steers: ClassVar[bool] = False  # the memo says when it has changed the next dose
+    changes_conduct: ClassVar[bool] = False  # the published design has no such rule
     singles_out_lowest: ClassVar[bool] = False  # the lowest dose needs a table of its own
 
     @property
@@ -48,6 +52,10 @@ class Option:
     @property
     def in_force(self) -> bool:
         return self.always or bool(self.value)
+
+    def without(self) -> Design:
+        off: dict[str, Any] = {self.name: None}
+        return replace(self.design, settings=replace(self.design.settings, **off))
 
     @property
     def most_at_a_dose(self) -> int | None:
@@ -61,13 +69,44 @@ class Option:
         """Whether these counts close a dose."""
         return toxic
 
+    def table_move(self, patients: Array, dlts: Array, move: Array) -> Array:
+        """The Move that these DLTs call for, before responses are looked at."""
+        return move
+
     def overrules(self, states: States) -> Array | None:
         """The Move that takes the table's place, or NONE in the states where the table holds."""
         return None
 
+    def may_insert(self, states: States, triggered: Array) -> Array:
+        return triggered
+
+    def closes(self, states: States, move: Array, inserting: Array) -> Array | None:
+        """The states whose current dose closes for toxicity now that the move is known."""
+        return None
+
+    def available(self, states: States, is_open: Array) -> Array:
+        """[dose, state]: the open doses that the next cohort may receive."""
+        return is_open
+
+    def compared(self, states: States, nearby: Array) -> Array:
+        """The lower, current and higher doses whose responses are compared; NONE leaves one out."""
+        return nearby
+
     def stops(self, states: States, choices: Array) -> Array | None:
         """[choice, state]: the trial stops instead of giving this dose."""
         return None
+
+    def selectable(self, states: States, tried: Array) -> Array:
+        """[dose, state]: the doses that may be the MTD or the OBD."""
+        return tried
+
+    def counted(self, cohort: Cohort) -> Cohort:
+        """A real cohort as it enters the counts."""
+        return cohort
+
+    def amended(self, design: Design, cohorts: Sequence[Cohort]) -> Design:
+        """The design for the decision that follows these real cohorts."""
+        return design
 
     def overrun(self, state: States, dose: int, patients: int) -> Overrun | None:
         """Of a real cohort that follows this one state."""

@@ -3,6 +3,7 @@
 from designs.rules.base import Rule
 from designs.rules.boin import Boin
 from designs.rules.boin_et import BoinEt
+from designs.rules.i3_plus_3 import I3Plus3
 from designs.rules.keyboard import Keyboard
 from designs.rules.mtpi import Mtpi
 from designs.rules.three_plus_three import ThreePlusThree
@@ -12,5 +13,7 @@ RULES: dict[str, type[Rule]] = {
     "boin-et": BoinEt,
     "keyboard": Keyboard,
     "mtpi": Mtpi,
+    "mtpi-2": Keyboard,
+    "i3+3": I3Plus3,
     "3+3": ThreePlusThree,
 }

@@ -23,6 +23,7 @@ EFFICACY_KEYS = frozenset(
         "informative_boundaries",
         "efficacy_estimate",
         "obd_min_responses",
+        "compare_safely",
     }
 )
 
@@ -56,16 +57,24 @@ class Rule(ABC):
 
     uses_efficacy: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.6
-    unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS
+    unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"interval"}
+    may_borrow: ClassVar[bool] = True
     fixed_keys: ClassVar[Mapping[str, int]] = {}
     patients_a_level: ClassVar[int] = 0  # gives a sample size where the spec states none
 
     @abstractmethod
     def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
-        """The Move for the counts at a dose: participants (at least 1), DLTs and responses.
+        """UP, STAY or DOWN by the DLTs, for counts of participants (at least 1), DLTs and responses.
 
         All arrays broadcast against each other.
         """
+
+    def judge(self, counts: Sequence[Array], priors: Sequence[Prior]) -> tuple[Array, Array]:
+        """That move, and whether the responses are enough."""
+        return self.move(counts, priors), np.array(False)
+
+    def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
+        return move
 
     @property
     def boundaries(self) -> Boundaries:
@@ -80,7 +89,7 @@ class Rule(ABC):
 
     @property
     def closing_rate(self) -> float:
-        return self.settings.target_toxicity
+        return self.settings.elimination_rate or self.settings.target_toxicity
 
     def too_toxic(self, patients: Array, dlts: Array) -> Array:
         cutoff = self.settings.elimination_cutoff

@@ -16,7 +16,7 @@ from designs.rules.likelihood import hypothesis_weights, informative_boundary
 class BoinEt(Boin):
     uses_efficacy: ClassVar[bool] = True
     low_toxicity_share: ClassVar[float] = 0.1
-    unused_keys: ClassVar[frozenset[str]] = frozenset()
+    unused_keys: ClassVar[frozenset[str]] = frozenset({"interval"})
 
     @property
     def efficacy_hypotheses(self) -> tuple[float, float]:
@@ -29,11 +29,13 @@ class BoinEt(Boin):
             or joint_boundaries.non_informative(self.toxicity_hypotheses, self.efficacy_hypotheses)
         )
 
-    def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
+    def judge(self, counts: Sequence[Array], priors: Sequence[Prior]) -> tuple[Array, Array]:
         patients, dlts, responses = counts
         escalation, deescalation, efficacy = self.all_boundaries(patients, priors)
         move = self._toxicity_move(dlts / patients, escalation, deescalation)
-        effective = responses / patients > efficacy + TOLERANCE
+        return move, responses / patients > efficacy + TOLERANCE
+
+    def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
         tolerable_move = np.where(
             effective, Move.STAY, np.where(move == Move.UP, Move.UP, Move.COMPARE)
         )

@@ -1,14 +1,21 @@
-"""Keyboard (Yan et al. 2017), and iKeyboard (Zhou et al. 2021) with prior information."""
+"""Keyboard (Yan et al. 2017), which is also mTPI-2 (Guo et al. 2017), and iKeyboard (Zhou et al. 2021)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
-from designs.rules.posterior_mass import HALF_WIDTH, PosteriorMassRule
+from designs.rules.posterior_mass import PosteriorMassRule
 
 
 class Keyboard(PosteriorMassRule):
     @property
+    def width(self) -> float:
+        lower, upper = self.whole_interval
+        return round(upper - lower, 10)
+
+    @property
     def edges(self) -> Sequence[float]:
-        keys = self.settings.target_toxicity + HALF_WIDTH * np.arange(-21, 22, 2)
+        count = math.ceil(1 / self.width) + 1
+        keys = self.whole_interval[0] + self.width * np.arange(-count, count + 1)
         return sorted({float(edge) for edge in np.clip(keys.round(10), 0, 1)})

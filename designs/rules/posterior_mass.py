@@ -6,18 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from designs.arrays import Array, as_key, group
-from designs.rules.base import Move, Prior, Rule
+from designs.rules.base import Move, Prior
+from designs.rules.interval import IntervalRule
 
-HALF_WIDTH = 0.05
 SKELETON_RANGE = (0.001, 0.999)
 
 
-class PosteriorMassRule(Rule):
-    @property
-    def target_interval(self) -> tuple[float, float]:
-        target = self.settings.target_toxicity
-        return max(round(target - HALF_WIDTH, 10), 0.0), min(round(target + HALF_WIDTH, 10), 1.0)
-
+class PosteriorMassRule(IntervalRule):
     @property
     @abstractmethod
     def edges(self) -> Sequence[float]:

@@ -22,6 +22,9 @@ class ThreePlusThree(Rule):
         "isotonic",
         "titration",
         "prior",
+        "interval",
+        "cutoffs",
+        "elimination_rate",
     }
 
     def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:

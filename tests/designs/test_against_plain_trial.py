@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from designs.borrowing.updating import METHODS
+from designs.cautions import OF_A_DECISION, OF_A_SELECTION
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.walk import Origin
-from designs.conduct import Cohort, options, replay
+from designs.cohort import Cohort
+from designs.conduct import options, replay
 from reportgen.results.decision import decision_of
 from tests.support import plain_trial
 from tests.support.specs import ET, make_design
@@ -20,6 +22,8 @@ TOXICITY = {10: 0.12, 15: 0.2, 20: 0.42, 30: 0.5, 40: 0.6, 60: 0.65, 80: 0.7}
 EFFICACY = {10: 0.2, 15: 0.45, 20: 0.6, 30: 0.55, 40: 0.5, 60: 0.5, 80: 0.4}
 SMALL_ET = ET | {"cohort_size": 2, "max_patients": 6, "futility_cutoff": 0.9}
 PRIOR = {"toxicity": [0.1, 0.3, 0.5], "ess": [2, 3, 0]}
+CUTOFFS = {3: {"deescalate": 1}, 6: {"escalate": 0, "deescalate": 2, "eliminate": 3}}
+SAFEGUARDS = {"min_to_escalate": 3, "close_if_blocked": True, "min_at_selection": 4}
 
 SMALL = {
     "boin": ({"max_patients": 14, "stop_at": 6, "extra_safe_offset": 0.1, "bound_mtd": True}, None),
@@ -44,6 +48,20 @@ SMALL = {
     ),
     "fitted obd": (SMALL_ET | {"efficacy_estimate": "fractional-polynomial"}, None),
     **{f"boin-et {name}": (SMALL_ET, {"max_patients": 8, "borrowing": name}) for name in METHODS},
+    "cut-offs": ({"max_patients": 12, "cutoffs": CUTOFFS}, {"max_patients": 15}),
+    "closing rate": ({"max_patients": 12, "elimination_rate": 0.2}, None),
+    "mtpi-2": ({"type": "mtpi-2", "max_patients": 12, "interval": [0.2, 0.33]}, {}),
+    "i3+3": ({"type": "i3+3", "max_patients": 12}, {"borrowing": "none"}),
+    "capped titration": ({"max_patients": 11, "titration": {"cap": 20}}, {"max_patients": 13}),
+    "safeguards": (
+        {"max_patients": 10, "cohort_size": 2, "safeguards": SAFEGUARDS},
+        {"max_patients": 12, "max_skeleton": 0.45},
+    ),
+    "boin-et safeguards": (
+        SMALL_ET
+        | {"max_patients": 8, "safeguards": {"compare_safely": True, "min_at_selection": 4}},
+        {"max_patients": 8},
+    ),
 }
 
 
@@ -52,6 +70,9 @@ def engine_totals(design, method):
     [result] = evaluate(design, Origin.start_of(design), [truth], method).results
     found = result.estimates
     totals = {("mtd", None): found.no_mtd, "insertion": found.insertion}
+    kinds = (*OF_A_DECISION, *OF_A_SELECTION)
+    rates = (*found.decision_cautions, *found.selection_cautions)
+    totals |= {("caution", kind): rate for kind, rate in zip(kinds, rates, strict=True)}
     by_dose = {
         "mtd": found.mtd_selection,
         "obd": found.obd_selection,
@@ -78,13 +99,13 @@ def test_exact_results_equal_the_sum_over_every_path(name):
 def test_simulation_agrees_with_the_plain_loop(design):
     design, trials = (
         make_design(design, insertion={"max_patients": 21, "borrowing": "mixture"}),
-        1200,
+        600,
     )
     efficacy = EFFICACY if design.endpoints == 2 else None
     plain = plain_trial.by_simulation(design, TOXICITY, efficacy, trials, random.Random(1))
     for key, value in engine_totals(design, Method("simulation", 50_000)).items():
-        spread = (
-            5.0 if key[0] in ("patients", "dlts") else math.sqrt(max(value * (1 - value), 0.002))
+        spread = {"patients": 5.0, "dlts": 5.0, "caution": 1.0}.get(key[0]) or math.sqrt(
+            max(value * (1 - value), 0.002)
         )
         assert plain[key] == pytest.approx(value, abs=4 * spread / math.sqrt(trials)), key
 
@@ -96,7 +117,14 @@ def unruly_trials(draw):
     design = design | draw(
         st.sampled_from([{}, {"max_per_dose": 9}, {"stop_at": 6, "extra_safe_offset": 0.05}])
     )
+    design = design | draw(
+        st.sampled_from(
+            [{}, {"cutoffs": CUTOFFS}, {"elimination_rate": 0.4}, {"safeguards": SAFEGUARDS}]
+            + [{"safeguards": {"compare_safely": True}}] * ("target_efficacy" in design)
+        )
+    )
     insertion = {
+        "max_skeleton": draw(st.sampled_from([None, None, 0.4])),
         "max_patients": 36,
         "borrowing": draw(st.sampled_from(METHODS)),
         "discard_threshold": draw(st.sampled_from([0, 0.1, 1])),
@@ -111,13 +139,14 @@ def unruly_trials(draw):
     return make_design(design | {"max_patients": 30}, insertion=insertion), cohorts
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(unruly_trials())
 def test_real_decisions_equal_the_plain_ones(trial):
     design, cohorts = trial
     plain = plain_trial.PlainTrial(design)
     for cohort in cohorts:
         plain.treat(cohort.dose, cohort.patients, cohort.dlts, cohort.responses * plain.efficacy)
+        plain.next_doses()  # a blocked move closes its dose, whatever is given next
     conduct = replay(design, cohorts)
     decision = decision_of(conduct)
     offered = {

@@ -13,7 +13,8 @@ from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.walk import Origin
-from designs.conduct import Cohort, replay
+from designs.cohort import Cohort
+from designs.conduct import replay
 from designs.selection import isotonic
 from designs.states import open_doses
 from tests.support.plain_trial import pool_adjacent_violators
@@ -25,7 +26,7 @@ RATES = st.sampled_from([0, 0.05, 0.2, 0.35, 0.6, 1])
 @st.composite
 def designs_and_truths(draw):
     joint = ET | {"informative_boundaries": "joint"}
-    kind = draw(st.sampled_from([{}, ET, joint, {"type": "keyboard"}, {"type": "mtpi"}]))
+    kind = draw(st.sampled_from([{}, ET, joint, {"type": "mtpi-2"}, {"type": "mtpi"}]))
     size = draw(st.integers(1, 3))
     patients = size + draw(st.integers(2, 5 if "target_efficacy" in kind else 10))
     design = kind | {
@@ -34,9 +35,18 @@ def designs_and_truths(draw):
         "max_patients": patients,
         "max_per_dose": draw(st.sampled_from([None, 4, 6])),
         "stop_at": draw(st.sampled_from([None, 5])),
-        "titration": draw(st.booleans()),
+        "titration": draw(st.sampled_from([False, True, {"cap": 20}])),
+        "elimination_rate": draw(st.sampled_from([None, 0.35])),
+        "cutoffs": draw(st.sampled_from([None, {3: {"escalate": 0, "deescalate": 2}}])),
+        "safeguards": {
+            "min_to_escalate": draw(st.sampled_from([None, 3])),
+            "close_if_blocked": draw(st.booleans()),
+            "min_at_selection": draw(st.sampled_from([None, 3])),
+        }
+        | ({"compare_safely": draw(st.booleans())} if "target_efficacy" in kind else {}),
     }
     insertion = {"max_patients": patients + 3, "borrowing": draw(st.sampled_from(METHODS))}
+    insertion["max_skeleton"] = draw(st.sampled_from([None, 0.5]))
     design = make_design(design, levels=(10, 20, 40), insertion=insertion)
     toxicity, efficacy = (draw(st.lists(RATES, min_size=3, max_size=3)) for _ in range(2))
     rates = [
@@ -74,6 +84,8 @@ def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
             (path[number - 1][0], path[number][0]),
         )
         assert is_open[following]
+        if following > last and not design.settings.titration and is_open[last]:
+            assert state.patients[last, 0] >= (design.settings.min_to_escalate or 0)
         assert not is_open[min(last, following) + 1 : max(last, following)].any()
     conduct = replay(design, cohorts)
     assert conduct.departures == ()
@@ -93,6 +105,7 @@ def test_an_ess_of_zero_is_no_borrowing(case):
         design, insertion=replace(design.insertion, toxicity_ess_scale=0, efficacy_ess_scale=0)
     )
     expected, found = (vars(estimates(each, truth, Method("exact"))) for each in (without, zero))
+    del expected["decision_cautions"]  # only a design that borrows has a skeleton to warn of
     for name, value in expected.items():
         assert found[name] == pytest.approx(value, abs=1e-12), name
 

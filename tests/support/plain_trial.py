@@ -40,10 +40,15 @@ def boundary(low, high, odds, n):
 
 
 @cache
-def interval_move(kind, target, n, t, skeleton, ess):
-    edges = [0, target - 0.05, target + 0.05, 1]
-    if kind == "keyboard":
-        inner = [round(target + 0.05 + 0.1 * k, 9) for k in range(-10, 11)]
+def interval_move(kind, target, interval, n, t, skeleton, ess):
+    low, high = interval or (target - 0.05, target + 0.05)
+    if kind == "i3+3":
+        if t / n < low - EPS:
+            return "up"
+        return "stay" if t / n <= high + EPS or (t - 1) / n < low - EPS else "down"
+    edges = [0, low, high, 1]
+    if kind != "mtpi":
+        inner = [round(high + (high - low) * k, 9) for k in range(-30, 31)]
         edges = [0, *(edge for edge in inner if 0 < edge < 1), 1]
     skeleton = min(max(skeleton, 0.001), 0.999)
     a, b = (ess * skeleton, ess * (1 - skeleton)) if ess else (1, 1)
@@ -73,9 +78,15 @@ class PlainTrial:
         self.current, self.added = design.start, None
         self.first, self.weight, self.lead = [None, None], [0.5, 0.5], [0.0, 0.0]
         self.titrating = self.s.titration and self.s.cohort_size > 1
+        self.grade2, self.cautions = 0, defaultdict(int)
+        self.stated = {stated.n: stated for stated in self.s.cutoffs or ()}
 
     def clone(self):
-        return copy.deepcopy(self, {id(part): part for part in (self.design, self.s, self.plan)})
+        other = copy.copy(self)
+        for name in ("doses", "n", "futile", "first", "weight", "lead", "cautions"):
+            setattr(other, name, copy.copy(getattr(self, name)))
+        other.events = [copy.copy(counts) for counts in self.events]
+        return other
 
     def is_open(self, dose):
         return dose < self.toxic_from and dose not in self.futile
@@ -90,8 +101,11 @@ class PlainTrial:
         inside = self.added and levels[0] < self.added < levels[-1]
         return bool(inside and self.plan and self.plan.borrowing != "none")
 
+    def data(self, endpoint):
+        return tuple((d, self.n[d], self.events[endpoint][d]) for d in self.doses if self.n[d])
+
     def fit(self, endpoint):
-        data = tuple((d, self.n[d], self.events[endpoint][d]) for d in self.doses if self.n[d])
+        data = self.data(endpoint)
         if endpoint == 0:
             skeleton, raw = plain_models.blrm(self.plan.blrm, data, self.added)
         else:
@@ -146,12 +160,12 @@ class PlainTrial:
 
     def cohort_size(self, dose):
         size = self.s.cohort_size
-        if self.titrating:
+        if self.titrating and dose <= (self.s.titration_cap or math.inf):
             size = size - 1 if self.n[dose] else 1
         room = (self.s.max_per_dose or math.inf) - self.n[dose]
         return min(size, room, self.limit - sum(self.n.values()))
 
-    def treat(self, dose, size, dlts, responses=0):
+    def treat(self, dose, size, dlts, responses=0, grade2=0):
         if dose not in self.doses:
             self.add(dose)
         for endpoint, events in enumerate((dlts, responses)[: 1 + self.efficacy]):
@@ -168,7 +182,9 @@ class PlainTrial:
                 share = self.plan.fixed_share
                 self.weight[endpoint] = (1 - share) * weight + share / 2
                 self.lead[endpoint] += math.log(refit / first)
-        self.titrating = self.titrating and not self.n[dose]
+        self.titrating = self.titrating and not self.n[dose] and size == 1
+        self.titrating = self.titrating and dose <= (self.s.titration_cap or math.inf)
+        self.grade2 += grade2
         self.current = dose
         self.n[dose] += size
         self.events[0][dose] += dlts
@@ -178,23 +194,60 @@ class PlainTrial:
     def close(self, dose):
         s, n, t, u = self.s, self.n[dose], self.events[0][dose], self.events[1][dose]
         cutoff = s.elimination_cutoff - s.extra_safe_offset * (dose <= self.design.levels[0])
-        if t >= 2 if s.type == "3+3" else n >= 3 and chance_above(s.target_toxicity, n, t) > cutoff:
+        if self.too_toxic(n, t, cutoff):
             self.toxic_from = min(self.toxic_from, dose)
         if self.efficacy and n >= 3 and 1 - chance_above(s.futility_rate, n, u) > s.futility_cutoff:
             self.futile.add(dose)
 
-    def move(self):
-        s, dose = self.s, self.current
+    def too_toxic(self, n, t, cutoff):
+        if n in self.stated and self.stated[n].eliminate is not None:
+            return t >= self.stated[n].eliminate
+        if self.s.type == "3+3":
+            return t >= 2
+        rate = self.s.elimination_rate or self.s.target_toxicity
+        return n >= 3 and chance_above(rate, n, t) > cutoff
+
+    def move(self, borrowing=True):
+        dose = self.current
         n, t, u = self.n[dose], self.events[0][dose], self.events[1][dose]
         if dose >= self.toxic_from:
             return "down"
         if self.titrating:
-            return "stay" if t else "up"
+            return "stay" if t or self.grade2 >= (self.s.grade2_events or math.inf) else "up"
+        move = self.by_dlts(n, t, *self.prior(0, dose) if borrowing else (0.5, 0))
+        if move == "down" or not self.efficacy:
+            return move
+        enough = self.design.rule.boundaries[2]
+        skeleton, ess = self.prior(1, dose) if borrowing else (0.5, 0)
+        if ess:
+            rates = (self.s.low_efficacy, self.s.target_efficacy)
+            weak, strong = prior_weights(rates, skeleton, ess)
+            enough = boundary(*rates, weak / strong, n)
+        return "stay" if u / n > enough + EPS else "up" if move == "up" else "compare"
+
+    def calls_down(self, dose):
+        n, t = self.n[dose], self.events[0][dose]
+        if not n:
+            return False
+        return self.by_dlts(n, t, 0.5, 0) == "down" or self.too_toxic(
+            n, t, self.s.elimination_cutoff
+        )
+
+    def by_dlts(self, n, t, skeleton, ess):
+        move = self.computed(n, t, skeleton, ess)
+        if stated := self.stated.get(n):
+            if stated.deescalate is not None:
+                move = "down" if t >= stated.deescalate else "stay" if move == "down" else move
+            if stated.escalate is not None and move != "down":
+                move = "up" if t <= stated.escalate else "stay"
+        return move
+
+    def computed(self, n, t, skeleton, ess):
+        s = self.s
         if s.type == "3+3":
             return "up" if (n >= 3 and t == 0) or n >= 6 else "stay"
-        skeleton, ess = self.prior(0, dose)
-        if s.type in ("keyboard", "mtpi"):
-            return interval_move(s.type, s.target_toxicity, n, t, skeleton, ess)
+        if not s.type.startswith("boin"):
+            return interval_move(s.type, s.target_toxicity, s.interval, n, t, skeleton, ess)
         rates = (s.low_toxicity, s.target_toxicity, s.high_toxicity)
         low, target, high = prior_weights(rates, skeleton, ess) if ess else (1, 1, 1)
         up, down = (
@@ -203,15 +256,7 @@ class PlainTrial:
         )
         if self.efficacy and not ess:
             up, down, _ = self.design.rule.boundaries
-        if t / n >= down - EPS:
-            return "down"
-        if not self.efficacy:
-            return "up" if t / n <= up + EPS else "stay"
-        enough, (skeleton, ess) = self.design.rule.boundaries[2], self.prior(1, dose)
-        if ess:
-            weak, strong = prior_weights((s.low_efficacy, s.target_efficacy), skeleton, ess)
-            enough = boundary(s.low_efficacy, s.target_efficacy, weak / strong, n)
-        return "stay" if u / n > enough + EPS else "up" if t / n <= up + EPS else "compare"
+        return "down" if t / n >= down - EPS else "up" if t / n <= up + EPS else "stay"
 
     def response_rate(self, dose):
         return self.events[1][dose] / self.n[dose] if self.n[dose] else 0
@@ -230,6 +275,9 @@ class PlainTrial:
         between = [
             c for c in self.plan.candidates if below[-1] < c < self.current and c < self.toxic_from
         ]
+        if between and self.plan.max_skeleton:
+            skeleton, _ = plain_models.blrm(self.plan.blrm, self.data(0), between[0])
+            return between[0] if skeleton <= self.plan.max_skeleton + EPS else None
         return between[0] if between else None
 
     def next_doses(self):
@@ -237,12 +285,19 @@ class PlainTrial:
         move = self.move()
         if move == "down" and (candidate := self.candidate()):
             return [candidate]
+        enough = self.n[self.current] >= 3 and self.s.close_if_blocked
+        if move == "down" and enough and not any(map(self.is_open, self.below(self.current))):
+            self.toxic_from = min(self.toxic_from, self.current)
         if sum(self.n.values()) >= self.limit:
             return [None]
         available = [dose for dose in self.doses if self.is_open(dose)]
         lower = [dose for dose in available if dose < self.current][-1:]
         here = [dose for dose in available if dose == self.current]
         higher = [dose for dose in available if dose > self.current][:1]
+        if here and self.n[self.current] < (self.s.min_to_escalate or 0) and not self.titrating:
+            higher = []
+        if move == "compare" and self.s.compare_safely:
+            higher = [dose for dose in higher if not self.calls_down(dose)]
         orders = {"down": lower + here, "up": higher + here + lower, "stay": here + higher + lower}
         if move != "compare":
             chosen = orders[move][:1]
@@ -254,6 +309,26 @@ class PlainTrial:
             chosen = [dose for dose in nearby if self.response_rate(dose) >= best - EPS]
         return [None if self.is_full(dose) else dose for dose in chosen] or [None]
 
+    def below(self, dose):
+        return [other for other in self.doses if other < dose]
+
+    def note_cautions(self, dose):
+        """Of giving this dose next. A dose about to be inserted has been added already."""
+        if not self.n[self.current]:
+            return
+        move = self.move()
+        low, high = sorted((self.current, dose))
+        is_new = dose == self.added and not self.n[dose]
+        at_added = self.current == self.added and self.borrows
+        for kind, raised in {
+            "toxic_next_dose": self.calls_down(dose),
+            "no_dlt_deescalation": move == "down" and not self.events[0][self.current],
+            "borrowing_changed_move": at_added and move != self.move(borrowing=False),
+            "high_skeleton": is_new and self.borrows and self.first[0][0] > self.s.high_toxicity,
+            "skipped_dose": any(low < other < high for other in self.doses),
+        }.items():
+            self.cautions[kind] += bool(raised)
+
     def is_full(self, dose):
         settled = dose == self.current and self.n[dose] >= (self.s.stop_at or math.inf)
         return settled or self.n[dose] >= (self.s.max_per_dose or math.inf)
@@ -262,7 +337,14 @@ class PlainTrial:
         skeleton, ess = self.prior(endpoint, dose)
         return self.events[endpoint][dose] + ess * skeleton, self.n[dose] + ess
 
+    def has_enough(self, dose):
+        return self.n[dose] >= (self.s.min_at_selection or 1)
+
     def mtd(self):
+        usual = self.usual_mtd() or 0
+        return max((d for d in self.doses if d <= usual and self.has_enough(d)), default=None)
+
+    def usual_mtd(self):
         s = self.s
         doses = [dose for dose in self.doses if self.n[dose] and dose < self.toxic_from]
         if s.type == "3+3":
@@ -292,18 +374,26 @@ class PlainTrial:
         rates = {}
         for dose in self.doses if mtd else ():
             enough = self.events[1][dose] >= self.s.obd_min_responses
-            if dose <= mtd and self.n[dose] and self.is_open(dose) and enough:
+            if dose <= mtd and self.has_enough(dose) and self.is_open(dose) and enough:
                 responses, size = self.borrowed_counts(1, dose)
                 rates[dose] = responses / size
                 if self.s.efficacy_estimate == "fractional-polynomial":
-                    data = tuple((d, self.n[d], self.events[1][d]) for d in self.doses if self.n[d])
-                    rates[dose] = plain_models.fractional_polynomial(data, dose)[0]
+                    rates[dose] = plain_models.fractional_polynomial(self.data(1), dose)[0]
         return next((dose for dose in rates if rates[dose] >= max(rates.values()) - EPS), None)
 
 
 def _record(totals, trial, weight):
-    totals["mtd", trial.mtd()] += weight
-    totals["obd", trial.obd()] += weight
+    mtd, obd = trial.mtd(), trial.obd()
+    totals["mtd", mtd] += weight
+    totals["obd", obd] += weight
+    selected = [dose for dose in (mtd, obd) if dose]
+    thin = any(trial.n[dose] < 6 for dose in selected) or (obd and trial.events[1][obd] <= 1)
+    at_the_end = {
+        "thin_selection": bool(thin),
+        "toxic_selection": any(map(trial.calls_down, selected)),
+    }
+    for kind, count in (trial.cautions | at_the_end).items():
+        totals["caution", kind] += weight * count
     totals["insertion"] += weight * bool(trial.added)
     for dose in trial.doses:
         totals["patients", dose] += weight * trial.n[dose]
@@ -318,9 +408,10 @@ def every_ending(design, toxicity, efficacy=None):
         if dose is None:
             yield trial, chance
             continue
+        trial = trial.clone()
         if dose not in trial.doses:
-            trial = trial.clone()
             trial.add(dose)
+        trial.note_cautions(dose)
         size = trial.cohort_size(dose)
         for dlts, responses in product(range(size + 1), range(size + 1 if efficacy else 1)):
             share = binomial(dlts, size, toxicity[dose])
@@ -345,6 +436,7 @@ def by_simulation(design, toxicity, efficacy, trials, random):
         while dose is not None:
             if dose not in trial.doses:
                 trial.add(dose)
+            trial.note_cautions(dose)
             size = trial.cohort_size(dose)
             dlts = sum(random.random() < toxicity[dose] for _ in range(size))
             responses = (

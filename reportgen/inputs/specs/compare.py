@@ -1,14 +1,14 @@
 """The designs under `compare`: the primary design with overrides, and grids of them."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
 from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
-from reportgen.inputs.specs import schema
+from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.designs import build_design
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.yaml_tree import KeyPath
@@ -16,7 +16,7 @@ from reportgen.problems import quoted
 
 PRIMARY = "primary"
 # A list is an ordinary value of these keys, so only a list of lists makes a grid.
-_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries"})
+_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries", "interval"})
 
 Overrides = dict[str, dict[str, Any] | None]
 
@@ -26,12 +26,12 @@ def compared_designs(
     spec: schema.SpecFile,
     raw: dict[str, Any],
     levels: tuple[float, ...] | None,
-    start: float | None,
+    doses: schema.Doses | None,
 ) -> dict[str, Design | None]:
     designs: dict[str, Design | None] = {}
     count = 0
     for index, entry in enumerate(spec.compare or []):
-        axes = _axes(entry)
+        axes = axes_of({"design": entry.design, "insertion": entry.insertion})
         count += math.prod(map(len, axes.values()))
         if count > limits.COMPARED_DESIGNS:
             message = f"makes more than the limit of {limits.COMPARED_DESIGNS} designs; list fewer"
@@ -40,32 +40,45 @@ def compared_designs(
         for name, overrides in _variants(entry, axes):
             if entry.name and (name == PRIMARY or name in designs):
                 report.error(("compare", index, "name"), f"{quoted(name)} is taken; choose another")
-            designs[name] = _design(report, index, raw, overrides, levels, start)
+            designs[name] = _design(report, index, raw, overrides, levels, doses)
     return designs
 
 
-def _axes(entry: schema.Comparison) -> dict[tuple[str, str], list[Any]]:
+Axes = dict[tuple[str, ...], list[Any]]  # by the key's path
+
+
+def axes_of(sections: Mapping[str, Any], path: tuple[str, ...] = ()) -> Axes:
+    """The keys, at any depth, that are given a list of values to try."""
+    axes: Axes = {}
+    for name, value in sections.items():
+        if isinstance(value, dict) and name != "prior":
+            axes |= axes_of(value, (*path, name))
+        elif (
+            isinstance(value, list)
+            and value
+            and (name not in _LIST_VALUED or isinstance(value[0], list))
+        ):
+            axes[(*path, name)] = value
+    return axes
+
+
+def with_value(sections: Mapping[str, Any], path: Sequence[str], value: Any) -> dict[str, Any]:
+    first, *rest = path
     return {
-        (section, name): value
-        for section in ("design", "insertion")
-        for name, value in (getattr(entry, section) or {}).items()
-        if isinstance(value, list)
-        and value
-        and (name not in _LIST_VALUED or isinstance(value[0], list))
+        **sections,
+        first: with_value(sections.get(first) or {}, rest, value) if rest else value,
     }
 
 
-def _variants(
-    entry: schema.Comparison, axes: dict[tuple[str, str], list[Any]]
-) -> Iterator[tuple[str, Overrides]]:
+def _variants(entry: schema.Comparison, axes: Axes) -> Iterator[tuple[str, Overrides]]:
     for values in product(*axes.values()):
         overrides: Overrides = {"design": entry.design or {}, "insertion": entry.insertion}
         if entry.insertion == {} and "insertion" in entry.model_fields_set:
             # Written out, an empty section asks for insertion even where the primary has none.
             overrides["insertion"] = {"blrm": {}}
         name = entry.name or ""
-        for (section, setting), value in zip(axes, values, strict=True):
-            overrides[section] = (overrides[section] or {}) | {setting: value}
+        for path, value in zip(axes, values, strict=True):
+            overrides, setting = with_value(overrides, path, value), path[-1]
             shown = "/".join(map(str, value)) if isinstance(value, list) else str(value or "none")
             slot = f"{{{setting}}}"
             name = name.replace(slot, shown) if slot in name else f"{name}, {setting} {shown}"
@@ -84,7 +97,7 @@ def _design(
     raw: dict[str, Any],
     overrides: Overrides,
     levels: tuple[float, ...] | None,
-    start: float | None,
+    doses: schema.Doses | None,
 ) -> Design | None:
     own, own_insertion = overrides["design"] or {}, overrides["insertion"]
     inherited = raw["design"] if isinstance(raw.get("design"), dict) else {}
@@ -97,16 +110,20 @@ def _design(
         return ("compare", index, *path) if is_own or needed_by_new_type else path
 
     report = report.relocated(locate)
-    kind = report.read(schema.Design, _merge(inherited, own), ("design",)).type
+    kind = report.read(design_keys.Design, _merge(inherited, own), ("design",)).type
     if kind:
         # What another type of design has no use for is not inherited.
         dropped = RULES[kind].unused_keys | set(RULES[kind].fixed_keys)
         inherited = {name: value for name, value in inherited.items() if name not in dropped}
+        if isinstance(guards := inherited.get("safeguards"), dict):
+            inherited["safeguards"] = {key: on for key, on in guards.items() if key not in dropped}
+        if base_insertion is not None and not RULES[kind].may_borrow:
+            base_insertion = base_insertion | {"borrowing": "none"}
         base_insertion = None if "insertion" in dropped else base_insertion
-    design = report.read(schema.Design, _merge(inherited, own), ("design",))
+    design = report.read(design_keys.Design, _merge(inherited, own), ("design",))
     insertion = None
     if own_insertion is not None and (own_insertion or base_insertion is not None):
         insertion = report.read(
-            schema.Insertion, _merge(base_insertion, own_insertion), ("insertion",)
+            design_keys.Insertion, _merge(base_insertion, own_insertion), ("insertion",)
         )
-    return build_design(report, design, insertion, levels, start)
+    return build_design(report, design, insertion, levels, doses)

@@ -12,16 +12,19 @@ from designs import settings as engine
 from designs.design import Design
 from designs.rules import RULES
 from designs.rules.base import Rule
+from designs.rules.interval import IntervalRule
 from reportgen import limits
 from reportgen.inputs.amounts import canonical
 from reportgen.inputs.dose_names import label_key
-from reportgen.inputs.specs import schema
+from reportgen.inputs.specs import design_keys, schema
+from reportgen.inputs.specs.options import check_options, option_values
 from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.section import MustBe
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import plain
 
 # Ignoring one of these would change the trial that the user meant to describe.
-_NEVER_IGNORED = ("titration", "prior")
+_NEVER_IGNORED = ("titration", "prior", "cutoffs", "elimination_rate", "interval", "compare_safely")
 _RELATIONS = {"below": operator.lt, "above": operator.gt, "at least": operator.ge}
 
 
@@ -41,6 +44,7 @@ def planned_levels(report: Report, doses: schema.Doses | None) -> tuple[float, .
         message = f"{plain(doses.start)} is not a planned dose; give one of {listed(levels)}"
         report.error(("doses", "start"), f"{message} (a dose, not its position)")
     _check_labels(report, doses.labels, len(levels))
+    _check_added(report, doses)
     for index, (lower, upper) in enumerate(pairwise(levels), 1):
         if upper <= lower:
             report.error(
@@ -59,6 +63,21 @@ def _check_labels(report: Report, labels: Sequence[str] | None, count: int) -> N
     for index, key in enumerate(keys):
         if key in keys[:index]:
             report.error(("doses", "labels", index), "names another dose too; choose another label")
+
+
+def _check_added(report: Report, doses: schema.Doses) -> None:
+    known, labels = list(doses.levels), [label_key(label) for label in doses.labels or ()]
+    for index, added in enumerate(doses.added or ()):
+        if added.dose in known:
+            report.error(
+                ("doses", "added", index, "dose"), "is already a dose of the trial; remove it"
+            )
+        if added.label and label_key(added.label) in labels:
+            report.error(
+                ("doses", "added", index, "label"), "names another dose too; choose another"
+            )
+        known.append(added.dose)
+        labels.append(label_key(added.label or ""))
 
 
 def over_planned(
@@ -82,10 +101,10 @@ def over_planned(
 
 def build_design(
     report: Report,
-    design: schema.Design | None,
-    insertion: schema.Insertion | None,
+    design: design_keys.Design | None,
+    insertion: design_keys.Insertion | None,
     levels: tuple[float, ...] | None,
-    start: float | None,
+    doses: schema.Doses | None,
 ) -> Design | None:
     """None if anything in the spec is wrong so far; every check that can run still does."""
     values: dict[str, Any] = {}
@@ -97,19 +116,37 @@ def build_design(
             )
     if insertion is not None:
         _check_insertion(report, insertion, values.get("max_patients"), levels)
-    if report.problems or levels is None:
+        if (
+            design
+            and design.type
+            and not RULES[design.type].may_borrow
+            and insertion.borrowing != "none"
+        ):
+            message = (
+                f"a {design.type} design can insert a dose but not borrow; write borrowing: none"
+            )
+            report.error(("insertion", "borrowing"), message)
+    if report.problems or levels is None or doses is None:
         return None
+    values["added_doses"] = (
+        tuple(engine.AddedDose(d.dose, d.after_cohort) for d in doses.added) or None
+    )
     settings = engine.Settings(
         **{name: value for name, value in values.items() if value is not None}
     )
     plan = _insertion(insertion, settings, levels) if insertion else None
-    return Design(settings, levels, start or levels[0], plan)
+    built = Design(settings, levels, doses.start or levels[0], plan)
+    check_options(report, built)
+    return built
 
 
 def _design_values(
-    report: Report, design: schema.Design, levels: Sequence[float] | None
+    report: Report, design: design_keys.Design, levels: Sequence[float] | None
 ) -> dict[str, Any]:
-    values = {field.name: getattr(design, field.name) for field in fields(engine.Settings)}
+    values: dict[str, Any] = {
+        field.name: getattr(design, field.name, None) for field in fields(engine.Settings)
+    }
+    values |= option_values(report, design, levels)
     rule = RULES.get(design.type, RULES["boin"])
     if design.type:
         _apply_rule_keys(report, design, rule, values)
@@ -141,13 +178,19 @@ def _design_values(
 
 
 def _apply_rule_keys(
-    report: Report, design: schema.Design, rule: type[Rule], values: dict[str, Any]
+    report: Report, design: design_keys.Design, rule: type[Rule], values: dict[str, Any]
 ) -> None:
-    for name in sorted(rule.unused_keys & design.model_fields_set):
-        if values[name] != schema.Design.model_fields[name].default:
+    for name in sorted(rule.unused_keys & values.keys()):
+        field = design_keys.Design.model_fields.get(name)
+        if values[name] not in (None, field and field.default):
             complain = report.error if name in _NEVER_IGNORED else report.warn
-            complain(("design", name), f"is not used by a {design.type} design; remove it")
+            path = ("design", name) if field else ("design", "safeguards", name)
+            complain(path, f"is not used by a {design.type} design; remove it")
         values[name] = None
+    for name in sorted({"low_toxicity", "high_toxicity"} & design.model_fields_set):
+        if issubclass(rule, IntervalRule):
+            message = f"does not move the table of a {design.type} design; design.interval does"
+            report.warn(("design", name), message)
     for name, value in rule.fixed_keys.items():
         if values[name] not in (None, value):
             complain = (
@@ -158,8 +201,8 @@ def _apply_rule_keys(
 
 
 def _check_order(report: Report, values: dict[str, Any]) -> None:
-    for name, field in schema.Design.model_fields.items():
-        for must in (item for item in field.metadata if isinstance(item, schema.MustBe)):
+    for name, field in design_keys.Design.model_fields.items():
+        for must in (item for item in field.metadata if isinstance(item, MustBe)):
             value, bound = values[name], values[must.other]
             if None not in (value, bound) and not _RELATIONS[must.relation](value, bound):
                 message = f"is {plain(value)}; it must be {must.relation} {must.other}"
@@ -167,7 +210,7 @@ def _check_order(report: Report, values: dict[str, Any]) -> None:
 
 
 def _starting_priors(
-    report: Report, prior: schema.Prior, rule: type[Rule], levels: Sequence[float]
+    report: Report, prior: design_keys.Prior, rule: type[Rule], levels: Sequence[float]
 ) -> tuple[engine.StartingPrior, ...]:
     stated = [("toxicity", prior.toxicity, "ess", prior.ess)]
     if rule.uses_efficacy and prior.efficacy is not None:
@@ -192,7 +235,7 @@ def _starting_priors(
 
 def _check_insertion(
     report: Report,
-    insertion: schema.Insertion,
+    insertion: design_keys.Insertion,
     planned_size: int | None,
     levels: Sequence[float] | None,
 ) -> None:
@@ -222,7 +265,7 @@ def _check_insertion(
 
 
 def _insertion(
-    given: schema.Insertion, settings: engine.Settings, levels: Sequence[float]
+    given: design_keys.Insertion, settings: engine.Settings, levels: Sequence[float]
 ) -> engine.Insertion:
     midpoints = [canonical((lower + upper) / 2) for lower, upper in pairwise(levels)]
     alpha, log_beta, target = given.blrm.alpha, given.blrm.log_beta, settings.target_toxicity
@@ -243,4 +286,5 @@ def _insertion(
         efficacy_ess_scale=given.efficacy_ess_scale,
         fixed_share=given.fixed_share,
         mixture_prior=tuple(given.mixture_prior),
+        max_skeleton=given.max_skeleton,
     )

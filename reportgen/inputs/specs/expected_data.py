@@ -19,6 +19,9 @@ class ExpectedData:
     titration: bool
     needs_responses: bool
     takes_responses: bool  # some design of the spec would use them
+    added: dict[float, int]  # the cohort after which each was added
+    counts_every_dlt: bool
+    needs_grade2: bool
 
 
 class SpecError(InputError):

@@ -9,7 +9,8 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from reportgen.inputs.specs.report import section_of
-from reportgen.inputs.specs.schema import Section, SpecFile
+from reportgen.inputs.specs.schema import SpecFile
+from reportgen.inputs.specs.section import Section
 
 
 def json_schema() -> dict[str, Any]:
@@ -23,6 +24,7 @@ def json_schema() -> dict[str, Any]:
             if field.get("type") == "array" and "$ref" not in field["items"]:
                 field["type"] = ["array", "string", "number"]  # one value stands for a list of one
     # The short forms that the models accept.
+    parts["Titration"]["type"] = ["object", "boolean", "string"]
     parts["Approver"]["type"] = ["object", "string"]
     parts["StatedBoundaries"]["type"] = ["object", "array"]
     for name in ("design", "insertion"):
@@ -45,7 +47,7 @@ def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterato
     yield ""
     for name, field in model.model_fields.items():
         if section := section_of(field.annotation):
-            is_list = "list[" in str(field.annotation)
+            is_list = str(field.annotation).startswith(("list[", "dict["))
             yield from reference_tables(section, f"{path}.{name}".lstrip(".") + "[]" * is_list)
 
 

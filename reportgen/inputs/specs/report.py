@@ -7,7 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import ValidationError
 
 from reportgen.inputs.dose_names import DoseNames
-from reportgen.inputs.specs.schema import Section, SpecFile
+from reportgen.inputs.specs import design_keys
+from reportgen.inputs.specs.schema import SpecFile
+from reportgen.inputs.specs.section import Section
 from reportgen.inputs.specs.yaml_tree import KeyPath, Node
 from reportgen.problems import Problem, nearest, quoted
 
@@ -60,7 +62,8 @@ class Report:
         self.wrong.update(tuple(self.locate((*path, *key))) for key in misspelt)
         for error in errors:
             if error["type"] != "missing" or error["loc"] not in misspelt:
-                self.error((*path, *error["loc"]), _message(model, error))
+                place = [part for part in error["loc"] if part != "[key]"]
+                self.error((*path, *place), _message(model, error))
         return model.model_validate(data, context={"names": self.names, "lenient": True})
 
 
@@ -72,7 +75,7 @@ def section_of(annotation: Any) -> type[Section] | None:
 
 def _keys(model: type[Section], path: KeyPath) -> list[str]:
     for part in path:
-        if isinstance(part, str):
+        if isinstance(part, str) and part in model.model_fields:
             model = section_of(model.model_fields[part].annotation) or model
     return list(model.model_fields)
 
@@ -91,6 +94,8 @@ def _message(model: type[Section], error: Any) -> str:
             if section not in path and name in _keys(SpecFile, [section]):
                 home = "the top level" if name in SpecFile.model_fields else f'"{section}"'
                 return f"unknown key here; it belongs under {home}"
+        if name in design_keys.Safeguards.model_fields:
+            return 'unknown key here; it belongs under "safeguards", within "design"'
         if near := nearest(name, keys):
             return f'unknown key; did you mean "{near}"?'
         return f"unknown key; use one of {', '.join(keys)}"

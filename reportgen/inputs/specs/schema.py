@@ -1,25 +1,18 @@
-"""Every key of a spec. docs/spec.md and docs/spec.schema.json are generated from this file."""
+"""The keys of a spec. docs/spec.md and docs/spec.schema.json are generated from them."""
 
 import re
-from dataclasses import dataclass
 from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    ConfigDict,
-    Field,
-    ValidationError,
-    ValidationInfo,
-    ValidatorFunctionWrapHandler,
-    field_validator,
+    BeforeValidator,
     model_validator,
 )
 
-from designs.borrowing.updating import METHODS
 from designs.characteristics.random_scenarios import SHAPES
-from designs.rules import RULES
 from reportgen import limits
+from reportgen.inputs.specs.design_keys import Design, Insertion
+from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import (
     Amount,
     Date,
@@ -27,7 +20,6 @@ from reportgen.inputs.specs.values import (
     Flag,
     Name,
     Participants,
-    Probability,
     Rates,
     Share,
     Text,
@@ -40,49 +32,6 @@ from reportgen.inputs.specs.values import (
 
 SPEC_VERSION = 1
 FORMATS = ("docx", "pdf", "md")
-
-
-def key(description: str, default: Any = ..., *, shown: str | None = None) -> Any:
-    """`shown` is the default in words, where it depends on other keys."""
-    extra: Any = {"default_text": shown} if shown else None
-    return Field(default, description=description, json_schema_extra=extra)
-
-
-@dataclass(frozen=True)
-class MustBe:
-    """How a design's key must compare with another: below, above or at least."""
-
-    relation: str
-    other: str
-
-
-class Section(BaseModel):
-    """With `lenient` in the context, whatever is wrong or missing reads as None.
-
-    That second reading lets the checks across keys run, so that every problem is reported at once.
-    """
-
-    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _complete(cls, data: Any, info: ValidationInfo) -> Any:
-        if not (info.context or {}).get("lenient") or not isinstance(data, dict):
-            return data
-        fields = cls.model_fields
-        return {
-            name: data.get(name) for name in fields if name in data or fields[name].is_required()
-        }
-
-    @field_validator("*", mode="wrap")
-    @classmethod
-    def _forgive(cls, value: Any, read: ValidatorFunctionWrapHandler, info: ValidationInfo) -> Any:
-        try:
-            return read(value)
-        except ValidationError:
-            if (info.context or {}).get("lenient"):
-                return None
-            raise
 
 
 class Approver(Section):
@@ -117,6 +66,11 @@ class Study(Section):
     response_definition: Text | None = key(
         "What counts as a response (BOIN-ET).", None, shown="a placeholder"
     )
+    evaluability: Text | None = key("Who is evaluable.", None, shown="a placeholder")
+    starting_dose_rationale: Text | None = key("Why the trial starts at that dose.", None)
+    staggering: Text | None = key("How first doses are spaced within a cohort.", None)
+    pause_rules: Text | None = key("Events that pause the trial, apart from DLT counts.", None)
+    committee_members: Text | None = key("Who sits on the committee.", None)
     committee: Annotated[Name, AfterValidator(lambda name: re.sub(r"^[Tt]he ", "", name))] = key(
         "The body that makes dosing decisions.", "safety review committee"
     )
@@ -124,6 +78,12 @@ class Study(Section):
         "Who signs the SAP: names, or a `name` and `role` each.", [], shown="blank lines"
     )
     history: list[Revision] = key("The SAP's version history.", [], shown="this version alone")
+
+
+class Added(Section):
+    dose: Amount = key("Its amount.")
+    after_cohort: Participants = key("The last cohort before it was added, counted from 1.")
+    label: Name | None = key("Its name.", None)
 
 
 class Doses(Section):
@@ -136,6 +96,11 @@ class Doses(Section):
     unit: Name = key("Their unit, such as `mg` or `µg/kg`.")
     start: Dose | None = key("The starting dose: a dose, not an index.", None, shown="the lowest")
     schedule: Name | None = key("Printed with the doses, such as `twice daily`.", None)
+    added: list[Added] = key(
+        "Doses that the committee has added beside the one inserted. They borrow nothing.",
+        [],
+        shown="none",
+    )
 
 
 class Columns(Section):
@@ -150,6 +115,7 @@ class Columns(Section):
     start_date: Name | None = key("The date of the first dose.", None)
     unit: Name | None = key("The dose's unit.", None)
     schedule: Name | None = key("The dose's schedule.", None)
+    grade2: Name | None = key("Yes for a grade 2 event, for `titration.grade2_events`.", None)
     backfill: Name | None = key("Yes for a backfill participant or cohort.", None)
 
     @model_validator(mode="before")
@@ -161,7 +127,9 @@ class Columns(Section):
         return {names.get(name, name): header for name, header in data.items()}
 
 
-Headers = Annotated[list[Name], one_or_more]
+Headers = Annotated[
+    list[Name], BeforeValidator(one_or_more.func, json_schema_input_type=Name | list[Name])
+]
 
 
 class Data(Section):
@@ -180,133 +148,6 @@ class Data(Section):
     marked_rows: Annotated[str, one_of("keep", "drop")] | None = key(
         "What to do with a workbook's hidden and struck-through rows.", None, shown="refuse them"
     )
-
-
-class StatedBoundaries(Section):
-    escalation: Probability = key("λ1.")
-    deescalation: Probability = key("λ2.")
-    efficacy: Probability = key("η.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_list(cls, data: Any) -> Any:
-        is_triple = isinstance(data, list) and len(data) == 3
-        return dict(zip(cls.model_fields, data, strict=True)) if is_triple else data
-
-
-PriorSizes = Annotated[list[Annotated[int, whole(0, limits.PARTICIPANTS)]], one_or_more]
-
-
-class Prior(Section):
-    toxicity: Rates = key("The toxicity skeleton: a prior DLT rate for each planned dose.")
-    ess: PriorSizes = key(
-        "Its effective sample size (ESS): one whole number, or one for each dose."
-    )
-    efficacy: Rates | None = key("The efficacy skeleton (BOIN-ET).", None)
-    efficacy_ess: PriorSizes | None = key("Its ESS.", None, shown="`ess`")
-
-
-class Design(Section):
-    type: Annotated[str, one_of(*RULES)] = key("The dosing rule.")
-    target_toxicity: Annotated[float, between(0.01, 0.7)] = key("The target DLT rate, φ.")
-    cohort_size: Annotated[int, whole(1, limits.COHORT_SIZE)] | None = key(
-        "Participants in a cohort.", None, shown="required; 3 for 3+3"
-    )
-    max_patients: Annotated[Participants | None, MustBe("at least", "cohort_size")] = key(
-        "The sample size if no dose is inserted.", None, shown="required; 6 a dose for 3+3"
-    )
-    low_toxicity: Annotated[Probability | None, MustBe("below", "target_toxicity")] = key(
-        "The DLT rate that calls for escalation.", None, shown="0.6φ; 0.1φ for BOIN-ET"
-    )
-    high_toxicity: Annotated[Probability | None, MustBe("above", "target_toxicity")] = key(
-        "The DLT rate that calls for de-escalation. A scenario whose lowest dose exceeds it has no "
-        "true MTD.",
-        None,
-        shown="1.4φ",
-    )
-    max_per_dose: Annotated[Participants | None, or_none, MustBe("at least", "cohort_size")] = key(
-        "Stop when the next dose already has this many participants.", None
-    )
-    stop_at: Annotated[Participants | None, or_none, MustBe("at least", "cohort_size")] = key(
-        "Stop when the next dose is the current one and has this many participants.", None
-    )
-    elimination_cutoff: Annotated[float, between(0, 1, open_low=True)] = key(
-        "Close a dose, and all above it, when Pr(DLT rate > φ) exceeds this.", 0.95
-    )
-    extra_safe_offset: Annotated[
-        float, between(0, 0.5, open_high=True), MustBe("below", "elimination_cutoff")
-    ] = key("Lower that cut-off by this much at the lowest dose.", 0.0)
-    bound_mtd: Flag = key("Never select a dose whose estimate exceeds the boundary λd.", False)
-    isotonic: Annotated[str, one_of("weighted", "unweighted")] = key(
-        "The MTD estimator: `weighted` as the BOIN package, `unweighted` as boinet.", "weighted"
-    )
-    titration: Flag = key("One participant a dose until the first DLT or the top dose.", False)
-    prior: Prior | None = key("Prior information at the planned doses (iBOIN, iBOIN-ET).", None)
-    target_efficacy: Probability | None = key(
-        "The target response rate, δ.", None, shown="required for BOIN-ET"
-    )
-    low_efficacy: Annotated[Probability | None, MustBe("below", "target_efficacy")] = key(
-        "A response rate that is too low.", None, shown="0.6δ"
-    )
-    futility_rate: Probability | None = key("The rate in the futility test.", None, shown="δ")
-    futility_cutoff: Annotated[float, between(0, 1, open_low=True)] = key(
-        "Close a dose when Pr(response rate < `futility_rate`) exceeds this.", 0.99
-    )
-    boundaries: StatedBoundaries | None = key(
-        "The three BOIN-ET boundaries, stated outright.", None, shown="optimised"
-    )
-    informative_boundaries: Annotated[str, one_of("marginal", "joint")] = key(
-        "With prior information: M-iBOIN-ET (`marginal`) or J-iBOIN-ET (`joint`).", "marginal"
-    )
-    efficacy_estimate: Annotated[str, one_of("observed", "fractional-polynomial")] = key(
-        "The response rates that select the OBD.", "observed"
-    )
-    obd_min_responses: Annotated[int, whole(0, limits.PARTICIPANTS)] = key(
-        "The fewest observed responses at a dose that may be the OBD.", 1
-    )
-
-
-class AlphaPrior(Section):
-    mean: Annotated[float, between(-20, 20)] | None = key("Its mean.", None, shown="logit φ")
-    sd: Annotated[float, between(0.001, 100)] = key("Its standard deviation.", 2.0)
-
-
-class LogBetaPrior(Section):
-    mean: Annotated[float, between(-10, 10)] = key("Its mean.", 0.0)
-    sd: Annotated[float, between(0.001, 10)] = key("Its standard deviation.", 1.0)
-
-
-class Blrm(Section):
-    reference_dose: Dose | None = key(
-        "The dose at which α is the logit of the DLT rate.", None, shown="the middle planned dose"
-    )
-    alpha: AlphaPrior = key("The normal prior of α.", AlphaPrior.model_construct())
-    log_beta: LogBetaPrior = key("The normal prior of log β.", LogBetaPrior.model_construct())
-
-
-class Insertion(Section):
-    candidates: Annotated[list[Amount] | None, one_or_more] = key(
-        "The doses that the rule may insert, at most one in a gap.",
-        None,
-        shown="the midpoint of every gap",
-    )
-    max_patients: Participants | None = key(
-        "The sample size once a dose is inserted.", None, shown="the design's"
-    )
-    borrowing: Annotated[str, one_of(*METHODS)] = key("How the skeleton is formed.", "fixed")
-    discard_threshold: Share = key(
-        "Set toxicity borrowing aside when it lowers the DLT estimate by more than this; 1 always "
-        "borrows.",
-        0.0,
-    )
-    toxicity_ess_scale: Share = key("Multiplies the raw toxicity ESS.", 1.0)
-    efficacy_ess_scale: Share = key("Multiplies the raw efficacy ESS.", 1.0)
-    fixed_share: Share = key("For `hedge`: the share of the weights moved back to equal.", 0.0)
-    mixture_prior: list[Annotated[float, between(0, 1e6, open_low=True)]] = key(
-        "For the mixtures: Dirichlet weights of the model, the dose above and the dose below.",
-        [1.0, 1.0, 1.0],
-    )
-    blrm: Blrm = key("The model behind the toxicity skeleton.", Blrm.model_construct())
 
 
 class Scenario(Section):

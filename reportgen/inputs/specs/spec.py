@@ -85,9 +85,8 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         raise InputError(report.at(("spec_version",), f"{message}; upgrade reportgen"))
 
     levels = planned_levels(report, spec.doses)
-    start = spec.doses.start if spec.doses else None
-    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, start)}
-    built |= compared_designs(report, spec, raw, levels, start)
+    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, spec.doses)}
+    built |= compared_designs(report, spec, raw, levels, spec.doses)
     designs = {name: design for name, design in built.items() if design}
     doses = sorted({dose for design in designs.values() for dose in design.doses})
     if len(doses) > limits.ALL_DOSES:
@@ -165,6 +164,7 @@ def _dose_names(source: Source, tree: Node, given: Any) -> DoseNames:
     doses = Report(source.name, tree, DoseNames(unit)).read(schema.Doses, given, ())
     levels = tuple(doses.levels or ())
     labels = dict(zip(levels, doses.labels or (), strict=False))
+    labels |= {added.dose: added.label for added in doses.added or () if added.label}
     return DoseNames(doses.unit or unit, levels, labels, doses.schedule)
 
 
@@ -193,6 +193,9 @@ def _expected_data(
         bool(given and given.titration),
         bool(rule and rule.uses_efficacy),
         takes_responses,
+        {added.dose: added.after_cohort for added in spec.doses.added},
+        bool(given and given.safeguards and given.safeguards.count_every_dlt),
+        bool(given and given.titration and given.titration.grade2_events),
     )
 
 

@@ -88,14 +88,18 @@ def whole(low: int, high: int) -> Any:
     return PlainValidator(read, json_schema_input_type=_typed(schema))
 
 
-def one_of(*choices: str) -> Any:
+def one_of(*choices: str, near: bool = True) -> Any:
+    """Without `near`, only swapped letters get a hint: a similar name may be another design."""
+
     def read(value: Any) -> str:
         listed = ", ".join(choices)
         text = _scalar(value, f"one of {listed}").lower()
         for choice in choices:
             if re.sub(r"[-_ ]", "", text) == choice.replace("-", ""):
                 return choice
-        hint = f'did you mean "{near}"? ' if (near := nearest(text, choices)) else ""
+        swapped = (choice for choice in choices if sorted(choice) == sorted(text))
+        meant = nearest(text, choices) if near else next(swapped, None)
+        hint = f'did you mean "{meant}"? ' if meant else ""
         raise ValueError(f"{quoted(value)} is not known; {hint}use one of {listed}")
 
     return PlainValidator(read, json_schema_input_type=_typed({"enum": list(choices)}))
@@ -195,3 +199,6 @@ Participants = Annotated[int, whole(1, limits.PARTICIPANTS)]
 
 one_or_more = BeforeValidator(lambda value: [value] if isinstance(value, str) else value)
 or_none = BeforeValidator(lambda value: None if str(value)[:5].lower() == "none" else value)
+on_or_off = BeforeValidator(
+    lambda value: ({} if _flag(value) else None) if isinstance(value, str) else value
+)

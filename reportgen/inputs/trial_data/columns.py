@@ -28,6 +28,9 @@ _ROLES = {
     "patient": f"(u|unique)?{_PERSON}(id|no|num|number|identifier|code)?|(record)?id",
     "evaluable": f"(dlt)?{_EVALUABLE}((for)?dlts?)?(population|pop|set)?{_FLAG}|dltev?f[ln]|dltev",
     "not_evaluable": f"({_COUNT})?(dlt)?(not|non|un|in)evaluable({_PERSON}s)?(flag|yn)?",
+    "uncounted_dlts": "uncounteddlts",
+    "uncounted_responses": "uncountedresponses",
+    "grade2": f"{_WITH}(grade|gr|g)2(events?|aes?|tox|toxicity)?{_FLAG}",
     "dlt": f"{_WITH}(any|had)?{_DLT}{_SEEN}",
     "response": f"{_WITH}{_RESPONSE}{_SEEN}",
     "start_date": f"{_FIRST_DOSE}(date|dt|dat)|date(of)?{_FIRST_DOSE}|firstdose|c1d1"

@@ -1,10 +1,11 @@
 """Trial data, from a file or typed outcomes, checked against the spec."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from designs.conduct import Cohort
+from designs.cohort import Cohort
 from reportgen import limits
 from reportgen.inputs.files import FilePath, Source, read_file
 from reportgen.inputs.specs import schema
@@ -19,6 +20,7 @@ from reportgen.inputs.trial_data.header import Table, read_header, role_finder
 from reportgen.inputs.trial_data.notation import looks_like_outcomes, read_outcomes
 from reportgen.inputs.trial_data.rows import RowReader
 from reportgen.inputs.trial_data.selecting import data_rows
+from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 
 
@@ -31,7 +33,8 @@ class TrialData:
     warnings: tuple[Problem, ...] = ()
 
     def added_dose(self, spec: Spec) -> float | None:
-        return next((c.dose for c in self.cohorts if c.dose not in spec.design.levels), None)
+        ordinary = (*spec.design.levels, *spec.expected_data.added)
+        return next((c.dose for c in self.cohorts if c.dose not in ordinary), None)
 
 
 def read_given(
@@ -76,9 +79,16 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
             sum(row.dlts for row in group),
             sum(row.responses for row in group) if "response" in table.columns else None,
             sum(row.not_evaluable for row in group),
+            sum(row.uncounted[0] for row in group),
+            sum(row.uncounted[1] for row in group),
+            sum(row.grade2 or 0 for row in group),
         )
         for group in groups
     ]
+    unknown = next((record for record in records if record.grade2 is None), None)
+    if unknown and _waits_on_grade2(expected, cohorts):
+        message = "says nothing of grade 2 events, which can end the titration that is under way"
+        table.refuse(unknown.line, "grade2", f'{message}; give yes or no in a "grade2" column')
     used = {role: index for role, index in table.columns.items() if role != "level"}
     account: Account | None = Account(
         {role: table.names[index] for role, index in used.items()},
@@ -92,6 +102,14 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
     data = TrialData(source, tuple(cohorts), account, False, tuple(table.warnings))
     places = [table.at(group[0].line, "dose", "") for group in groups]
     return _checked(expected, data, places, table.problems)
+
+
+def _waits_on_grade2(expected: ExpectedData, cohorts: Sequence[Cohort]) -> bool:
+    sizes = Counter[float]()
+    for cohort in cohorts:
+        sizes[cohort.dose] += cohort.patients
+    has_ended = any(c.dlts or sizes[c.dose] >= expected.cohort_size for c in cohorts)
+    return expected.needs_grade2 and bool(cohorts) and not has_ended
 
 
 def _ignored(table: Table, used: set[int]) -> list[str]:
@@ -110,7 +128,9 @@ def read_typed(expected: ExpectedData, text: str) -> TrialData:
     if not expected.takes_responses:
         cohorts = [replace(cohort, responses=None) for cohort in cohorts]
     places = [Problem(source.name, "", place=f"cohort {i + 1}") for i in range(len(cohorts))]
-    return _checked(expected, TrialData(source, tuple(cohorts), typed=True), places, [])
+    message = "cannot show grade 2 events, so none is assumed; a data file can, in a grade2 column"
+    warnings = (Problem(source.name, message),) * _waits_on_grade2(expected, cohorts)
+    return _checked(expected, TrialData(source, tuple(cohorts), None, True, warnings), places, [])
 
 
 def _checked(
@@ -125,11 +145,18 @@ def _checked(
         if cohort.dose in levels or cohort.dose in added:
             continue
         dose = expected.names.dose(cohort.dose)
+        if after := expected.added.get(cohort.dose):
+            if index < after:
+                message = f"cohort {index + 1} received {dose}, which doses.added says was added"
+                problems.append(
+                    replace(place, message=f"{message} after cohort {after}; correct one")
+                )
+            continue
         if not expected.may_insert:
             message = (
                 f"{dose} is not a planned dose ({listed(levels)}) and the spec has no "
                 "insertion section, so this is most likely a typing error; correct it, or add an "
-                "insertion section if the dose was really added"
+                "insertion section, or an entry under doses.added, if the dose was really added"
             )
             problems.append(replace(place, message=message))
         elif added:
@@ -167,7 +194,7 @@ def _briefly(problems: Sequence[Problem]) -> list[Problem]:
 def second_dose_message(expected: ExpectedData, second: float, first: float) -> str:
     return (
         f"{expected.names.dose(second)} would be a second new dose, after {expected.names.dose(first)}. "
-        "The method, its borrowing and its operating characteristics cover one inserted dose, so no "
-        "decision can be given; correct the dose if it is a typing error, or else amend the spec to "
-        "list the first new dose under doses.levels"
+        "The method inserts one; correct the dose if it is a typing error or, if the committee has "
+        "added it, say in the spec after which cohort:\n"
+        f"  doses: {{added: [{{dose: {plain(second)}, after_cohort: NUMBER}}]}}"
     )

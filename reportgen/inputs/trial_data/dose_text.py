@@ -115,7 +115,7 @@ def _settled(found: list[float], text: str, expected: ExpectedData) -> float:
     if len(found) == 1:
         return found[0]
     levels = expected.names.levels
-    listed = [dose for dose in found if dose in (*levels, *expected.candidates)]
+    listed = [dose for dose in found if dose in (*levels, *expected.candidates, *expected.added)]
     within = [dose for dose in found if levels[0] <= dose <= levels[-1]]
     if len(listed or within) == 1:
         return (listed or within)[0]

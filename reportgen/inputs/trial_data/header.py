@@ -85,8 +85,8 @@ def read_header(file: str, sheet: Sheet, expected: ExpectedData) -> Table:
     _find_stated(table)
     _guess_the_rest(table)
     columns = table.columns
-    if not expected.takes_responses:
-        columns.pop("response", None)
+    for role in _not_wanted(expected):
+        columns.pop(role, None)
     if "evaluated" in columns and "patients" not in columns:
         columns["patients"] = columns.pop("evaluated")
     if "dose" not in columns and "level" in columns:
@@ -95,6 +95,11 @@ def read_header(file: str, sheet: Sheet, expected: ExpectedData) -> Table:
         table.refuse(sheet.header[0], None, message)
     table.raise_problems()
     return table
+
+
+def _not_wanted(expected: ExpectedData) -> list[str]:
+    wanted = {"response": expected.takes_responses, "grade2": expected.needs_grade2}
+    return [role for role, is_wanted in wanted.items() if not is_wanted]
 
 
 def _find_stated(table: Table) -> None:
@@ -127,7 +132,7 @@ def _guess_the_rest(table: Table) -> None:
         if role and role not in settled and not is_empty:
             by_role.setdefault(role, []).append(index)
     for role, found in by_role.items():
-        if role == "response" and not table.expected.takes_responses:
+        if role in _not_wanted(table.expected):
             continue
         exact = [index for index in found if not _VAGUE.match(names[index])] or found
         # The study-wide identifier is the one that no two sites share.

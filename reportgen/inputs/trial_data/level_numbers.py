@@ -35,7 +35,7 @@ def _oddities(doses: Sequence[float], expected: ExpectedData) -> int:
     for dose in doses[1:]:
         if dose in levels:
             count += any(max(tried) < level < dose for level in levels)
-        elif dose not in tried:
+        elif dose not in tried and dose not in expected.added:
             count += (
                 1 + (not expected.may_insert) - (dose in expected.candidates and dose < max(tried))
             )

@@ -37,6 +37,8 @@ class Record:
     patient: str
     start: datetime.date | None
     backfill: bool
+    uncounted: tuple[int, int]  # DLTs of those who are not evaluable, and those people's responses
+    grade2: int | None
 
     @property
     def line(self) -> int:
@@ -50,6 +52,7 @@ class Record:
 class RowReader:
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self.table, self.rows, self.expected = table, rows, table.expected
+        self._amount = cells.count if table.by_cohort else cells.yes_or_no
         self._dose = cache(self._read_dose)
         self.response_not_evaluable: list[int] = []
         dates = [table.cell(row, "start_date") for row in rows]
@@ -131,6 +134,10 @@ class RowReader:
             for text in (table.cell(row, "cohort"), table.cell(row, "patient"))
         )
         backfill = self.read(row, "backfill", lambda text: cells.yes_or_no(text or "0"))
+        uncounted = self._uncounted(row, treated - patients)
+        grade2 = self.read(
+            row, "grade2", lambda text: None if cells.is_pending(text) else self._amount(text)
+        )
         if len(table.problems) > before or dose is None:
             return None
         return Record(
@@ -145,6 +152,8 @@ class RowReader:
             patient,
             start,
             bool(backfill or _BACKFILL.search(cohort)),
+            uncounted,
+            grade2,
         )
 
     def _read_dose(self, text: str) -> ReadDose:
@@ -178,11 +187,25 @@ class RowReader:
             patients = min(patients, treated - excluded)
         return treated, patients
 
+    def _uncounted(self, row: Row, excluded: int) -> tuple[int, int]:
+        table = self.table
+        if table.by_cohort:
+            roles = ("uncounted_dlts", "uncounted_responses")
+            dlts, responses = (self.read(row, role, cells.count) or 0 for role in roles)
+            if not responses <= dlts <= max(excluded, 0):
+                table.refuse(row[0], roles[0], "exceeds those who are not evaluable; correct it")
+            return dlts, responses
+        if not excluded or not cells.flag(table.cell(row, "dlt")):
+            return 0, 0
+        if self.expected.counts_every_dlt:
+            return 1, self._events(row, "response", 1, sound=False)
+        return 1, int(bool(cells.flag(table.cell(row, "response"))))
+
     def _events(self, row: Row, role: str, patients: int, sound: bool) -> int:
         table, text = self.table, self.table.cell(row, role)
         if not table.by_cohort:
             if not patients:
-                if role == "dlt" and cells.flag(text):
+                if role == "dlt" and cells.flag(text) and not self.expected.counts_every_dlt:
                     message = "this DLT is not counted, because the participant is not evaluable"
                     table.warnings.append(
                         table.at(row[0], role, f"{message}; check that this is meant")
@@ -191,7 +214,7 @@ class RowReader:
             if role == "response" and cells.says_not_evaluable(text):
                 self.response_not_evaluable.append(row[0])
                 return 0
-        events = self.read(row, role, _outcome(cells.count if table.by_cohort else cells.yes_or_no))
+        events = self.read(row, role, _outcome(self._amount))
         if sound and events and events > patients >= 0:
             what = "DLTs" if role == "dlt" else "responses"
             message = f"{events} {what} in {patients} participants; correct one of the two"

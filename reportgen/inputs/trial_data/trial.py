@@ -73,7 +73,7 @@ def _committee_dose(spec: Spec, data: TrialData, insert: float | str, decline: b
             f"{spec.source.name} has no insertion section to say how; add one (`insertion: {{}}` "
             "takes every default)"
         )
-    if dose in spec.design.levels:
+    if dose in (*spec.design.levels, *spec.expected_data.added):
         raise _refuse(f"{plain(dose)} {spec.unit} is already a planned dose; give a new one")
     if not any(cohort.patients for cohort in data.cohorts):
         raise _refuse("there are no data yet; list it under doses.levels instead")

@@ -1,0 +1,12 @@
+"""Settings that the dosing rule reads itself. They are options so that the text must state them."""
+
+from designs.options.base import Option
+
+
+class EliminationRate(Option):
+    name = "elimination_rate"
+    changes_conduct = True
+
+
+class Interval(Option):
+    name = "interval"
