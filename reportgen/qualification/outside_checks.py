@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from designs.conduct import Cohort, replay
+from designs.cohort import Cohort
+from designs.conduct import replay
 from designs.rules.base import Move
 from designs.selection import select
 from designs.tables import Cells, ordinary_table

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reportgen.builds.records import json_bytes
 from reportgen.problems import ReportgenError
-from reportgen.qualification import outside_checks, own_checks
+from reportgen.qualification import outside_checks, own_checks, variant_checks
 from reportgen.qualification.check import Check
 from reportgen.qualification.installation import Integrity, integrity
 from reportgen.qualification.worked_example import worked_example
@@ -39,6 +39,8 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     own_checks.mcmc: 11,
     own_checks.documents: 12,
     outside_checks.control: 13,
+    variant_checks.cutoffs_and_titration: 14,
+    variant_checks.interval_designs: 15,
 }
 
 
