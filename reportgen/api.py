@@ -183,11 +183,13 @@ def oc(
         message = "needs a random_scenarios section in the spec, and no trial data"
         raise InputError(Problem("--random-only", message))
     if trial:
-        return OperatingCharacteristics(evaluation.onward(trial, pool), [], warnings, loaded.names)
-    results = [] if random_only else evaluation.from_the_start(loaded, pool).results
-    return OperatingCharacteristics(
-        results, evaluation.under_random_scenarios(loaded, pool), warnings, loaded.names
-    )
+        onward = evaluation.onward(trial, pool)
+        return OperatingCharacteristics(onward, [], warnings, _names=loaded.names)
+    found = evaluation.Evaluated([])
+    if not random_only:
+        found = evaluation.from_the_start(loaded, pool, with_stress=True)
+    random = evaluation.under_random_scenarios(loaded, pool)
+    return OperatingCharacteristics(found.results, random, warnings, found.stress, loaded.names)
 
 
 def decide(
@@ -215,6 +217,10 @@ def decide(
     )
     return replace(
         decision,
+        cautions=[
+            replace(caution, message=" ".join(writer.sentences("caution", caution=caution)))
+            for caution in decision.cautions
+        ],
         reason=" ".join(writer.sentences("reason")),
         summary=(
             *writer.sentences("decision"),

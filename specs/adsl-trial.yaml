@@ -15,6 +15,9 @@ study:
        a. nausea, vomiting or diarrhoea that resolves within 72 hours
        b. fatigue lasting less than 7 days
     3. grade 4 thrombocytopenia
+  evaluability: >-
+    A participant is evaluable who receives at least 75% of the planned doses of EX-103 and completes
+    the observation period, or who has a DLT within it.
 doses:
   levels: [5, 10, 20, 40]
   labels: [DL-1, DL1, DL2, DL3]

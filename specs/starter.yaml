@@ -14,6 +14,7 @@ study:
   #   Any of the following, if related to the study drug:
   #   - a first criterion
   #   - a second criterion
+  # evaluability: A participant is evaluable who ...
 
 doses:
   levels: [10, 20, 40, 80]   # rising
@@ -21,13 +22,20 @@ doses:
   # start: 20                # a dose, not a position; the lowest by default
 
 design:
-  type: boin                 # boin, boin-et, keyboard, mtpi or 3+3
+  type: boin                 # boin, boin-et, keyboard, mtpi-2, mtpi, i3+3 or 3+3
   target_toxicity: 0.30      # or 30%
   cohort_size: 3
   max_patients: 24
   max_per_dose: 12           # stop when the next dose already has this many
   # stop_at: 9               # stop when staying at a dose that has this many
   # target_efficacy: 0.50    # for boin-et
+  safeguards:
+    min_to_escalate: 3       # no escalation on fewer evaluable participants
+    count_every_dlt: true    # a participant with a DLT is always evaluable
+    # These have a price in accuracy. Put one under `compare` to see it.
+    # close_if_blocked: true # close a dose that calls for de-escalation and has none below it
+    # min_at_selection: 6    # fewest participants at a selected dose
+    # compare_safely: true   # for boin-et: do not return to a dose that calls for de-escalation
 
 # Remove this section if no dose may be inserted.
 insertion:
@@ -35,6 +43,7 @@ insertion:
   max_patients: 30           # the sample size once a dose is inserted
   borrowing: fixed           # none, fixed, hedge, follow-the-leader, mixture or mixture-best
   discard_threshold: 0       # 0 never lets borrowing lower the DLT estimate; 1 always borrows
+  # max_skeleton: 0.5        # insert only a dose whose forecast DLT rate is at most this
 
 # True DLT rates to try the design on. Without any, a standard set is used.
 # scenarios:

@@ -4,6 +4,11 @@ fda2021:
   full: >-
     FDA (US Food and Drug Administration). Fit-for-purpose determination letter for the Bayesian optimal
     interval design. 10 December 2021.
+guo2017:
+  short: Guo et al. 2017
+  full: >-
+    Guo W, Wang SJ, Yang S, Lynn H, Ji Y. A Bayesian interval dose-finding design addressing Ockham's
+    razor: mTPI-2. Contemporary Clinical Trials. 2017;58:23–33. doi:10.1016/j.cct.2017.04.006
 ji2010:
   short: Ji et al. 2010
   full: >-
@@ -14,6 +19,11 @@ liu2015:
   full: >-
     Liu S, Yuan Y. Bayesian optimal interval designs for phase I clinical trials. Journal of the
     Royal Statistical Society, Series C. 2015;64(3):507–523. doi:10.1111/rssc.12089
+liu2020:
+  short: Liu et al. 2020
+  full: >-
+    Liu M, Wang SJ, Ji Y. The i3+3 design for phase I clinical trials. Journal of Biopharmaceutical
+    Statistics. 2020;30(2):294–304. doi:10.1080/10543406.2019.1636811
 neuenschwander2008:
   short: Neuenschwander et al. 2008
   full: >-

@@ -77,5 +77,5 @@ def test_every_command_and_limit_is_documented():
 
 def test_the_papers_page_has_todays_numbers(capsys, monkeypatch, cli):
     monkeypatch.setattr(paper_study, "run_command", lambda *arguments: (0, 0, cli(*arguments).out))
-    paper_study.main()
+    paper_study.print_summary(paper_study.fixed_case("fixed-boin-et"))
     assert re.sub("<!--.*\n", "", capsys.readouterr().out) in text_of(DOCS / "paper.md")

@@ -32,12 +32,27 @@ def _data_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bo
     return any(csv_changes(stored, rebuilt.tables[_COHORTS]))
 
 
+def _has_tied_mtds(folder: Path, rebuilt: Composed | ReportgenError) -> bool:
+    if not isinstance(rebuilt, Composed):
+        return False
+    study = rebuilt.study
+    swept = study.sweep.results.values() if study.sweep else ()
+    groups = [study.results, study.amendment.onward if study.amendment else [], *swept]
+    return any(result.true_mtds[1:] for group in groups for result in group)
+
+
 CORRECTIONS: tuple[Correction, ...] = (
     Correction(
         "1.1.0",
         "Release 1.0 could misread a data file. It passed over evaluable flags, dates, visits, "
         "schedules and marked or uncalculated rows; these are now read, or the file is refused.",
         _data_read_otherwise,
+    ),
+    Correction(
+        "1.1.0",
+        "Of doses with the same true DLT rate as the true MTD, release 1.0 counted one as correct "
+        "and the higher ones as too high. All are now correct.",
+        _has_tied_mtds,
     ),
 )
 

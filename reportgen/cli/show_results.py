@@ -6,7 +6,7 @@ from itertools import groupby
 
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
-from reportgen.numbers import fixed, mean_count, percent
+from reportgen.numbers import fixed, listing, mean_count, percent
 from reportgen.results.boundaries import Boundaries, table_rows
 from reportgen.results.characteristics import (
     OperatingCharacteristics,
@@ -81,14 +81,52 @@ def characteristics(found: OperatingCharacteristics) -> None:
             )
         else:
             say(f"{design}: exact, over {group[0].states:,} states.")
+    if found.results:
+        _cautions([result for result in found.results if result.design == found.results[0].design])
+    if found.stress:
+        _stress(found.stress)
     if found.random:
         _random(found.random)
+
+
+def _cautions(results: Sequence[ScenarioResult]) -> None:
+    say()
+    say("Cautions per 100 trials of the primary design", bold=True)
+    rows = [
+        [kind, *(mean_count(100 * result.cautions[kind]) for result in results)]
+        for kind in results[0].cautions
+        if any(result.cautions[kind] for result in results)
+    ]
+    table(["Caution", *(result.scenario for result in results)], rows)
+
+
+def _stress(results: Sequence[ScenarioResult]) -> None:
+    say("Hard cases", bold=True)
+    measures = {"correct_mtd": _MEASURES["correct_mtd"], "above_mtd": _MEASURES["above_mtd"]}
+    measures["no_mtd"] = "No\nMTD (%)"
+    if results[0].no_obd is not None:
+        measures["no_obd"] = "No\nOBD (%)"
+    rows = [
+        [
+            scenario * (result.design == results[0].design),
+            result.design,
+            *(_chance(result, name) for name in measures),
+        ]
+        for scenario in dict.fromkeys(result.scenario for result in results)
+        for result in results
+        if result.scenario == scenario
+    ]
+    table(["Case", "Design", *measures.values()], rows, stubs=2)
 
 
 def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     truth = max(results, key=lambda result: len(result.doses))
     efficacy = truth.true_efficacy
-    aims = f"true MTD {names.level(truth.true_mtd)}" if truth.true_mtd else "no true MTD"
+    aims = (
+        f"true MTD {listing(map(names.level, truth.true_mtds))}"
+        if truth.true_mtd
+        else "no true MTD"
+    )
     aims += f", true OBD {names.level(truth.true_obd)}" if truth.true_obd else ""
     say(f"Scenario {truth.scenario} ({aims})", bold=True)
     rows: list[list[object]] = [["", "True DLT rate", *map(fixed, truth.true_toxicity), ""]]
@@ -170,7 +208,7 @@ def decision(found: Decision) -> None:
         rows.append(["Not evaluable", *(dose.not_evaluable for dose in doses)])
     for endpoint, label in (("toxicity", "DLT"), ("efficacy", "Response")):
         estimates = [getattr(dose, f"{endpoint}_estimate") for dose in doses]
-        if found.action == "stop" and any(value is not None for value in estimates):
+        if any(value is not None for value in estimates):
             intervals = [getattr(dose, f"{endpoint}_interval") for dose in doses]
             rows.append(
                 [f"{label} estimate (%)", *(None if x is None else percent(x) for x in estimates)]
@@ -181,6 +219,11 @@ def decision(found: Decision) -> None:
                     *(limits and "-".join(map(percent, limits)) for limits in intervals),
                 ]
             )
+    chances = [dose.chance_above_target for dose in doses]
+    if any(chances):
+        rows.append(["Chance above target (%)", *(x and percent(x, True) for x in chances)])
     table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
     for index, paragraph in enumerate(found.summary):
         say(paragraph, bold=index == 0)
+        for caution in found.cautions if index == 0 else ():
+            say(f"Caution: {caution.message}", bold=True)

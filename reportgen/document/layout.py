@@ -193,4 +193,6 @@ def keeps_with_next(grid: Grid) -> list[bool]:
         if not starts or sum(lines[first:end]) > _MOST_LINES_KEPT_TOGETHER:
             keep[first + 2 : end - 2] = [False] * len(keep[first + 2 : end - 2])
         keep[end - 1] = False
+    for index, row in enumerate(grid.rows[1:]):
+        keep[index] |= not starts and not row[0].content  # a blank stub continues the row above
     return keep

@@ -168,7 +168,7 @@ class _Parser:
             table = Table(
                 id_, content, [], stubs=int(options.get("stubs", 1)), tall="tall" in options
             )
-            self.head = max(int(options.get("head", 1)), 1)
+            self.head = 0 if "headless" in options else max(int(options.get("head", 1)), 1)
             self.glossaries += [table] * ("glossary" in options)
             blocks.append(table)
         elif label == "note" and blocks and isinstance(blocks[-1], Table | Figure):

@@ -60,8 +60,8 @@ def _table(section: str, table: Table) -> dict[str, Any]:
     for grid in table.grids:
         spread = [[_text(c.content) for c in row for _ in range(c.span)] for row in grid.rows]
         heads = [
-            ", ".join(dict.fromkeys(filter(None, parts)))
-            for parts in zip(*spread[: grid.head], strict=True)
+            ", ".join(dict.fromkeys(filter(None, (row[column] for row in spread[: grid.head]))))
+            for column in range(len(grid.left_aligned))
         ]
         stubs, band = min(table.stubs, len(heads) - 1), ""
         block = heads[0] if len(table.grids) > 1 else ""

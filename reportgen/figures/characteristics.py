@@ -37,8 +37,7 @@ def scenarios(
                 result.true_efficacy, **series_style(1) | {"markersize": 3.5}
             )
         handles["target"] = axes.axhline(target, color="0.4", linestyle=":", linewidth=1)
-        if result.true_mtd is not None:
-            position = result.doses.index(result.true_mtd)
+        for position in map(result.doses.index, result.true_mtds):
             handles["mtd"] = axes.axvspan(position - 0.3, position + 0.3, color="0.88", zorder=0)
         axes.set(title=short(name, 66 // columns), ylim=(0, 1), yticks=[0, 0.5, 1])
         dose_axis(

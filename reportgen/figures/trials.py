@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 
 from designs.borrowing.blrm import curve
-from designs.conduct import Cohort, Conduct
+from designs.cohort import Cohort
+from designs.conduct import Conduct
 from reportgen.figures.drawing import dose_axis, legend_below
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.results.decision import Decision, DoseSummary

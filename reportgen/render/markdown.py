@@ -83,7 +83,8 @@ def _grid(grid: Grid) -> str:
     spread = [
         [_inlines(c.content) for c in row for _ in range(c.span)] for row in grid.rows[: grid.head]
     ]
-    rows = [[": ".join(filter(None, parts)) for parts in zip(*spread, strict=True)]]
+    columns = range(len(grid.left_aligned))
+    rows = [[": ".join(filter(None, (row[column] for row in spread))) for column in columns]]
     rows.append([":--" if left else ":-:" for left in grid.left_aligned])
     for row in grid.rows[grid.head :]:
         texts = [text for c in row for text in (_inlines(c.content), *[""] * (c.span - 1))]

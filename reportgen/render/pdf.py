@@ -214,7 +214,8 @@ class _Source:
             rows.append(f"table.header(level: 2, {cells})" if kind == "band" else cells)
         widths = "".join(f"{width:.2f}fr, " for width in grid.widths)
         head, body = ",\n".join(rows[: grid.head]), ",\n".join(rows[grid.head :])
-        return f"#table(columns: (0pt, {widths}), table.header({head}),\n{body})"
+        header = f"table.header({head})," if head else ""
+        return f"#table(columns: (0pt, {widths}), {header}\n{body})"
 
     def cells(self, grid: Grid, row: Sequence[model.Cell], kind: str) -> str:
         cells = []

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from designs.arrays import NONE
+from designs.cautions import OF_A_DECISION, OF_A_SELECTION
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
@@ -53,6 +54,8 @@ class ScenarioResult:
     trials: int | None
     seed: int | None
     standard_errors: dict[str, Any] | None
+    true_mtds: list[float] = field(default_factory=list)  # all with the true MTD's DLT rate
+    cautions: dict[str, float] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ class OperatingCharacteristics:
     results: list[ScenarioResult]
     random: list[RandomResult]
     warnings: tuple[str, ...] = ()
+    stress: list[ScenarioResult] = field(default_factory=list)
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -92,6 +96,7 @@ class OperatingCharacteristics:
     def to_dict(self) -> dict[str, Any]:
         return {
             "results": [asdict(result) for result in self.results],
+            "stress": [asdict(result) for result in self.stress],
             "random": [asdict(result) for result in self.random],
             "warnings": list(self.warnings),
         }
@@ -110,10 +115,12 @@ def scenario_result(
         values = dict(vars(estimates))
         for name in _BY_DOSE:
             values[name] = values[name] and [values[name][column] for column in columns]
+        rates = (*values.pop("decision_cautions"), *values.pop("selection_cautions"))
+        values["cautions"] = dict(zip((*OF_A_DECISION, *OF_A_SELECTION), rates, strict=False))
         reasons = (reason.name.lower() for reason in STOP_REASONS)
         return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
 
-    rates, mtd, obd = found.truth
+    rates, mtd, obd, mtds = found.truth
     return ScenarioResult(
         design=names[0],
         scenario=names[1],
@@ -123,6 +130,7 @@ def scenario_result(
         true_efficacy=rates[1, columns].tolist() if len(rates) > 1 else None,
         true_mtd=None if mtd == NONE else json_dose(design.doses[mtd]),
         true_obd=None if obd == NONE else json_dose(design.doses[obd]),
+        true_mtds=[json_dose(design.doses[dose]) for dose in mtds if dose != NONE],
         sample_size_range=list(found.sample_size_range),
         states=found.states,
         trials=found.trials,
@@ -138,22 +146,35 @@ def is_estimate(result: ScenarioResult, measure: str, design: Design | None = No
         return False
     if measure in ("correct_mtd", "correct_obd"):
         aim = result.true_mtd if measure == "correct_mtd" else result.true_obd
-        if aim is None or design is None or aim in (*design.levels, *design.candidates):
+        if (
+            aim is None
+            or design is None
+            or aim in (*design.levels, *design.candidates)
+            or result.true_mtds[1:]
+        ):
             return True
         return result.patients[result.doses.index(aim)] > 0  # a committee added it
     if measure.endswith("above_mtd"):
         all_above = result.true_mtd is None and measure != "above_mtd"
-        return not all_above and result.true_mtd != result.doses[-1]
+        return not all_above and result.doses[-1] not in result.true_mtds
     return True
 
 
 def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
     rows = []
     for result in results:
-        skipped = {"doses", "true_toxicity", "true_efficacy", "standard_errors", *_BY_DOSE}
+        skipped = {
+            "doses",
+            "true_toxicity",
+            "true_efficacy",
+            "true_mtds",
+            "standard_errors",
+            *_BY_DOSE,
+        }
         row = {name: value for name, value in vars(result).items() if name not in skipped}
         row["sample_size_min"], row["sample_size_max"] = row.pop("sample_size_range")
         row |= {f"stop_{reason}": chance for reason, chance in row.pop("stopping").items()}
+        row |= {f"caution_{kind}": rate for kind, rate in row.pop("cautions").items()}
         errors = (result.standard_errors or {}).items()
         rows.append(row | {f"{name}_se": se for name, se in errors if isinstance(se, float)})
     return rows

@@ -1,6 +1,7 @@
 """The next dose of a real trial, and what would be selected now."""
 
 from dataclasses import asdict, dataclass, field, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,12 +10,14 @@ from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
 from designs.conduct import Conduct, Departure, options
+from designs.rules.closing import chances_above
 from designs.selection import Selection, select
 from designs.special import rate_with_tail
 from designs.step import Step
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
+from reportgen.results.cautions import Caution, cautions_of
 from reportgen.results.frames import frame
 
 if TYPE_CHECKING:
@@ -63,6 +66,7 @@ class DoseSummary:
     efficacy_estimate: float | None
     efficacy_interval: list[float] | None
     label: str | None = None
+    chance_above_target: float | None = None  # under a uniform prior, without borrowing
 
 
 @dataclass(frozen=True)
@@ -78,6 +82,7 @@ class Decision(NextStep):
     reason: str = ""
     summary: tuple[str, ...] = ()  # the whole recommendation, in paragraphs
     warnings: tuple[str, ...] = ()
+    cautions: list[Caution] = field(default_factory=list)
     columns: dict[str, Any] | None = None  # `used` and `ignored`; None for typed outcomes
     rows_left_out: list[dict[str, Any]] = field(default_factory=list)
     response_not_evaluable: list[int] = field(default_factory=list)
@@ -100,6 +105,9 @@ class Decision(NextStep):
         public = {name: value for name, value in asdict(self).items() if name != "_names"}
         return public | {
             "departures": departures,
+            "cautions": [
+                {"kind": c.kind, "dose": c.dose, "message": c.message} for c in self.cautions
+            ],
             "summary": list(self.summary),
             "warnings": list(self.warnings),
         }
@@ -150,10 +158,24 @@ def decision_of(conduct: Conduct) -> Decision:
 
 
 def decision_in(trial: Trial) -> Decision:
-    """With the doses' labels, and the account of the data file."""
+    """With its cautions, the doses' labels, and the account of the data file."""
     decision, names, account = decision_of(trial.conduct), trial.spec.names, trial.data.account
     doses = [replace(dose, label=names.labels.get(dose.dose)) for dose in decision.doses]
-    return replace(decision, doses=doses, _names=names, **account.fields() if account else {})
+
+    @cache
+    def if_counted() -> dict[str, Any]:
+        cohorts = tuple(cohort.with_every_dlt() for cohort in trial.data.cohorts)
+        other = replace(trial, data=replace(trial.data, cohorts=cohorts)).under(trial.spec.design)
+        step = next_step(other, other.decided)
+        return {"step": step, "same": step == next_step(trial.conduct, trial.conduct.decided)}
+
+    return replace(
+        decision,
+        cautions=cautions_of(trial.conduct, if_counted),
+        doses=doses,
+        _names=names,
+        **account.fields() if account else {},
+    )
 
 
 def exact_interval(events: int, patients: int) -> list[float]:
@@ -167,7 +189,7 @@ def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> Dose
     state, index = conduct.state, conduct.design.index(dose)
     patients, dlts, *rest = state.counts[:, index, 0].tolist()
     responses = rest[0] if rest else None
-    closed_for = None
+    closed_for, target = None, conduct.design.settings.target_toxicity
     if index >= state.ceiling[0]:
         closed_for = "toxicity"
     elif len(state.futile) and state.futile[index, 0]:
@@ -188,6 +210,9 @@ def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> Dose
         exact_interval(dlts, patients) if patients else None,
         estimate(selection.efficacy) if selection else None,
         exact_interval(responses, patients) if patients and responses is not None else None,
+        chance_above_target=min(float(chances_above(target, patients)[dlts]), 1)
+        if patients
+        else None,
     )
 
 

@@ -1,7 +1,7 @@
 """Evaluate every design of a spec, from the start or onward from a trial's data."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -11,6 +11,7 @@ from designs.characteristics.evaluate import Weighted, evaluate
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.random_scenarios import evaluate_random
 from designs.characteristics.scenarios import Scenario, truth_of, varied
+from designs.characteristics.stress import simpler_designs, stress_scenarios
 from designs.characteristics.walk import Origin
 from designs.design import Design
 from reportgen.inputs.specs.compare import PRIMARY
@@ -38,21 +39,39 @@ class Evaluated:
     results: list[ScenarioResult]
     sweep: Sweep | None = None
     insertions: Weighted | None = None  # of the primary design
+    stress: list[ScenarioResult] = field(default_factory=list)
 
 
-def from_the_start(spec: Spec, workers: Workers, for_documents: bool = False) -> Evaluated:
+def from_the_start(
+    spec: Spec, workers: Workers, for_documents: bool = False, with_stress: bool = False
+) -> Evaluated:
     sweep, swept = _plan_sweep(spec) if for_documents else (None, [])
+    hard = stress_scenarios(spec.design) if with_stress else []
+    stressed = {PRIMARY: spec.design} | simpler_designs(spec.design) if hard else {}
     results, insertions, count = [], None, len(spec.scenarios)
+    stress: dict[str, list[ScenarioResult]] = {}
     for name, design in spec.designs.items():
         keep = count if for_documents and name == PRIMARY and design.insertion else 0
-        found, states = _evaluate(
-            spec, name, design, Origin.start_of(design), swept, workers, insertions_over=keep
+        # One enumeration serves every scenario, so a design that is wanted twice is walked once.
+        twin = next(
+            (n for n, other in stressed.items() if other == design and n not in stress), None
+        )
+        scenarios = [*spec.scenarios, *swept, *(hard if twin else [])]
+        found, states = evaluate_design(
+            spec, name, design, Origin.start_of(design), scenarios, workers, insertions_over=keep
         )
         results += found[:count]
         insertions = insertions or states
         if sweep:
-            sweep.results[name] = found[count:]
-    return Evaluated(results, sweep, insertions)
+            sweep.results[name] = found[count : count + len(swept)]
+        if twin:
+            stress[twin] = [replace(result, design=twin) for result in found[-len(hard) :]]
+    for name, design in stressed.items():
+        if name not in stress:
+            stress[name], _ = evaluate_design(
+                spec, name, design, Origin.start_of(design), hard, workers
+            )
+    return Evaluated(results, sweep, insertions, [r for name in stressed for r in stress[name]])
 
 
 def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
@@ -71,25 +90,31 @@ def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
             raise InputError(Problem(trial.data.source.name, message))
         conduct = trial.under(design)
         own = {*shown, *(design.candidates if conduct.inserted_dose is None else conduct.doses)}
-        found, _ = _evaluate(
-            spec, name, conduct.design, conduct.origin, [], workers, sorted(own), counted
+        found, _ = evaluate_design(
+            spec,
+            name,
+            conduct.design,
+            conduct.origin,
+            spec.scenarios,
+            workers,
+            sorted(own),
+            counted,
         )
         results += found
     return results
 
 
-def _evaluate(
+def evaluate_design(
     spec: Spec,
     name: str,
     design: Design,
     origin: Origin,
-    more: Sequence[Scenario],
+    scenarios: Sequence[Scenario],
     workers: Workers,
     shown: Sequence[float] | None = None,
     counted: Sequence[float] | None = None,
     insertions_over: int = 0,
 ) -> tuple[list[ScenarioResult], Weighted | None]:
-    scenarios = [*spec.scenarios, *more]
     truths = [truth_of(design, scenario, counted) for scenario in scenarios]
     workers.report(f"Evaluating design {quoted(name)}")
     run = partial(workers.run, doing=f"Simulating design {quoted(name)}, scenario")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from designs.conduct import Cohort
+from designs.cohort import Cohort
 from designs.pathways import Pathway
 from designs.rules.base import Move
 from reportgen.numbers import json_dose, plain
@@ -17,9 +17,11 @@ from reportgen.results.boundaries import boundaries_of, table_rows
 from reportgen.results.evaluation import Sweep
 from reportgen.results.frames import Rows
 from reportgen.results.inserted_dose import InsertedTable
-from reportgen.results.study import Study, settings_of
+from reportgen.results.settings import settings_of
+from reportgen.results.study import Study
 
 RESULTS_FORMAT = 1
+_SENTENCES = ("reason", "summary", "warnings", "message")
 _MOVES = {Move.UP: "escalate", Move.STAY: "stay", Move.DOWN: "de-escalate", Move.COMPARE: "compare"}
 
 
@@ -31,6 +33,7 @@ def results_json(study: Study) -> dict[str, Any]:
         "settings": _settings(study),
         "boundaries": _numbers_only(boundaries_of(spec.design, study.tables, []).to_dict()),
         "results": [asdict(result) for result in study.results],
+        "stress": [asdict(result) for result in study.stress],
         "random": [asdict(result) for result in study.random],
         "sweep": None,
         "decision": _numbers_only(under_way.decision.to_dict()) if under_way else None,
@@ -47,17 +50,23 @@ def results_json(study: Study) -> dict[str, Any]:
             "dose": json_dose(amendment.dose),
             **(amendment.evidence.to_dict() if amendment.evidence else {}),
             "results": [asdict(result) for result in amendment.onward],
+            "other_priors": {
+                name: {
+                    "changed_cells": [cell._asdict() for cell in other.cells],
+                    "results": [asdict(result) for result in other.onward],
+                }
+                for name, other in amendment.other_priors.items()
+            },
         }
     return result
 
 
 def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
     """Sentences belong to the documents, where a change of wording is told from one of results."""
-    return {
-        name: value
-        for name, value in result.items()
-        if name not in ("reason", "summary", "warnings")
-    }
+    kept = {name: value for name, value in result.items() if name not in _SENTENCES}
+    if "cautions" in kept:
+        kept["cautions"] = [_numbers_only(caution) for caution in kept["cautions"]]
+    return kept
 
 
 def _settings(study: Study) -> dict[str, Any]:
@@ -72,7 +81,8 @@ def _settings(study: Study) -> dict[str, Any]:
             "levels": [json_dose(dose) for dose in spec.design.levels],
             "unit": spec.unit,
             "start": json_dose(spec.design.start),
-            "labels": list(spec.names.labels.values()) or None,
+            "labels": [spec.names.labels[d] for d in spec.design.levels if d in spec.names.labels]
+            or None,
             "schedule": spec.names.schedule,
         },
         **settings_of(spec.design),
@@ -116,12 +126,15 @@ def csv_tables(study: Study) -> dict[str, Rows]:
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
         "characteristics-overall": characteristics.overall_rows(study.results),
         "characteristics-by-dose": characteristics.dose_rows(study.results),
+        "characteristics-stress": characteristics.overall_rows(study.stress),
         "characteristics-sweep": _sweep_rows(study.sweep) if study.sweep else [],
         "characteristics-random": characteristics.random_rows(study.random),
         "insertion-states": study.insertion_states.rows if study.insertion_states else [],
     }
     if under_way := study.under_way:
-        tables["cohorts"] = cohort_rows(under_way.trial.data.cohorts)
+        tables["cohorts"] = cohort_rows(
+            under_way.trial.data.cohorts, spec.expected_data.needs_grade2
+        )
         tables["pathways"] = list(_pathway_rows(under_way.pathways, {}, 1))
     if amendment := study.amendment:
         tables["inserted-dose-table"] = list(_cell_rows(amendment.table, spec.design.endpoints))
@@ -130,8 +143,9 @@ def csv_tables(study: Study) -> dict[str, Rows]:
     return {name: rows for name, rows in tables.items() if rows}
 
 
-def cohort_rows(cohorts: Sequence[Cohort]) -> Rows:
+def cohort_rows(cohorts: Sequence[Cohort], with_grade2: bool = False) -> Rows:
     """In a shape that can be read again as trial data."""
+    rare = ["uncounted_dlts", "uncounted_responses"] * any(c.uncounted_dlts for c in cohorts)
     return [
         {
             "cohort": number,
@@ -141,6 +155,7 @@ def cohort_rows(cohorts: Sequence[Cohort]) -> Rows:
             "dlts": cohort.dlts,
         }
         | ({} if cohort.responses is None else {"responses": cohort.responses})
+        | {name: getattr(cohort, name) for name in (*rare, *["grade2"] * with_grade2)}
         for number, cohort in enumerate(cohorts, 1)
     ]
 

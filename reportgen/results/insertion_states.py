@@ -25,7 +25,8 @@ _LETTERS = np.frombuffer(b"ESDCX", "S1")  # each Move, then closed; lower case i
 
 @dataclass(frozen=True)
 class LikelyState:
-    label: str
+    label: str  # for older templates, which name the states by letter
+    number: int
     dose: float
     chance: float  # among trials that insert a dose
     counts: list[list[int]]  # for each planned dose: participants, DLTs and responses
@@ -66,6 +67,7 @@ def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
         likeliest.append(
             LikelyState(
                 "ABCDE"[row],
+                row + 1,
                 design.doses[state.inserted[0]],
                 float(chances[row]),
                 state.counts[:, design.planned, 0].T.tolist(),

@@ -1,12 +1,11 @@
 """Everything that a build's documents report."""
 
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import dataclass
 
 from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
-from designs.conduct import Cohort, Conduct, options, replay
-from designs.design import Design
+from designs.cohort import Cohort
+from designs.conduct import Conduct, options, replay
 from designs.pathways import Pathway, pathways
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
@@ -17,6 +16,7 @@ from reportgen.results.decision import Decision, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
 from reportgen.results.insertion_states import InsertionStates, insertion_states
+from reportgen.results.sensitivity import UnderPrior, under_other_priors
 from reportgen.results.workers import Workers
 
 _EXAMPLE_TRIALS = 3
@@ -38,6 +38,7 @@ class Amendment:
     evidence: Evidence | None
     table: InsertedTable
     onward: list[ScenarioResult]
+    other_priors: dict[str, UnderPrior]
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,7 @@ class Study:
     insertion_states: InsertionStates | None
     examples: list[ExampleTrial]
     under_way: UnderWay | None
+    stress: list[ScenarioResult]
 
     @property
     def amendment(self) -> Amendment | None:
@@ -71,7 +73,7 @@ class Study:
 
 def gather(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Study:
     under_way = _under_way(trial, mcmc, workers) if trial else None
-    found = evaluation.from_the_start(spec, workers, for_documents=True)
+    found = evaluation.from_the_start(spec, workers, for_documents=True, with_stress=True)
     return Study(
         spec,
         planned_tables(spec.design),
@@ -81,6 +83,7 @@ def gather(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Stu
         insertion_states(spec.design, found.insertions) if found.insertions else None,
         _examples(spec),
         under_way,
+        found.stress,
     )
 
 
@@ -90,10 +93,11 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     if (table := table_in_force(conduct)) and dose is not None:
         doses = [cohort.dose if cohort.patients else None for cohort in conduct.cohorts]
         earlier = conduct.cohorts[: doses.index(dose)] if dose in doses else conduct.cohorts
-        before = decision_of(replay(design, earlier, may_insert=False))
+        before = decision_of(replay(trial.spec.design, earlier, may_insert=False))
         onward = evaluation.onward(trial, workers)
         evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)
-        amendment = Amendment(dose, before, evidence, table, onward)
+        others = under_other_priors(trial, evidence, table, workers) if evidence else {}
+        amendment = Amendment(dose, before, evidence, table, onward, others)
     outcomes = (design.settings.cohort_size + 1) ** design.endpoints
     depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
     ahead = {
@@ -114,16 +118,3 @@ def _examples(spec: Spec) -> list[ExampleTrial]:
         conduct = replay(design, [Cohort(design.doses[row[0]], *row[1:]) for row in path.tolist()])
         examples.append(ExampleTrial(scenario.name, conduct, decision_of(conduct)))
     return examples
-
-
-def settings_of(design: Design) -> dict[str, Any]:
-    """The design as the spec's keys, defaults filled in, without the keys that it does not use."""
-    unused = design.rule.unused_keys
-    settings = {
-        name: value for name, value in asdict(design.settings).items() if name not in unused
-    }
-    if "prior" in settings:
-        settings["prior"] = (
-            dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
-        )
-    return {"design": settings, "insertion": asdict(design.insertion) if design.insertion else None}

@@ -29,7 +29,9 @@ def inputs_as_text(spec: Spec, trial: Trial | None) -> Inputs:
 
 def _counts(trial: Trial) -> bytes:
     """No participant can be told from these. One cell keeps what the memo says of the source."""
-    rows = [dict(row) for row in cohort_rows(trial.data.cohorts)]
+    rows = [
+        dict(row) for row in cohort_rows(trial.data.cohorts, trial.spec.expected_data.needs_grade2)
+    ]
     if not rows:
         return f"cohort,dose,patients,dlts,responses,{AS_READ}\n".encode()
     rows[0][AS_READ] = account.stored() if (account := trial.data.account) else ""

@@ -8,6 +8,8 @@ from reportgen.results.study import Study
 from reportgen.writing.context import study_writer
 
 _DOCUMENTS = {"protocol": "protocol", "sap": "SAP"}
+# Rules that the sponsor words in the spec.
+_PASSAGES = {"protocol": ("evaluability", "staggering", "pause_rules"), "sap": ("evaluability",)}
 _DOSING = "parts/dosing.md.j2"
 # Release 1.0 let a document word these itself, with no sign that we could read; that must go on.
 _RULES_OF_1_0 = ("titration", "extra_safe_offset", "max_per_dose", "stop_at")
@@ -24,11 +26,23 @@ def require_every_rule(study: Study) -> list[str]:
         writer.write(document)
         used = writer.templates.names_loaded
         assert writer.fragments is not None
-        for rule, macros in writer.fragments.left_out():
+        passages = [
+            (name, [name])
+            for name in _PASSAGES[document]
+            if getattr(study.spec.study, name) and name not in writer.fragments.settings_read
+        ]
+        for rule, macros in [*writer.fragments.left_out(document), *passages]:
+            holder = (
+                "study"
+                if hasattr(study.spec.study, rule)
+                else "settings"
+                if hasattr(study.spec.design.settings, rule)
+                else "insertion"
+            )
             file = _at_fault(style, list(used), rule, macros)
             mend = (
                 "copy that template again with `reportgen templates` and redo your changes, or "
-                f"state the rule in your own words within {{% if settings.{rule} %}}"
+                f"state the rule in your own words within {{% if {holder}.{rule} %}}"
             )
             if rule in _RULES_OF_1_0 and _DOSING not in used:
                 message = f"nothing shows that the {title} states the rule {rule}; if it does not"
@@ -44,7 +58,7 @@ def require_every_rule(study: Study) -> list[str]:
 def _at_fault(style: HouseStyle, used: Sequence[str], rule: str, macros: Sequence[str]) -> str:
     """The override whose bundled version would have printed the rule; else all that were used."""
     overrides = {name: style.templates[name] for name in used if name in style.templates}
-    places = [f'"{macro}"'.encode() for macro in macros]
+    places = [macro.encode() for macro in macros]
     suspects = [
         source.name
         for name, source in overrides.items()

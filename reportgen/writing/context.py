@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from designs.borrowing import blrm_mcmc, polynomial, updating
+from designs.cautions import FEWEST_AT_A_SELECTED_DOSE
 from designs.characteristics import exact
 from designs.characteristics.random_scenarios import draw
 from designs.conduct import Conduct
@@ -20,7 +21,8 @@ from reportgen.results.characteristics import ScenarioResult, is_estimate
 from reportgen.results.decision import Decision
 from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
 from reportgen.results.inserted_dose import InsertedTable
-from reportgen.results.study import Study, settings_of
+from reportgen.results.settings import flat_settings
+from reportgen.results.study import Study
 from reportgen.writing import table_views
 from reportgen.writing.released import names_of_1_0
 from reportgen.writing.sandbox import offered
@@ -55,12 +57,20 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "fewest_to_close": FEWEST_TO_CLOSE,
         "in_force": {option.name: option for option in design.options},
         "tables": tables,
+        "unborrowed_table": offered(
+            lambda: {
+                "cells": ordinary_table(design, range(1, design.most_at_a_dose + 1)),
+                "at_lowest": None,
+            }
+        ),
+        "fewest_selected": FEWEST_AT_A_SELECTED_DOSE,
         "grid_sizes": cohort_multiples(design, design.most_at_a_dose)[:_GRIDS_PRINTED],
         "sections": spec.documents.section_numbers,
         "draft": False,
         "count_row": offered(table_views.count_row),
         "response_grid": offered(table_views.response_grid),
         "pathway_rows": offered(table_views.pathway_rows),
+        "changes_of_move": offered(table_views.changes_of_move),
     }
     context |= more
     return Writer(context | names_of_1_0(design, context), spec.style, spec.names, spec.study.date)
@@ -84,6 +94,7 @@ def trial_context(
         "current_cells": cells,
         "move": Move(decided.move[0]).name.lower(),
         "overruled_by": overruled_by(design, decided.states) if current else None,
+        "held_by": conduct.held_by(),
         "enrolled": int(conduct.state.enrolled[0]),
         "inserted_table": table,
     }
@@ -97,7 +108,7 @@ def study_writer(study: Study) -> Writer:
         "most_series": MOST_SERIES,
         "designs": spec.designs,
         "is_estimate": offered(
-            lambda result, measure: is_estimate(result, measure, spec.designs[result.design])
+            lambda result, measure: is_estimate(result, measure, spec.designs.get(result.design))
         ),
         "differences": {name: _differences(spec, name) for name in spec.designs if name != PRIMARY},
         "method": spec.method,
@@ -108,6 +119,7 @@ def study_writer(study: Study) -> Writer:
         ),
         "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
         "results": _grouped(study.results),
+        "stress": _grouped(study.stress),
         "smallest_difference": SMALLEST_DIFFERENCE,
         "sweep": study.sweep,
         "random": study.random,
@@ -169,29 +181,41 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
             (e for found in errors for e in found["patients"]), default=None
         ),
         "findings": findings_of(results),
+        "cautions_arising": [
+            kind for kind in results[0].cautions if any(r.cautions[kind] for r in results)
+        ],
+        "decimals": _decimals(by_design[PRIMARY]),
     }
+
+
+def _decimals(results: Sequence[ScenarioResult]) -> int:
+    """For a table of true rates: two if those are enough for all of them, else three."""
+    rates = [rate for r in results for rate in (*r.true_toxicity, *(r.true_efficacy or ()))]
+    return 2 if all(abs(rate - round(rate, 2)) < 1e-9 for rate in rates) else 3
 
 
 def _differences(spec: Spec, name: str) -> dict[str, Any]:
     """The settings of a compared design that are not the primary design's."""
-    primary, other = settings_of(spec.design), settings_of(spec.designs[name])
+    primary, other = flat_settings(spec.design), flat_settings(spec.designs[name])
     found = {
         key: value
         for key, value in other["design"].items()
         if primary["design"].get(key) != value and (value or key in primary["design"])
     }
+    unused = spec.designs[name].rule.unused_keys
+    found |= {key: None for key in primary["design"] if key not in (*other["design"], *unused)}
     if other["insertion"] is None:
         return found | ({"insertion": None} if primary["insertion"] else {})
     before = primary["insertion"] or {}
     shown = (
-        other["insertion"]
+        other["insertion"] | before
         if before
         else ("candidates", "max_patients", "borrowing", "discard_threshold")
     )
     return found | {
-        f"insertion.{key}": other["insertion"][key]
+        f"insertion.{key}": other["insertion"].get(key)
         for key in shown
-        if before.get(key) != other["insertion"][key]
+        if before.get(key) != other["insertion"].get(key)
     }
 
 

@@ -96,6 +96,7 @@ def filters_for(names: DoseNames) -> dict[str, Callable[..., Any]]:
         "significant": significant,
         "percent": numbers.percent,
         "points": lambda difference, decimals=1: numbers.fixed(100 * difference, decimals),
+        "per_hundred": lambda mean: numbers.mean_count(100 * mean),
         "thousands": lambda count: f"{round(count):,}",
         "runs": numbers.runs,
         "listing": numbers.listing,

@@ -10,7 +10,8 @@ from designs.options import OPTIONS
 from reportgen.writing.markup import Markdown
 from reportgen.writing.sandbox import Templates
 
-# A macro with this prefix states the rule itself: the protocol and the SAP must both print it.
+# A macro with this prefix states the rule itself: the protocol and the SAP must both print it. One
+# whose name starts with a document's must be printed in that document.
 _STATES_THE_RULE = "rule_"
 
 
@@ -19,12 +20,12 @@ def _path(name: str) -> str:
 
 
 class Fragments:
-    def __init__(self, templates: Templates, design: Design) -> None:
+    def __init__(self, templates: Templates, design: Design, study: object) -> None:
         self.templates, self.design = templates, design
         self.printed: set[tuple[str, str]] = set()  # the rule, and its macro
         self.settings_read: set[str] = set()
         self._depth = 0
-        templates.watch(design.settings, self._note_setting)
+        templates.watch([design.settings, design.insertion, study], self._note_setting)
 
     def _note_setting(self, name: str) -> None:
         if not self._depth:  # outside a fragment: a template that words the rule itself
@@ -52,14 +53,16 @@ class Fragments:
         named = [kind.name for kind in OPTIONS if self.templates.source_of(_path(kind.name))]
         return {name: getattr(self._module(name), "title", name) for name in named}
 
-    def left_out(self) -> Iterator[tuple[str, list[str]]]:
+    def left_out(self, document: str) -> Iterator[tuple[str, list[str]]]:
         """Each rule that the spec turned on and the text so far lacks, with its missing macros."""
         for option in self.design.options:
             if option.always or option.name in self.settings_read:
                 continue
             path = _path(option.name)
             names = vars(self._module(option.name)) if self.templates.source_of(path) else ()
-            stating = [name for name in names if name.startswith(_STATES_THE_RULE)]
+            stating = [
+                name for name in names if name.startswith((_STATES_THE_RULE, f"{document}_"))
+            ]
             missing = [name for name in stating if (option.name, name) not in self.printed]
-            if missing or not stating:
+            if missing or not names:
                 yield option.name, missing

@@ -15,7 +15,7 @@ def input_warnings(spec: Spec, trial: Trial | None = None) -> list[str]:
 
 def missing_facts(spec: Spec) -> list[str]:
     """The study facts for which the documents will show a placeholder."""
-    names = ["version", "date", "dlt_window_days", "dlt_definition"]
+    names = ["version", "date", "dlt_window_days", "dlt_definition", "evaluability"]
     names += ["response_definition"] * spec.design.rule.uses_efficacy
     return [
         str(spec.report.at(("study", name), "is not given, so the documents show a placeholder"))

@@ -55,7 +55,7 @@ class Templates(ImmutableSandboxedEnvironment):
         supplied = self.overrides | (self.wording.templates if self.wording.is_stored else {})
         self._users_files = {source.name for source in supplied.values()}
         self.names_loaded: list[str] = []
-        self._watched: tuple[Any, Callable[[str], None]] | None = None
+        self._watched: dict[int, Callable[[str], None]] = {}
         self.names = replace(names, powers_of_ten=self.wording.edition > 1)
         self.markup: type[Markup] = markup.Markdown
         self.markup_join: Callable[[Iterable[Any]], str] = markup.joined
@@ -68,17 +68,17 @@ class Templates(ImmutableSandboxedEnvironment):
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
 
-    def watch(self, value: Any, on_read: Callable[[str], None]) -> None:
-        """Report each attribute of this value that a template reads."""
-        self._watched = (value, on_read)
+    def watch(self, values: Iterable[Any], on_read: Callable[[str], None]) -> None:
+        """Report each attribute of these values that a template reads."""
+        self._watched = dict.fromkeys(map(id, values), on_read)
 
     def call(self, context: Any, function: Any, /, *arguments: Any, **named: Any) -> Any:
         result = super().call(context, function, *arguments, **named)
         return self.markup(result) if type(result) is Markup else result
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        if self._watched and obj is self._watched[0]:
-            self._watched[1](attr)
+        if on_read := self._watched.get(id(obj)):
+            on_read(attr)
         return super().is_safe_attribute(obj, attr, value)
 
     def is_safe_callable(self, obj: Any) -> bool:

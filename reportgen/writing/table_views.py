@@ -1,15 +1,18 @@
 """Decision tables and pathways in the shapes that the templates print."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from designs.pathways import Pathway
 from designs.rules.base import Move
 from designs.tables import Cells
+
+if TYPE_CHECKING:
+    from reportgen.results.sensitivity import ChangedCell
 
 Value = TypeVar("Value")
 
@@ -92,6 +95,19 @@ class PathwayRow:
     # For each DLT count of the following cohort: response counts (or None), and their outcome.
     onward: list[list[tuple[list[int] | None, Outcome]]]
 
+    @property
+    def by_responses(self) -> list[tuple[list[int] | None, list[Outcome]]]:
+        """`onward` turned round: response counts (or None for any), and an outcome by DLTs."""
+
+        def outcomes(responses: int) -> list[Outcome]:
+            return [
+                next(found for counts, found in column if counts is None or responses in counts)
+                for column in self.onward
+            ]
+
+        joined = _joined((responses, outcomes(responses)) for responses in range(self.size + 1))
+        return [(counts if len(joined) > 1 else None, found) for counts, found in joined]
+
 
 def _outcome(path: Pathway) -> Outcome:
     doses = tuple(o.dose for o in path.options if o.dose is not None and not o.stop)
@@ -108,7 +124,9 @@ def _by_dlts(
     return found
 
 
-def pathway_rows(paths: Sequence[Pathway]) -> list[PathwayRow]:
+def pathway_rows(paths: Sequence[Pathway], most_lines: int | None = None) -> list[PathwayRow]:
+    """The second cohort is left out if it would take more lines than the memo has room for."""
+
     def future(
         path: Pathway,
     ) -> tuple[Outcome, list[tuple[float, int, list[list[tuple[list[int] | None, Outcome]]]]]]:
@@ -124,4 +142,19 @@ def pathway_rows(paths: Sequence[Pathway]) -> list[PathwayRow]:
             rows += [PathwayRow(dlts, responses, outcome, *branch) for branch in branches] or [
                 PathwayRow(dlts, responses, outcome, None, 0, [])
             ]
+    if most_lines is not None and sum(len(row.by_responses) for row in rows) > most_lines:
+        return pathway_rows([replace(path, onward={}) for path in paths])
     return rows
+
+
+class ChangeOfMove(NamedTuple):
+    planned: str
+    other: str
+    cells: list[str]  # such as "1/3"
+
+
+def changes_of_move(cells: Sequence["ChangedCell"]) -> list[ChangeOfMove]:
+    found: dict[tuple[str, str], dict[str, None]] = {}
+    for cell in cells:
+        found.setdefault((cell.planned, cell.other), {})[f"{cell.dlts}/{cell.patients}"] = None
+    return [ChangeOfMove(*moves, list(names)) for moves, names in found.items()]

@@ -66,7 +66,7 @@ class Writer:
         }
         self.fragments: Fragments | None = None
         if "design" in context:
-            self.fragments = Fragments(self.templates, context["design"])
+            self.fragments = Fragments(self.templates, context["design"], context["study"])
             functions |= {"rules_say": self.fragments.say, "option_titles": self.fragments.titles}
         self.templates.globals |= {name: offered(call) for name, call in functions.items()}
         self.templates.globals |= context
@@ -125,12 +125,15 @@ class Writer:
 
     @cached_property
     def _references(self) -> dict[str, dict[str, str]]:
-        source = self.templates.source_of("references.yaml")
-        assert source is not None
-        tree, problems = parse_yaml(decode(source)[0], source.name)
-        if problems:
-            raise InputError(problems)
-        return dict(tree.plain())
+        """A house's own entries over ours, so that its file need not know of later designs."""
+        found: dict[str, dict[str, str]] = {}
+        for templates in (self.templates.wording.templates, self.templates.overrides):
+            if source := templates.get("references.yaml"):
+                tree, problems = parse_yaml(decode(source)[0], source.name)
+                if problems:
+                    raise InputError(problems)
+                found |= dict(tree.plain())
+        return found
 
     def _cite(self, key: str, as_subject: bool = False) -> str:
         self._cited.add(key)

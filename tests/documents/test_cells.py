@@ -6,7 +6,8 @@ from itertools import product
 import pytest
 
 import reportgen
-from designs.conduct import Cohort, options, replay
+from designs.cohort import Cohort
+from designs.conduct import options, replay
 from designs.rules.base import Move
 from reportgen.inputs.specs.spec import load_spec
 from reportgen.inputs.trial_data.data import load_data

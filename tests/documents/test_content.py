@@ -9,6 +9,7 @@ import reportgen
 from reportgen.builds.number_changes import json_changes
 from tests.support.specs import ET, EXAMPLE_OUTCOMES, ROOT, write_spec
 
+_VERSION = re.compile(r"(?<![\d.])\d+\.\d+\.\d+(?!\.?\d| Rationale)")
 PRIOR = {"toxicity": [0.02, 0.2, 0.3, 0.8], "ess": 9}
 
 
@@ -27,10 +28,26 @@ def written(folder, design=None, outcomes=None, insert=None, **sections):
 @pytest.mark.parametrize("build", ["example_build", "efficacy_build"])
 def test_text_is_unchanged(request, file_regression, build, name):
     text = (request.getfixturevalue(build).folder / f"{name}.md").read_text("utf-8")
-    text = re.sub(r"(?<![\d.])\d+\.\d+\.\d+(?!\.?\d| Rationale)", "x.y.z", text)
+    text = _VERSION.sub("x.y.z", text)
     file_regression.check(
         text, basename=f"{build.removesuffix('_build')}-{name}", extension=".md", encoding="utf-8"
     )
+
+
+@pytest.fixture(scope="module")
+def everything_on(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("everything")
+    spec = folder / "spec.yaml"
+    quick = "characteristics: {method: simulation, trials: 200}\ndocuments: {formats: md}\n"
+    spec.write_text((ROOT / "tests/documents/everything-on.yaml").read_text() + quick)
+    outcomes = "1N 2N 3NNE 4TBE"
+    return reportgen.build(spec, outcomes=outcomes, out=folder / "build", mcmc=False)
+
+
+@pytest.mark.parametrize("name", ["protocol", "sap", "decision"])
+def test_text_with_everything_on_is_unchanged(everything_on, file_regression, name):
+    text = _VERSION.sub("x.y.z", (everything_on.folder / f"{name}.md").read_text("utf-8"))
+    file_regression.check(text, basename=f"everything-{name}", extension=".md", encoding="utf-8")
 
 
 def test_results_are_unchanged(example_build, file_regression):

@@ -153,7 +153,7 @@ def test_users_text_stays_text(tmp_path):
     study = spec_dict()["study"] | {
         "title": AWKWARD,
         "sponsor": AWKWARD,
-        "dlt_definition": f"Note: {AWKWARD}\n1. x\n[pagebreak]",
+        "dlt_definition": f"Note: {AWKWARD}\n1. x\n\n[pagebreak]",
     }
     scenarios = [{"name": "=SUM(A1) $5 $6 中", "toxicity": [0.1, 0.2, 0.3, 0.4]}]
     built = reportgen.build(
@@ -161,7 +161,7 @@ def test_users_text_stays_text(tmp_path):
     )
     out = built.folder
     assert docx_text(out / "sap.docx").count(AWKWARD) == 3
-    assert f"Note: {AWKWARD}\n1. x\n[pagebreak]" in docx_text(out / "sap.docx")
+    assert f"Note: {AWKWARD}\nx\n[pagebreak]" in docx_text(out / "sap.docx")
     shown = AWKWARD.replace("中文", "[U+4E2D][U+6587]").replace("µ", "").replace(" ", "")
     assert re.sub(r"\s", "", pdf_text(out / "sap.pdf")).count(shown) == 3
     assert any("中 (U+4E2D), 文 (U+6587)" in warning for warning in built.warnings)

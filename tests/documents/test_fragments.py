@@ -7,7 +7,6 @@ import pytest
 
 import reportgen
 from designs.options import OPTIONS
-from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.inputs.specs.wording import first_wording
 from reportgen.inputs.trial_data.data import parse_outcomes
@@ -36,7 +35,7 @@ def text_of_1_0(name):
 
 
 def test_every_option_has_a_fragment_and_a_key():
-    keys = set(re.findall(r"\w+", str(reportgen.schema()))) | set(schema.Design.model_fields)
+    keys = set(re.findall(r"\w+", str(reportgen.schema()))) | {"titration_cap", "added_doses"}
     assert {kind.name for kind in OPTIONS} == {
         path.name.removesuffix(".md.j2") for path in (TEMPLATES / "options").iterdir()
     }

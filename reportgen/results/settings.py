@@ -1,0 +1,48 @@
+"""A design as the spec's keys, with defaults filled in."""
+
+from dataclasses import asdict
+from typing import Any
+
+from designs.design import Design
+from designs.options import OPTIONS
+from reportgen.inputs.specs.design_keys import Safeguards
+
+# Release 1.0 listed these even when they were off; a later option is listed only when it is on.
+_ALWAYS_LISTED = {"titration", "extra_safe_offset", "max_per_dose", "stop_at"}
+
+
+def flat_settings(design: Design) -> dict[str, Any]:
+    """Each option under its own name, without the keys that the design does not use."""
+    off = {kind.name for kind in OPTIONS} - {option.name for option in design.options}
+    unused = design.rule.unused_keys | (off - _ALWAYS_LISTED)
+    settings, insertion = (
+        {name: value for name, value in asdict(part).items() if name not in unused}
+        if part
+        else None
+        for part in (design.settings, design.insertion)
+    )
+    assert settings is not None
+    if "prior" in settings:
+        settings["prior"] = (
+            dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
+        )
+    if "cutoffs" in settings:
+        settings["cutoffs"] = {
+            str(stated.n): {
+                name: count
+                for name, count in stated._asdict().items()
+                if name != "n" and count is not None
+            }
+            for stated in settings["cutoffs"]
+        }
+    if "added_doses" in settings:
+        settings["added_doses"] = [added._asdict() for added in settings["added_doses"]]
+    return {"design": settings, "insertion": insertion}
+
+
+def settings_of(design: Design) -> dict[str, Any]:
+    found = flat_settings(design)
+    settings = found["design"]
+    if guards := {name: settings.pop(name) for name in Safeguards.model_fields if name in settings}:
+        settings["safeguards"] = guards
+    return found
