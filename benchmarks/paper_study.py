@@ -1,9 +1,10 @@
 """Run the simulation study of Yamada et al. (2026): python -m benchmarks.paper_study
 
-Prints the tables of docs/paper.md, and the time and memory that each part took.
+Prints its tables, the first of which is that of docs/paper.md, and the time and memory that each part took.
 """
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,6 +12,10 @@ from benchmarks.measuring import ROOT, print_row, run_command
 from reportgen.numbers import fixed
 
 Columns = Mapping[str, Mapping[str, float]]  # column, then design
+IN_BRIEF = (
+    *("primary", "fixed 0", "fixed 0.1", "hedge 0.1", "mixture 0.1", "mixture-best 0"),
+    *("mixture-best 0.1", "none, futility 0.3", "mixture 0.1, futility 0.3"),
+)
 
 
 def results_of(name: str, *options: object) -> Any:
@@ -26,7 +31,7 @@ def print_table(title: str, columns: Columns) -> None:
     print_row("Borrowing, c", *columns)
     print_row("---", *["--:"] * len(columns))
     for design in next(iter(columns.values())):
-        name = "none" if design == "primary" else design.replace(" ", ", ")
+        name = "none" if design == "primary" else re.sub(r"^([a-z-]+) ", r"\1, ", design)
         print_row(name, *(fixed(100 * column[design], 1) for column in columns.values()))
 
 
@@ -53,11 +58,21 @@ def random_columns(results: Any, population: str) -> dict[str, dict[str, float]]
     return columns
 
 
+def fixed_case(name: str) -> Any:
+    return results_of(name, "--data", ROOT / "specs/insertion-cohorts.csv")["results"]
+
+
+def print_summary(efficacy: Any) -> None:
+    shown = [r for r in efficacy if r["design"] in IN_BRIEF and r["scenario"].endswith("E2")]
+    third = [result for result in shown if result["scenario"].startswith("T3")]
+    columns = fixed_columns(shown, "correct_mtd", ": MTD")
+    columns |= fixed_columns(third, "above_mtd", ": too high")
+    print_table("BOIN-ET in brief", columns | fixed_columns(third, "correct_obd", ": OBD"))
+
+
 def main() -> None:
-    data = ("--data", ROOT / "specs/insertion-cohorts.csv")
-    boin, efficacy = (
-        results_of(name, *data)["results"] for name in ("fixed-boin", "fixed-boin-et")
-    )
+    boin, efficacy = fixed_case("fixed-boin"), fixed_case("fixed-boin-et")
+    print_summary(efficacy)
     random = [
         row
         for name in ("random-boin", "random-boin-et")

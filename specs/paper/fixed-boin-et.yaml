@@ -16,8 +16,16 @@ insertion:
 compare:
   - name: "{borrowing} {discard_threshold}"
     insertion:
-      borrowing: [fixed, hedge, mixture]
+      borrowing: [fixed, hedge, mixture, mixture-best]
       discard_threshold: [0, 0.1, 0.2, 1]
+  # Futility judged against the response rate that is too low, not against the target.
+  - name: none, futility 0.3
+    design: {futility_rate: 0.3}
+  - name: "{borrowing} {discard_threshold}, futility 0.3"
+    design: {futility_rate: 0.3}
+    insertion:
+      borrowing: [fixed, mixture]
+      discard_threshold: [0, 0.1]
 scenarios:
   - name: T1-E1
     toxicity: &T1 {300: 0.05, 900: 0.10, 1500: 0.15, 2100: 0.20, 2400: 0.60}
