@@ -42,6 +42,16 @@ def within_the_process(folder: Path) -> None:
         f"{10 * (seconds(design, scaled, Method('exact')) - one):.2f} ms",
     )
 
+    for name in ("insertion-boin", "insertion-boin-et"):
+        spec = load_spec(ROOT / f"specs/{name}.yaml")
+        with_them, without = (
+            seconds(spec.design, spec.scenarios, Method("exact", cautions=on), 3)
+            for on in (True, False)
+        )
+        print_row(
+            f"`{name}` exactly, with cautions", "1.3 times", f"{with_them / without:.2f} times"
+        )
+
     million = seconds(design, [case], Method("simulation", 1_000_000))
     loop = best_seconds(
         lambda: by_simulation(design, case.toxicity, None, PLAIN_TRIALS, random.Random(1)), 3
@@ -82,7 +92,7 @@ def as_processes(folder: Path) -> None:
         ("`oc`: 5 doses, 60 participants, `stop_at` 18, exactly", "10 s, 2 GB", ["oc", large]),
         ("`--help`", "0.3 s", ["--help"]),
         ("`decide` on the example", "0.7 s", ["decide", *example]),
-        ("`build` of the example, `--no-mcmc`", "10 s, 1 GB", [*build, "--no-mcmc"]),
+        ("`build` of the example, `--no-mcmc`", "6 s, 1 GB", [*build, "--no-mcmc"]),
         ("`build` of the example", "60 s, 1 GB", [*build]),
     ]
     for name, aim, arguments in commands:
