@@ -4,8 +4,25 @@ from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
+class Person:
+    """A dated participant. Times are in days, and an event's is the day from which it counts."""
+
+    start: float
+    events: tuple[float | None, float | None] = (None, None)  # a DLT, and a response
+    evaluable: bool = True
+    name: str = ""
+
+    def has_event(self, endpoint: int, day: float) -> bool:
+        event = self.events[endpoint]
+        return event is not None and event <= day
+
+    def is_pending(self, endpoint: int, window: int, day: float) -> bool:
+        return self.start + window > day and not self.has_event(endpoint, day)
+
+
+@dataclass(frozen=True)
 class Cohort:
-    """Counts are of evaluable participants; `not_evaluable` counts the others."""
+    """Counts are of evaluable participants, pending or not; `not_evaluable` counts the others."""
 
     dose: float
     patients: int
@@ -15,6 +32,17 @@ class Cohort:
     uncounted_dlts: int = 0  # among those who are not evaluable
     uncounted_responses: int = 0  # among those with an uncounted DLT
     grade2: int = 0  # participants with a grade 2 event
+    backfill: tuple["Cohort", ...] = ()  # who began after this cohort did, and before the next
+    people: tuple[Person, ...] = ()  # empty where the calendar plays no part
+    decided_on: float | None = None  # the day of the decision that follows
+
+    def counts_on(self, day: float | None) -> tuple[int, int, int]:
+        """Participants, DLTs and responses, as known on that day; with no day, as known now."""
+        if day is None or not self.people:
+            return self.patients, self.dlts, self.responses or 0
+        begun = [person for person in self.people if person.evaluable and person.start <= day]
+        dlts, responses = (sum(person.has_event(e, day) for person in begun) for e in range(2))
+        return len(begun), dlts, responses
 
     def with_every_dlt(self) -> "Cohort":
         return replace(
@@ -25,4 +53,9 @@ class Cohort:
             not_evaluable=self.not_evaluable - self.uncounted_dlts,
             uncounted_dlts=0,
             uncounted_responses=0,
+            backfill=tuple(group.with_every_dlt() for group in self.backfill),
+            people=tuple(
+                replace(person, evaluable=person.evaluable or person.events[0] is not None)
+                for person in self.people
+            ),
         )

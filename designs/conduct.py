@@ -1,18 +1,21 @@
 """A real trial: replay its cohorts through the step, and note where they left the rules."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from designs import history
 from designs.arrays import NONE
-from designs.characteristics.walk import Origin
+from designs.characteristics.walk import Origin, UnderWay
 from designs.cohort import Cohort
 from designs.design import Design
-from designs.options.base import Stop
+from designs.follow_up import with_cohort_scored
+from designs.options.base import Stop, Wait
 from designs.states import States, open_doses, opening_state
-from designs.step import Step, cohort_sizes, insert, step, treat
+from designs.step import Step, cohort_sizes, insert, step
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,71 @@ class Conduct:
 
     @property
     def origin(self) -> Origin:
-        return Origin(self.decided)
+        design, cohorts, day = self.design, self.cohorts, self.day
+        if not cohorts or not (design.timing or day):
+            return Origin(self.decided)
+        pending = history.pending_on(design, cohorts, day) if day else []
+        latest = [not entry.backfill and entry.cohort == len(cohorts) for entry in pending]
+        under_way = UnderWay(
+            history.followed_on(design, cohorts if day else (), day or 0),
+            np.array(latest, bool),
+            np.array(cohorts[-1].counts_on(day)[: 1 + design.endpoints]),
+            history.responded(design, cohorts, day),
+        )
+        return Origin(self.decided, under_way)
+
+    @property
+    def day(self) -> float | None:
+        return self.cohorts[-1].decided_on if self.cohorts else None
+
+    @property
+    def wait(self) -> Wait:
+        return Wait(self.decided.wait[0])
+
+    @property
+    def resume_on(self) -> float | None:
+        """The first day on which a decision could be made, if nothing else happens."""
+        design, today = self.design, self.day
+        if not self.wait or today is None:
+            return None
+        shares = {1.0, design.settings.pending.min_follow_up if design.settings.pending else 1.0}
+        days = sorted(
+            entry.person.start + math.ceil(round(share * window, 6))
+            for entry in history.pending_on(design, self.cohorts, today)
+            for window in design.windows[: design.endpoints]
+            for share in shares
+        )
+        wait = self.wait
+        for day in (day for day in days if day > today):
+            later = history.known_on(design, self.state, self.cohorts, day)
+            if wait < Wait.BORROWING:
+                wait = Wait(step(design, later).wait[0])
+            if not wait or not later.has_pending[0]:
+                return day
+        raise AssertionError("every window ends")
+
+    @property
+    def could_have_ended_on(self) -> float | None:
+        """An earlier day on which a decision would have ended enrolment, which today's would not."""
+        design, today = self.design, self.day
+        goes_on = any(not offer.stop for offer in options(design, self.decided))
+        if today is None or not design.overlaps or not goes_on or self.treated is None:
+            return None
+        first = max(entry.person.start for entry in history.everyone(self.cohorts))
+        for day in range(math.ceil(first), math.ceil(min(today, first + max(design.windows)))):
+            then = history.known_on(design, self.treated, self.cohorts, day)
+            if step(design, then).wait[0] == Wait.SELECTION:
+                return day
+        return None
+
+    @property
+    def backfill_doses(self) -> list[float]:
+        """Below both the current dose and the next. None while the trial waits for complete data."""
+        going = [o.dose for o in options(self.design, self.decided) if o.dose and not o.stop]
+        if not self.design.settings.backfill or not (going or self.wait) or self.wait > Wait.COHORT:
+            return []
+        is_open = history.backfill_doses(self.design, self.state, self.cohorts, self.day)
+        return [dose for dose in is_open if self.wait or dose < min(going)]
 
     @property
     def inserted_dose(self) -> float | None:
@@ -79,7 +146,7 @@ class Conduct:
 class CannotInsertError(Exception):
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
-        self.reason = reason  # "closed" or "full"
+        self.reason = reason  # "closed", "full" or "pending"
 
 
 def options(design: Design, decided: Step, row: int = 0) -> list[Offer]:
@@ -119,12 +186,21 @@ def replay(
             awaited = cohort.dose if adding else None
             if design is not before and state.enrolled[0]:
                 decided, plain = _steps(design, state)
+            if state.enrolled[0] and (cohort.people or cohort.backfill):
+                treated = history.known_on(design, state, cohorts[:number], cohort.decided_on)
+                decided, plain = _steps(design, treated)
+                state = plain.states
             continue
         if adding:
             by_committee = not (decided.inserting[0] and decided.choices[0, 0] == dose)
+            # If the dose was given too early, its model still rests on complete outcomes.
+            state = history.known_on(design, state, cohorts[: number - 1], None)
             state = at_insertion = _with_inserted(before, state, decided, dose)
-        outcomes = (cohort.patients, cohort.dlts, cohort.responses)[: 1 + design.endpoints]
-        treated = treat(design, state.at_dose(dose), list(np.array(outcomes, np.int16)[:, None]))
+        state, day = state.at_dose(dose), cohort.decided_on
+        departures += _backfill_departures(design, state, cohorts[:number])
+        outcomes = np.array(cohort.counts_on(day)[: 1 + design.endpoints], np.int16)[:, None]
+        treated = history.known_on(design, state, cohorts[:number], day)
+        treated = with_cohort_scored(design, treated, outcomes)
         decided, plain = _steps(design, treated)
         state, awaited = plain.states, None
 
@@ -139,6 +215,8 @@ def replay(
         decided = replace(adding_now, move=plain.move)
     elif not may_insert:
         decided = plain
+    if is_filling(design, cohorts):
+        departures = [d for d in departures if not _is_short(d, len(cohorts))]
     inserting = bool(decided.inserting[0])
     return Conduct(
         design,
@@ -152,10 +230,23 @@ def replay(
     )
 
 
+def is_filling(design: Design, cohorts: Sequence[Cohort]) -> bool:
+    """The latest cohort is still being followed, so more may yet join it."""
+    day = cohorts[-1].decided_on if cohorts else None
+    pending = history.pending_on(design, cohorts[-1:], day) if day is not None else []
+    return any(not entry.backfill for entry in pending)
+
+
+def _is_short(found: Departure, cohort: int) -> bool:
+    is_size = (found.cohort, found.kind) == (cohort, "cohort_size")
+    return is_size and (found.patients or 0) < (found.expected_patients or 0)
+
+
 def _steps(design: Design, state: States) -> tuple[Step, Step]:
     """What follows, and what follows if no dose is inserted."""
     decided = step(design, state)
-    return decided, step(design, state, may_insert=False) if decided.inserting[0] else decided
+    proposes = decided.inserting[0] or decided.wait[0] == Wait.INSERTION
+    return decided, step(design, state, may_insert=False) if proposes else decided
 
 
 def _with_inserted(design: Design, state: States, decided: Step, dose: int) -> States:
@@ -166,7 +257,22 @@ def _with_inserted(design: Design, state: States, decided: Step, dose: int) -> S
 def _obstacle(design: Design, state: States, dose: float) -> str | None:
     if design.index(dose) >= state.ceiling[0]:
         return "closed"
+    if state.has_pending[0]:
+        return "pending"
     return "full" if state.enrolled[0] >= design.largest_sample_size else None
+
+
+def _backfill_departures(
+    design: Design, state: States, cohorts: Sequence[Cohort]
+) -> Iterator[Departure]:
+    """Of the backfill that followed the last of these cohorts, each on what was known that day."""
+    *earlier, last = cohorts
+    for index, group in enumerate(last.backfill if design.settings.backfill else ()):
+        before = [*earlier, replace(last, backfill=last.backfill[:index])]
+        day = group.people[0].start if group.people else None
+        is_open = history.backfill_doses(design, state, before, day)
+        if group.dose not in is_open[:1]:
+            yield Departure(len(cohorts), "backfill_dose", group.dose, tuple(is_open[:1]))
 
 
 def _departures(
@@ -187,6 +293,8 @@ def _departures(
 
     if not open_doses(design, state)[dose, 0]:
         note("closed_dose", expected)
+    elif decided.wait[0] not in (Wait.NO, Wait.SELECTION):
+        note("did_not_wait")
     elif adding:
         if cohort.dose not in proposed:
             note("other_dose_inserted" if proposed else "inserted_without_trigger", proposed)

@@ -11,7 +11,7 @@ from designs.options import OPTIONS
 from designs.options.base import Option
 from designs.rules import RULES
 from designs.rules.base import Rule
-from designs.settings import Insertion, Settings
+from designs.settings import Insertion, Settings, Timing
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,8 @@ class Design:
     # What a real trial's course has changed.
     borrowing_range: tuple[float, float] | None = None  # the first plan's, once doses are added
     titration_ends_at: float | None = None  # by grade 2 events
+    windows: tuple[int, ...] = ()  # in days: for a DLT, and for a response
+    timing: Timing | None = None
 
     @cached_property
     def rule(self) -> Rule:
@@ -59,13 +61,27 @@ class Design:
         return self.insertion is not None and self.insertion.borrowing != "none"
 
     @property
+    def overlaps(self) -> bool:
+        """Participants enrol while others are followed, so the calendar shapes the decisions."""
+        return bool(self.settings.pending or self.settings.backfill)
+
+    @property
+    def uses_responses(self) -> bool:
+        backfill = self.settings.backfill
+        return self.rule.uses_efficacy or bool(backfill and backfill.needs_response)
+
+    @property
     def largest_sample_size(self) -> int:
         return (self.insertion or self.settings).max_patients
 
     @property
     def most_at_a_dose(self) -> int:
         limits = [option.most_at_a_dose for option in self.options]
-        return min([self.largest_sample_size, *filter(None, limits)])
+        return min([self.largest_sample_size + self.most_backfill, *filter(None, limits)])
+
+    @property
+    def most_backfill(self) -> int:
+        return self.settings.backfill.max_per_dose if self.settings.backfill else 0
 
     @cached_property
     def planned(self) -> Array:

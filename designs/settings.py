@@ -54,6 +54,27 @@ class AddedDose(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Pending:
+    min_complete: float = 0.51
+    min_follow_up: float = 0.25
+    time_prior: tuple[float, ...] = (1.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class Backfill:
+    max_per_dose: int = 12
+    needs_response: bool = True
+
+
+@dataclass(frozen=True)
+class Timing:
+    accrual_per_month: float
+    arrivals: str = "poisson"
+    when_paused: str = "turn-away"
+    late_share: float = 0.5
+
+
+@dataclass(frozen=True)
 class Settings:
     type: str
     target_toxicity: float
@@ -90,3 +111,5 @@ class Settings:
     close_if_blocked: bool | None = None
     compare_safely: bool | None = None
     min_at_selection: int | None = None
+    pending: Pending | None = None
+    backfill: Backfill | None = None

@@ -8,7 +8,8 @@ import numpy as np
 from designs.arrays import NONE, TOLERANCE, Array, at, highest, lowest
 from designs.borrowing import updating
 from designs.design import Design
-from designs.reading import Reading, read_counts
+from designs.options.base import Plan, Stop, Wait
+from designs.reading import Reading, closed_from, is_futile, read_counts
 from designs.rules.base import Move
 from designs.states import States, open_doses
 
@@ -20,15 +21,16 @@ class Step:
     inserting: Array
     choices: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
     stops: Array  # [choice, state]: the Stop that this choice leads to
+    wait: Array  # the Wait that puts this step off
 
     @classmethod
     def giving(cls, state: States, dose: int, inserting: bool = False) -> "Step":
         """A next dose that no rule chose: the starting dose, or the committee's."""
         move, stops = np.full(1, Move.STAY, np.int8), np.zeros((1, 1), np.int8)
-        return cls(state, move, np.array([inserting]), np.array([[dose]], np.int8), stops)
+        return cls(state, move, np.array([inserting]), np.array([[dose]], np.int8), stops, stops[0])
 
     def take(self, index: Array) -> "Step":
-        arrays = (self.move, self.inserting, self.choices, self.stops)
+        arrays = (self.move, self.inserting, self.choices, self.stops, self.wait)
         return Step(self.states.take(index), *(array.take(index, axis=-1) for array in arrays))
 
     @property
@@ -66,30 +68,79 @@ def insert(design: Design, states: States, rows: Array, dose: Array | int) -> St
 def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     """Decide what follows the cohort that each state has just had at its current dose."""
     # 1. Count, and read the table.
-    current = states.current
-    counts = [at(outcome, current) for outcome in states.counts]
-    priors = updating.priors_at(design, states, current)
-    reading = read_counts(design, counts, priors, current <= design.index(design.levels[0]))
+    current, unsettled, reading = states.current, states.has_pending, _read(design, states)
     # 2. Close doses.
-    states = _close(states, reading)
+    is_timed = design.overlaps or states.follow_up is not None
+    states = close_every_dose(design, states) if is_timed else _close(states, reading)
     # 3. Settle the move.
-    move = _move(design, states, reading)
-    # 4. Insert a dose.
+    in_cohort = states.follow_up.in_cohort if states.follow_up else unsettled
+    plan = Plan(_move(design, states, reading), in_cohort * np.int8(Wait.COHORT))
+    for option in design.options:
+        plan = option.revised(states, plan)
+    move, wait = plan.move, plan.wait
+    # 4. Insert a dose, but never on incomplete data.
     inserting = np.zeros(len(states), bool)
     if may_insert and design.candidates:
         inserting = triggered(design, states, move)
+        if plan.highest is not None:  # only where the move is down by one dose
+            inserting &= plan.highest >= design.planned_below[current]
+        wait = _also_waiting(wait, inserting & unsettled, Wait.INSERTION)
+        inserting &= ~unsettled
         for option in design.options:
             inserting = option.may_insert(states, inserting)
         rows = np.flatnonzero(inserting)
         states = insert(design, states, rows, design.candidate_below[current[rows]])
     for option in design.options:
         if (closing := option.closes(states, move, inserting)) is not None:
-            states = _close(states, Reading(move, closing, np.array(False)))
+            wait = _also_waiting(wait, closing & unsettled, Wait.END)
+            states = _close(states, Reading(move, closing & ~unsettled, np.array(False)))
     # 5. Choose the next dose.
-    choices = _next_doses(design, states, move)
+    choices = _next_doses(design, states, plan)
     choices[0] = np.where(inserting, states.inserted, choices[0])
-    # 6. Stop, or go on.
-    return Step(states, move, inserting, choices, stops_for(design, states, choices))
+    # 6. Stop, wait, or go on.
+    decided = Step(states, move, inserting, choices, stops_for(design, states, choices), wait)
+    return _with_final_wait(design, decided) if states.follow_up else decided
+
+
+def _read(design: Design, states: States) -> Reading:
+    current, rated = states.current, states.rated()
+    counts = [at(outcome, current) for outcome in rated.counts]
+    counts[0] = np.maximum(counts[0], 1)  # where nobody has finished, the step waits
+    priors = updating.priors_at(design, rated, current)
+    return read_counts(design, counts, priors, current <= design.index(design.levels[0]))
+
+
+def own_move(design: Design, states: States) -> Array:
+    """What the table says on the current dose's counts as they stand."""
+    return _move(design, states, _read(design, states))
+
+
+def _also_waiting(wait: Array, holds: Array, reason: Wait) -> Array:
+    return np.where(holds & (wait == Wait.NO), np.int8(reason), wait)
+
+
+def _with_final_wait(design: Design, decided: Step) -> Step:
+    """Selection waits for every outcome, as does a full trial that may yet insert a dose."""
+    states, wait, first = decided.states, decided.wait, decided.stops[0]
+    is_full = first == Stop.SAMPLE_SIZE
+    wait = np.where(is_full & np.isin(wait, (Wait.TOO_FEW, Wait.BORROWING)), np.int8(Wait.NO), wait)
+    ends = ((decided.stops != Stop.CONTINUE) | ~decided.offered).all(axis=0) & states.has_pending
+    may_grow = (states.inserted == NONE) & (states.enrolled < design.largest_sample_size)
+    wait = _also_waiting(wait, ends & is_full & may_grow & bool(design.settings.pending), Wait.END)
+    wait = _also_waiting(wait, ends, Wait.SELECTION)
+    for option in design.options:
+        if (held := option.holds(states, decided.move, decided.choices)) is not None:
+            wait = _also_waiting(wait, held, Wait.FOLLOW_UP)
+    return replace(decided, wait=np.where(first == Stop.TOXICITY, np.int8(Wait.NO), wait))
+
+
+def close_every_dose(design: Design, states: States) -> States:
+    """A late event can close a dose that the trial has left."""
+    futile = states.futile
+    if len(futile):
+        may_judge = bool(design.settings.pending) | ~states.has_pending
+        futile = futile | (is_futile(design, states.finished(1).counts) & may_judge)
+    return replace(states, ceiling=closed_from(design, states), futile=futile)
 
 
 def _close(states: States, reading: Reading) -> States:
@@ -133,16 +184,23 @@ def triggered(design: Design, states: States, move: Array) -> Array:
 
 
 def _response_rates(states: States) -> Array:
-    return np.asarray(states.counts[2] / np.maximum(states.patients, 1))
+    sizes = states.patients
+    if follow_up := states.follow_up:
+        sizes = sizes - follow_up.pending[1] + follow_up.shares[1]
+    return np.asarray(states.counts[2] / np.maximum(sizes, 1))
 
 
-def _next_doses(design: Design, states: States, move: Array) -> Array:
-    is_open = open_doses(design, states)
+def _next_doses(design: Design, states: States, plan: Plan) -> Array:
+    is_open, move = open_doses(design, states), plan.move
     for option in design.options:
         is_open = option.available(states, is_open)
     doses = np.arange(len(is_open), dtype=np.int8)[:, None]
     lower = highest(is_open & (doses < states.current))
     higher = lowest(is_open & (doses > states.current))
+    if plan.highest is not None:
+        lower = np.where(
+            move == Move.DOWN, highest(is_open & (doses <= np.minimum(lower, plan.highest))), lower
+        )
     current = np.where(at(is_open, states.current), states.current, np.int8(NONE))
     chosen = np.where(
         move == Move.DOWN,

@@ -8,7 +8,7 @@ import numpy as np
 
 from designs import cautions
 from designs.arrays import Array
-from designs.characteristics import exact, summary
+from designs.characteristics import exact, summary, timed
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.simulation import simulate
 from designs.characteristics.summary import Characteristics, Estimates
@@ -53,6 +53,28 @@ def evaluate(
     run: Runner = _in_turn,
 ) -> Evaluation:
     """`insertions_over` is how many of the first scenarios weigh the insertion states."""
+    found = _outcomes(design, origin, truths, method, insertions_over, run)
+    if not design.timing or timed.needs_calendar(design, origin):
+        return found
+    timing = [partial(_with_duration, design, origin, result, method) for result in found.results]
+    return replace(found, results=[result for result, _ in run(timing)])
+
+
+def _with_duration(
+    design: Design, origin: Origin, result: Characteristics, method: Method
+) -> Simulated:
+    duration = timed.duration_of(design, origin, result.truth, method.trials, method.seed)
+    return replace(result, duration=duration), None
+
+
+def _outcomes(
+    design: Design,
+    origin: Origin,
+    truths: Sequence[Truth],
+    method: Method,
+    insertions_over: int,
+    run: Runner,
+) -> Evaluation:
     if enumeration := _enumeration(design, origin, method):
         insertions = None
         if insertions_over:
@@ -78,14 +100,20 @@ def _simulated(
     tally, sizes, seen = summary.Tally(), set[int](), list[Weighted]()
     rates = truth.rates[: design.endpoints]
     by_cohort: dict[int, Array] = {-1: np.zeros(len(cautions.OF_A_DECISION))}
-    for block in simulate(design, origin, rates, method.trials, method.seed):
+    clock = timed.Clock(design, origin, truth) if timed.needs_calendar(design, origin) else None
+    if clock:
+        blocks = clock.simulate(method.trials, method.seed)
+    else:
+        blocks = simulate(design, origin, rates, method.trials, method.seed)
+    for block in blocks:
         endings = block.endings(design)
         measures = summary.trial_measures(design, endings)
         judged = summary.judged_measures(design, endings, truth.mtds, truth.obd)
         tally.add(measures | judged, endings.weight)
         sizes |= {int(measures["sample_size"].min()), int(measures["sample_size"].max())}
-        for cohort, cautioned in enumerate(block.cautioned):
-            by_cohort[cohort] = by_cohort.get(cohort, 0) + cautioned.kinds @ cautioned.weight
+        for cautioned in block.cautioned:
+            so_far = by_cohort.get(cautioned.cohort, 0)
+            by_cohort[cautioned.cohort] = so_far + cautioned.kinds @ cautioned.weight
         if keep_insertions:
             states, trials = block.insertions()
             seen = [_distinct([*seen, (states, trials / method.trials)])]
@@ -100,12 +128,13 @@ def _simulated(
         standard_errors=Estimates(
             **tally.standard_errors(), decision_cautions=summary.plain(errors)
         ),
+        duration=clock.duration() if clock and design.timing else None,
     )
     return result, seen[0] if seen else None
 
 
 def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumeration | None:
-    if method.name == "simulation":
+    if method.name == "simulation" or timed.needs_calendar(design, origin):
         return None
     limit = exact.MOST_STATES if method.name == "exact" else exact.AUTO_STATES
     try:
@@ -162,7 +191,7 @@ def exact_results(
 
     if watch:
         totals["decision_cautions"] = np.zeros((len(truths), len(cautions.OF_A_DECISION)))
-    for counts, weight, kinds in enumeration.cautioned:
+    for counts, weight, kinds, _ in enumeration.cautioned:
         for first in range(0, len(weight), _TRIALS_AT_ONCE):
             rows_now = slice(first, first + _TRIALS_AT_ONCE)
             chances = enumeration.chances(counts[..., rows_now], weight[rows_now], rates)

@@ -8,6 +8,7 @@ from designs.arrays import NONE, Array
 from designs.characteristics import summary
 from designs.characteristics.scenarios import true_mtd, true_obd
 from designs.characteristics.simulation import SingleTrials, blocks, random_stream
+from designs.characteristics.timed import calendar_of
 from designs.characteristics.walk import Collector, Origin, levels
 from designs.design import Design
 
@@ -124,9 +125,14 @@ def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCh
     """As in the paper, a trial is judged among the doses that it had: planned, and inserted."""
     tallies = summary.Tally(), summary.Tally()
     for block, count in enumerate(blocks(generator.count, _TRIALS_AT_ONCE)):
-        rates = draw(design, generator, count, seed, block)[: design.endpoints]
-        sampler, collector = SingleTrials(rates, seed, block, _OUTCOME_STREAM), Collector()
-        for level in levels(design, Origin.start_of(design), sampler, np.ones(count, int)):
+        rates = draw(design, generator, count, seed, block)[: 1 + design.uses_responses]
+        origin, collector = Origin.start_of(design), Collector()
+        if design.overlaps:
+            walk = calendar_of(design, origin, rates, 0, count, seed, block).levels()
+        else:
+            sampler = SingleTrials(rates, seed, block, _OUTCOME_STREAM)
+            walk = levels(design, origin, sampler, np.ones(count, int))
+        for level in walk:
             collector.add(level)
         endings = collector.endings(design)
         rates, inserted = rates[:, :, endings.states.label], endings.states.inserted
@@ -137,7 +143,7 @@ def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCh
             "correct_mtd_any_dose": endings.mtd == true_mtd(design, rates[0], np.ones_like(had)),
             "no_mtd": endings.mtd == NONE,
             "insertion": inserted != NONE,
-            "sample_size": endings.states.enrolled,
+            "sample_size": endings.states.treated,
         }
         tallies[0].add(measures, endings.weight)
         tallies[1].add(measures, endings.weight * (inserted != NONE))

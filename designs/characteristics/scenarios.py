@@ -10,6 +10,7 @@ from designs.arrays import NONE, TOLERANCE, Array, lowest
 from designs.design import Design
 from designs.special import expit, logit
 
+USUAL_RESPONSE_RATE = 0.3  # for our own scenarios, where backfill needs responses
 _RATE_MARGIN = 1e-6
 _STANDARD_SLOPE = 0.8  # in logits from one dose to the next: 0.16, 0.30, 0.49 around 0.30
 _STANDARD_MOST = 0.99
@@ -23,6 +24,7 @@ class Scenario:
     efficacy: Mapping[float, float] | None = None
     true_mtd: float | None = None
     true_obd: float | None = None
+    correlation: float = 0.0
 
 
 class Truth(NamedTuple):
@@ -30,6 +32,7 @@ class Truth(NamedTuple):
     mtd: int
     obd: int
     mtds: tuple[int, ...]  # the doses with the true MTD's DLT rate, rising; or NONE alone
+    correlation: float = 0.0  # of the normal variables behind a DLT and a response
 
 
 def rates_at(known: Mapping[float, float], doses: Sequence[float]) -> Array:
@@ -76,7 +79,7 @@ def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None
         obd = int(true_obd(rates[1][:, None], np.array(mtds[-1:]), mask)[0])
         if scenario.true_obd is not None and scenario.true_obd in counted:
             obd = design.index(scenario.true_obd)
-    return Truth(np.array(rates), mtd, obd, mtds)
+    return Truth(np.array(rates), mtd, obd, mtds, scenario.correlation)
 
 
 def standard_scenarios(design: Design, target_efficacy: float | None) -> list[Scenario]:

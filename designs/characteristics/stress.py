@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from designs.arrays import Array
-from designs.characteristics.scenarios import Scenario
+from designs.characteristics.scenarios import USUAL_RESPONSE_RATE, Scenario
 from designs.design import Design
 
 _MOST = 0.95
@@ -23,9 +23,11 @@ def stress_scenarios(design: Design) -> list[Scenario]:
     def scenario(
         name: str, toxicity: dict[float, float], response: float | None = None
     ) -> Scenario:
-        if not design.rule.uses_efficacy:
+        if not design.uses_responses:
             return Scenario(name, toxicity)
-        rising = min(settings.target_efficacy + 0.1, _MOST) * (1 + share) / 2
+        rising = (
+            min((settings.target_efficacy or USUAL_RESPONSE_RATE) + 0.1, _MOST) * (1 + share) / 2
+        )
         efficacy = rising if response is None else np.full(len(levels), response)
         return Scenario(name, toxicity, over_levels(efficacy))
 

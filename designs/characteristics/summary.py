@@ -45,6 +45,16 @@ class Estimates:
 
 
 @dataclass(frozen=True)
+class Duration:
+    """Always simulated: `duration_months`, `turned_away` and, with backfill, `backfill_patients`."""
+
+    means: dict[str, Any]
+    standard_errors: dict[str, Any]
+    quantiles: dict[str, float]
+    trials: int
+
+
+@dataclass(frozen=True)
 class Characteristics:
     truth: Truth
     estimates: Estimates
@@ -52,6 +62,7 @@ class Characteristics:
     states: int | None = None  # when exact
     trials: int | None = None  # when simulated
     standard_errors: Estimates | None = None
+    duration: Duration | None = None
 
     @property
     def method(self) -> str:
@@ -70,7 +81,7 @@ def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict
         "no_mtd_other": no_mtd & ~too_toxic,
         "patients": states.patients,
         "dlts": states.counts[1],
-        "sample_size": states.enrolled,
+        "sample_size": states.treated,
         "insertion": states.inserted != NONE,
         "insertion_by_dose": states.inserted == doses,
         "stopping": endings.stop == np.array(STOP_REASONS, np.int8)[:, None],
@@ -91,7 +102,7 @@ def judged_measures(
     """Each trial's value of the measures that compare it with the true MTDs and OBD."""
     states, mtd = endings.states, mtds[-1]
     above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(axis=0)
-    enrolled = states.enrolled
+    enrolled = states.treated
     measures = {
         "correct_mtd": np.any([endings.mtd == dose for dose in mtds], axis=0),
         "above_mtd": endings.mtd > mtd,

@@ -1,7 +1,8 @@
 """Run trials to their end. Exact evaluation and simulation differ only in how they branch."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import count
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from designs import cautions
 from designs.arrays import NONE, Array
 from designs.design import Design
+from designs.follow_up import Followed
 from designs.options.base import Stop
 from designs.selection import select_doses
 from designs.states import States, join, opening_state
@@ -29,11 +31,21 @@ class Brancher(Protocol):
         """Branch on which of each state's `tied` doses is taken."""
 
 
+class UnderWay(NamedTuple):
+    """What a real trial's calendar adds to its state."""
+
+    followed: Followed
+    in_latest: Array  # which of them belong to the latest cohort
+    latest: Array  # that cohort's participants and events so far
+    responded: Array  # [dose, the one state]
+
+
 @dataclass(frozen=True)
 class Origin:
     """Where trials begin: one state, and what has been decided in it."""
 
     decided: Step
+    under_way: UnderWay | None = None
 
     @property
     def state(self) -> States:
@@ -49,11 +61,12 @@ class Level(NamedTuple):
     """The states that one round of cohorts led to, and what became of each branch."""
 
     decided: Step
-    is_origin: bool
+    cohort: int  # how many have been treated since the origin
     parent: Array
     dose: Array
     stop: Array
     weight: Array
+    ended: States | None = None  # those that stop, where later outcomes have changed them
 
     @property
     def states(self) -> States:
@@ -73,16 +86,17 @@ class Endings:
 
 def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -> Iterator[Level]:
     """Follow every branch, a cohort at a time. The origin is copied once for each weight."""
-    decided, is_origin = origin.decided.take(np.zeros(len(weights), int)), True
+    decided = replace(origin.decided, states=replace(origin.state, follow_up=None))
+    decided = decided.take(np.zeros(len(weights), int))
     decided.states.label[:] = np.arange(len(weights))
-    while True:
+    for cohort in count():
         states, choices = decided.states, decided.choices
         parent, choice = np.arange(len(states)), np.zeros(len(states), int)
         if len(choices) > 1:
             tied = 1 + (choices[1:] != NONE).sum(axis=0)
             parent, choice, weights = brancher.choices(states, tied, weights)
         dose, stop = choices[choice, parent], decided.stops[choice, parent]
-        yield Level(decided, is_origin, parent, dose, stop, weights)
+        yield Level(decided, cohort, parent, dose, stop, weights)
 
         going = np.flatnonzero(stop == Stop.CONTINUE)
         if not len(going):
@@ -93,7 +107,7 @@ def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -
         states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(
             weights
         )
-        decided, is_origin = step(design, states), False
+        decided = step(design, states)
 
 
 class Cautioned(NamedTuple):
@@ -102,6 +116,7 @@ class Cautioned(NamedTuple):
     counts: Array
     weight: Array
     kinds: Array  # [kind, decision]
+    cohort: int
 
 
 class Collector:
@@ -114,16 +129,18 @@ class Collector:
 
     def add(self, level: Level) -> None:
         ended = np.flatnonzero(level.stop != Stop.CONTINUE)
-        states = level.states.take(level.parent[ended])
+        states = level.states.take(level.parent[ended]) if level.ended is None else level.ended
         self._ended.append((states, level.stop[ended], level.weight[ended]))
-        new = np.flatnonzero(level.decided.inserting[level.parent] & (not level.is_origin))
-        self._inserting.append((level.states.take(level.parent[new]), level.weight[new]))
+        new = np.flatnonzero(level.decided.inserting[level.parent] & (level.cohort > 0))
+        inserting = replace(level.states, follow_up=None).take(level.parent[new])
+        self._inserting.append((inserting, level.weight[new]))
         if self.watched and len(going := np.flatnonzero(level.stop == Stop.CONTINUE)):
             decided = level.decided.take(level.parent[going])
             kinds = cautions.of_decisions(self.watched, decided, level.dose[going])
             rows = np.flatnonzero(kinds.any(axis=0))
             counts = decided.states.counts.take(rows, axis=-1)
-            self.cautioned.append(Cautioned(counts, level.weight[going[rows]], kinds[:, rows]))
+            weights = level.weight[going[rows]]
+            self.cautioned.append(Cautioned(counts, weights, kinds[:, rows], level.cohort))
 
     def endings(self, design: Design) -> Endings:
         parts, stops, weights = zip(*self._ended, strict=True)

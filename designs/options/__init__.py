@@ -1,6 +1,7 @@
 """The rules that a design adds to its dosing rule, one a file."""
 
 from designs.options.added_doses import AddedDoses
+from designs.options.backfill import Backfilling
 from designs.options.base import Option
 from designs.options.close_if_blocked import CloseIfBlocked
 from designs.options.compare_safely import CompareSafely
@@ -13,6 +14,7 @@ from designs.options.max_skeleton import MaxSkeleton
 from designs.options.min_at_selection import MinAtSelection
 from designs.options.min_to_escalate import MinToEscalate
 from designs.options.no_dose import NoDose
+from designs.options.pending import PendingOutcomes
 from designs.options.rule_settings import EliminationRate, Interval
 from designs.options.sample_size import SampleSize
 from designs.options.stop_at import StopAt
@@ -29,6 +31,8 @@ OPTIONS: tuple[type[Option], ...] = (
     EliminationRate,
     ExtraSafeOffset,
     Cutoffs,
+    PendingOutcomes,
+    Backfilling,
     MinToEscalate,
     CompareSafely,
     MaxSkeleton,

@@ -24,6 +24,26 @@ class Stop(IntEnum):
     SETTLED = 5  # the next dose is the current one, and has enough participants
 
 
+class Wait(IntEnum):
+    NO = 0
+    COHORT = 1  # the design decides only when its cohorts have finished
+    TOO_FEW = 2  # too few at the current dose have finished
+    FOLLOW_UP = 3  # someone has been followed too briefly for an escalation
+    # These last until every outcome is known.
+    BORROWING = 4
+    INSERTION = 5
+    END = 6  # the trial may end, or go on
+    SELECTION = 7  # enrolment has ended
+
+
+class Plan(NamedTuple):
+    """A move, before the next dose is chosen."""
+
+    move: Array
+    wait: Array
+    highest: Array | None = None  # a move down goes no higher than this dose
+
+
 class Overrun(NamedTuple):
     """A limit that a real cohort passed."""
 
@@ -75,6 +95,14 @@ class Option:
 
     def overrules(self, states: States) -> Array | None:
         """The Move that takes the table's place, or NONE in the states where the table holds."""
+        return None
+
+    def revised(self, states: States, plan: Plan) -> Plan:
+        """The plan, once pending outcomes or other doses' counts are allowed for."""
+        return plan
+
+    def holds(self, states: States, move: Array, choices: Array) -> Array | None:
+        """The states that must wait for longer follow-up before they give these doses."""
         return None
 
     def may_insert(self, states: States, triggered: Array) -> Array:

@@ -45,6 +45,20 @@ class Prior(NamedTuple):
 NO_PRIOR = Prior(np.array(0.5), np.array(0))
 
 
+class Partial(NamedTuple):
+    """One dose's counts while some outcomes are pending."""
+
+    patients: Array
+    events: Sequence[Array]  # by endpoint, like the next two
+    pending: Array
+    shares: Array
+    toxicity_move: Array  # by the complete-data table, if no more DLTs occur
+
+    def effective(self, endpoint: int) -> Array:
+        """The finished participants, and each pending one as a share of one."""
+        return np.asarray(self.patients - self.pending[endpoint] + self.shares[endpoint])
+
+
 class Boundaries(NamedTuple):
     escalation: float | None = None
     deescalation: float | None = None
@@ -59,6 +73,8 @@ class Rule(ABC):
     low_toxicity_share: ClassVar[float] = 0.6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"interval"}
     may_borrow: ClassVar[bool] = True
+    takes_pending: ClassVar[bool] = True
+    takes_backfill: ClassVar[bool] = False
     fixed_keys: ClassVar[Mapping[str, int]] = {}
     patients_a_level: ClassVar[int] = 0  # gives a sample size where the spec states none
 
@@ -72,6 +88,10 @@ class Rule(ABC):
     def judge(self, counts: Sequence[Array], priors: Sequence[Prior]) -> tuple[Array, Array]:
         """That move, and whether the responses are enough."""
         return self.move(counts, priors), np.array(False)
+
+    def judge_partial(self, partial: Partial) -> tuple[Array, Array]:
+        """Lin and Yuan (2020): the usual rule, on the effective number of participants."""
+        return self.judge([partial.effective(0), *partial.events], [NO_PRIOR])
 
     def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
         return move

@@ -8,13 +8,14 @@ import numpy as np
 
 from designs.arrays import TOLERANCE, Array
 from designs.rules import joint_boundaries
-from designs.rules.base import Boundaries, Move, Prior
+from designs.rules.base import Boundaries, Move, Partial, Prior
 from designs.rules.boin import Boin
 from designs.rules.likelihood import hypothesis_weights, informative_boundary
 
 
 class BoinEt(Boin):
     uses_efficacy: ClassVar[bool] = True
+    takes_backfill: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.1
     unused_keys: ClassVar[frozenset[str]] = frozenset({"interval"})
 
@@ -34,6 +35,13 @@ class BoinEt(Boin):
         escalation, deescalation, efficacy = self.all_boundaries(patients, priors)
         move = self._toxicity_move(dlts / patients, escalation, deescalation)
         return move, responses / patients > efficacy + TOLERANCE
+
+    def judge_partial(self, partial: Partial) -> tuple[Array, Array]:
+        """TITE-BOIN-ET (Takeda et al. 2020): each rate is over its own effective number."""
+        escalation, deescalation, efficacy = np.array(self.boundaries)
+        dlt_rate, response_rate = (partial.events[e] / partial.effective(e) for e in range(2))
+        move = self._toxicity_move(dlt_rate, escalation, deescalation)
+        return move, response_rate > efficacy + TOLERANCE
 
     def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
         tolerable_move = np.where(

@@ -12,6 +12,7 @@ from designs.rules.interval import IntervalRule
 
 class I3Plus3(IntervalRule):
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"prior"}
+    takes_pending: ClassVar[bool] = False
     may_borrow: ClassVar[bool] = False
 
     def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:

@@ -11,6 +11,7 @@ from designs.rules.base import EFFICACY_KEYS, Move, Prior, Rule
 
 class ThreePlusThree(Rule):
     fixed_keys: ClassVar[Mapping[str, int]] = {"cohort_size": 3, "max_per_dose": 6}
+    takes_pending: ClassVar[bool] = False
     patients_a_level: ClassVar[int] = 6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {
         "insertion",

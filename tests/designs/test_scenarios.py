@@ -32,9 +32,9 @@ def test_the_true_mtd(rates, expected):
 def test_the_true_obd_is_the_best_dose_up_to_the_true_mtd_unless_named():
     scenario = Scenario("S", {1: 0.1, 2: 0.3, 3: 0.5}, {1: 0.4, 2: 0.4, 3: 0.9})
     design = make_design(ET, levels=[1, 2, 3])
-    assert truth_of(design, scenario)[1:] == (1, 0)
-    assert truth_of(design, replace(scenario, true_mtd=3))[1:] == (2, 2)
-    assert truth_of(design, replace(scenario, true_obd=2))[1:] == (1, 1)
+    assert truth_of(design, scenario)[1:3] == (1, 0)
+    assert truth_of(design, replace(scenario, true_mtd=3))[1:3] == (2, 2)
+    assert truth_of(design, replace(scenario, true_obd=2))[1:3] == (1, 1)
 
 
 @pytest.mark.parametrize("target", [0.05, 0.2, 0.3, 0.6])
@@ -120,7 +120,10 @@ def test_random_results_agree_with_exact_evaluation_of_each_scenario():
     design, generator = spec.design, spec.generators[0]
     rates = random_scenarios.draw(design, generator, 4000, seed=1)
     best = true_mtd(design, rates[0], np.ones(rates[0].shape, bool))
-    truths = [Truth(rates[:, :, index], int(best[index]), NONE) for index in range(4000)]
+    truths = [
+        Truth(rates[:, :, index], int(best[index]), NONE, (int(best[index]),))
+        for index in range(4000)
+    ]
     exact = [
         r.estimates for r in evaluate(design, Origin.start_of(design), truths, Method()).results
     ]

@@ -79,6 +79,7 @@ class PlainTrial:
         self.first, self.weight, self.lead = [None, None], [0.5, 0.5], [0.0, 0.0]
         self.titrating = self.s.titration and self.s.cohort_size > 1
         self.grade2, self.cautions = 0, defaultdict(int)
+        self.outside, self.sizes = 0, None  # backfill participants; effective sizes for responses
         self.stated = {stated.n: stated for stated in self.s.cutoffs or ()}
 
     def clone(self):
@@ -94,6 +95,10 @@ class PlainTrial:
     @property
     def limit(self):
         return self.plan.max_patients if self.added and self.plan else self.s.max_patients
+
+    @property
+    def enrolled(self):
+        return sum(self.n.values()) - self.outside
 
     @property
     def borrows(self):
@@ -163,7 +168,7 @@ class PlainTrial:
         if self.titrating and dose <= (self.s.titration_cap or math.inf):
             size = size - 1 if self.n[dose] else 1
         room = (self.s.max_per_dose or math.inf) - self.n[dose]
-        return min(size, room, self.limit - sum(self.n.values()))
+        return min(size, room, self.limit - self.enrolled)
 
     def treat(self, dose, size, dlts, responses=0, grade2=0):
         if dose not in self.doses:
@@ -196,8 +201,11 @@ class PlainTrial:
         cutoff = s.elimination_cutoff - s.extra_safe_offset * (dose <= self.design.levels[0])
         if self.too_toxic(n, t, cutoff):
             self.toxic_from = min(self.toxic_from, dose)
-        if self.efficacy and n >= 3 and 1 - chance_above(s.futility_rate, n, u) > s.futility_cutoff:
+        if self.efficacy and self.is_futile(n, u):
             self.futile.add(dose)
+
+    def is_futile(self, n, u):
+        return n >= 3 and 1 - chance_above(self.s.futility_rate, n, u) > self.s.futility_cutoff
 
     def too_toxic(self, n, t, cutoff):
         if n in self.stated and self.stated[n].eliminate is not None:
@@ -259,13 +267,13 @@ class PlainTrial:
         return "down" if t / n >= down - EPS else "up" if t / n <= up + EPS else "stay"
 
     def response_rate(self, dose):
-        return self.events[1][dose] / self.n[dose] if self.n[dose] else 0
+        return self.events[1][dose] / max((self.sizes or self.n).get(dose, 0), 1)
 
     def candidate(self):
         below = [dose for dose in self.doses if dose < self.current]
         if not self.plan or self.added or not below or not self.n[below[-1]]:
             return None
-        if sum(self.n.values()) >= self.plan.max_patients:
+        if self.enrolled >= self.plan.max_patients:
             return None
         wanted = self.s.target_efficacy - EPS
         if self.efficacy and not self.response_rate(below[-1]) < wanted <= self.response_rate(
@@ -280,18 +288,19 @@ class PlainTrial:
             return between[0] if skeleton <= self.plan.max_skeleton + EPS else None
         return between[0] if between else None
 
-    def next_doses(self):
+    def next_doses(self, move=None, highest=math.inf):
         """Equally likely choices; None stands for stopping."""
-        move = self.move()
-        if move == "down" and (candidate := self.candidate()):
+        move = move or self.move()
+        by_one = all(dose <= highest for dose in self.below(self.current))
+        if move == "down" and by_one and (candidate := self.candidate()):
             return [candidate]
         enough = self.n[self.current] >= 3 and self.s.close_if_blocked
         if move == "down" and enough and not any(map(self.is_open, self.below(self.current))):
             self.toxic_from = min(self.toxic_from, self.current)
-        if sum(self.n.values()) >= self.limit:
+        if self.enrolled >= self.limit:
             return [None]
         available = [dose for dose in self.doses if self.is_open(dose)]
-        lower = [dose for dose in available if dose < self.current][-1:]
+        lower = [dose for dose in available if dose < self.current and dose <= highest][-1:]
         here = [dose for dose in available if dose == self.current]
         higher = [dose for dose in available if dose > self.current][:1]
         if here and self.n[self.current] < (self.s.min_to_escalate or 0) and not self.titrating:

@@ -50,3 +50,12 @@ def make_spec(*arguments, **sections):
 
 def make_design(*arguments, **sections):
     return make_spec(*arguments, **sections).design
+
+
+def timed_sections(window=28, **sections):
+    study = spec_dict()["study"] | {"dlt_window_days": window, "response_window_days": 42}
+    return {"study": study, "timing": {"accrual_per_month": 4}} | sections
+
+
+def timed_design(design=None, **sections):
+    return make_design(design, **timed_sections(**sections))

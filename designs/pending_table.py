@@ -1,0 +1,94 @@
+"""The table for pending outcomes: the step's reading of every count, and where its move turns."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from designs.arrays import Array
+from designs.design import Design
+from designs.options.pending import PendingOutcomes
+from designs.reading import read_counts
+from designs.rules.base import NO_PRIOR, Move, Partial
+
+_HALVINGS = 40
+
+
+class PendingCell(NamedTuple):
+    """STFT is the sum of the pending participants' shares of the window."""
+
+    n: int
+    dlts: int
+    pending: int
+    decision: str  # close, wait, up, down, or stay: then subject to the cut-offs
+    escalate_from: float | None  # the least STFT that escalates
+    deescalate_to: float | None  # the most that de-escalates
+
+
+def _turning_point(holds: Callable[[Array], Array], low: Array, high: Array) -> Array:
+    """Where a condition that is false at `low` and true at `high` becomes true."""
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        is_true = holds(middle)
+        low, high = np.where(is_true, low, middle), np.where(is_true, middle, high)
+    return high.round(6)
+
+
+def pending_table(design: Design, sizes: Sequence[int]) -> list[PendingCell]:
+    """For a design with one endpoint."""
+    cells = [(n, y, c) for n in sizes for y in range(n + 1) for c in range(n - y + 1)]
+    n, dlts, pending = np.array(cells).T
+    option, complete = (
+        PendingOutcomes(design),
+        read_counts(design, [n, dlts], [NO_PRIOR], np.array(False)),
+    )
+
+    def plan(stft: Array, rows: Array | slice = slice(None)) -> tuple[Array, Array]:
+        partial = option.partial([n[rows], dlts[rows]], pending[None, rows], stft[None])
+        return option.plan_for(partial, pending[rows], complete.move[rows])[:2]
+
+    (first, wait), (last, _) = plan(1e-9 * pending), plan(pending - 1e-9 * pending)
+    rows = np.flatnonzero((first != last) & (wait == 0))
+    up, down = np.full((2, len(cells)), np.nan)
+    ends = np.zeros(len(rows)), pending[rows]
+    up[rows] = _turning_point(lambda stft: plan(stft, rows)[0] == Move.UP, *ends)
+    down[rows] = _turning_point(lambda stft: plan(stft, rows)[0] != Move.DOWN, *ends)
+    up[last != Move.UP], down[first != Move.DOWN] = np.nan, np.nan
+    names = np.array([move.name.lower() for move in Move])[
+        np.where(first == last, first, Move.STAY)
+    ]
+    names = np.select([complete.toxic, wait > 0], ["close", "wait"], names)
+    return [
+        PendingCell(*cell, name, *(None if np.isnan(x) else x for x in cutoffs))
+        for cell, name, *cutoffs in zip(
+            cells, names.tolist(), up.tolist(), down.tolist(), strict=True
+        )
+    ]
+
+
+class EffectiveSizes(NamedTuple):
+    """For two endpoints: what so many events mean, by the effective number of participants."""
+
+    events: int
+    deescalate_to: float  # as DLTs
+    low_from: float
+    adequate_below: float  # as responses
+
+
+def effective_sizes(design: Design, most: int) -> list[EffectiveSizes]:
+    events = np.arange(1, most + 1)
+
+    def judged(size: Array) -> tuple[Array, Array]:
+        nobody = np.zeros((2, most))
+        return design.rule.judge_partial(Partial(size, [events] * 2, nobody, nobody, nobody[0]))
+
+    ends = events * 1.0, events * 1000.0
+    columns = [
+        _turning_point(holds, *ends).tolist()
+        for holds in (
+            lambda size: judged(size)[0] != Move.DOWN,
+            lambda size: judged(size)[0] == Move.UP,
+            lambda size: ~judged(size)[1],
+        )
+    ]
+    return [EffectiveSizes(*row) for row in zip(events.tolist(), *columns, strict=True)]
