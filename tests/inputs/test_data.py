@@ -161,7 +161,7 @@ def test_an_unplanned_dose_with_no_insertion_section_is_taken_for_a_typing_error
 
 def test_participants_who_are_not_evaluable_do_not_count_and_need_no_outcome():
     data = read("dose,dlt,evaluable\n2.5,N,Y\n2.5,,N\n2.5,Y,no\n2.5,Y,yes\n")
-    assert data.cohorts == (Cohort(2.5, 2, 1, None, 2),)
+    assert data.cohorts == (Cohort(2.5, 2, 1, None, 2, uncounted_dlts=1),)
     assert "this DLT is not counted" in data.warnings[0].message
 
 

@@ -34,11 +34,11 @@ def test_every_problem_is_reported_at_once_with_its_line():
     )
     found = problems(text)
     assert [(line, place) for line, place, _ in found] == [
-        (10, "doses.levels[3]"),
-        (14, "design.target_toxicity"),
-        (15, "design.cohortsize"),
-        (22, None),
-        (34, "scenarios[3].toxicity"),
+        (29, "doses.levels[3]"),
+        (33, "design.target_toxicity"),
+        (34, "design.cohortsize"),
+        (41, None),
+        (53, "scenarios[3].toxicity"),
     ]
     hints = [
         "doses must rise",

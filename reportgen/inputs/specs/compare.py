@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, TypeVar
 
 from designs.design import Design
 from designs.rules import RULES
@@ -11,13 +11,17 @@ from reportgen import limits
 from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.designs import build_design
 from reportgen.inputs.specs.report import Report
+from reportgen.inputs.specs.section import Section
+from reportgen.inputs.specs.timing import TimeKeys, windows_of
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.problems import quoted
 
 PRIMARY = "primary"
 # A list is an ordinary value of these keys, so only a list of lists makes a grid.
-_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries", "interval"})
+_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries", "interval", "time_prior"})
+SECTIONS = ("design", "insertion", "backfill", "timing")
 
+Model = TypeVar("Model", bound=Section)
 Overrides = dict[str, dict[str, Any] | None]
 
 
@@ -26,12 +30,11 @@ def compared_designs(
     spec: schema.SpecFile,
     raw: dict[str, Any],
     levels: tuple[float, ...] | None,
-    doses: schema.Doses | None,
 ) -> dict[str, Design | None]:
     designs: dict[str, Design | None] = {}
     count = 0
     for index, entry in enumerate(spec.compare or []):
-        axes = axes_of({"design": entry.design, "insertion": entry.insertion})
+        axes = axes_of({name: getattr(entry, name) for name in SECTIONS})
         count += math.prod(map(len, axes.values()))
         if count > limits.COMPARED_DESIGNS:
             message = f"makes more than the limit of {limits.COMPARED_DESIGNS} designs; list fewer"
@@ -40,7 +43,7 @@ def compared_designs(
         for name, overrides in _variants(entry, axes):
             if entry.name and (name == PRIMARY or name in designs):
                 report.error(("compare", index, "name"), f"{quoted(name)} is taken; choose another")
-            designs[name] = _design(report, index, raw, overrides, levels, doses)
+            designs[name] = overridden(report, ("compare", index), spec, raw, overrides, levels)
     return designs
 
 
@@ -72,10 +75,9 @@ def with_value(sections: Mapping[str, Any], path: Sequence[str], value: Any) -> 
 
 def _variants(entry: schema.Comparison, axes: Axes) -> Iterator[tuple[str, Overrides]]:
     for values in product(*axes.values()):
-        overrides: Overrides = {"design": entry.design or {}, "insertion": entry.insertion}
-        if entry.insertion == {} and "insertion" in entry.model_fields_set:
-            # Written out, an empty section asks for insertion even where the primary has none.
-            overrides["insertion"] = {"blrm": {}}
+        overrides: Overrides = {
+            s: getattr(entry, s) for s in SECTIONS if s in entry.model_fields_set
+        }
         name = entry.name or ""
         for path, value in zip(axes, values, strict=True):
             overrides, setting = with_value(overrides, path, value), path[-1]
@@ -91,39 +93,47 @@ def _merge(base: Any, override: Any) -> Any:
     return base | {name: _merge(base.get(name), value) for name, value in override.items()}
 
 
-def _design(
+def overridden(
     report: Report,
-    index: int,
+    place: KeyPath,
+    spec: schema.SpecFile,
     raw: dict[str, Any],
     overrides: Overrides,
     levels: tuple[float, ...] | None,
-    doses: schema.Doses | None,
 ) -> Design | None:
-    own, own_insertion = overrides["design"] or {}, overrides["insertion"]
-    inherited = raw["design"] if isinstance(raw.get("design"), dict) else {}
-    base_insertion = raw["insertion"] if isinstance(raw.get("insertion"), dict) else None
+    """A section that the overrides lack is inherited; one that they give as None is removed."""
+    base = {name: raw[name] if isinstance(raw.get(name), dict) else None for name in SECTIONS}
+    base["backfill"] = base["backfill"] or ({} if spec.backfill else None)
+    own, inherited = overrides.get("design") or {}, base["design"] or {}
 
     def locate(path: KeyPath) -> KeyPath:
-        overridden = overrides.get(str(path[0])) or {}
-        is_own = path[1] in overridden if len(path) > 1 else bool(overridden)
-        needed_by_new_type = len(path) > 1 and "type" in overridden and path[1] not in inherited
-        return ("compare", index, *path) if is_own or needed_by_new_type else path
+        given = overrides.get(str(path[0])) or {}
+        is_own = path[1] in given if len(path) > 1 else bool(given)
+        needed_by_new_type = len(path) > 1 and "type" in given and path[1] not in inherited
+        return (*place, *path) if is_own or needed_by_new_type else path
 
     report = report.relocated(locate)
     kind = report.read(design_keys.Design, _merge(inherited, own), ("design",)).type
-    if kind:
+    if rule := RULES.get(kind):
         # What another type of design has no use for is not inherited.
-        dropped = RULES[kind].unused_keys | set(RULES[kind].fixed_keys)
+        dropped = {*rule.unused_keys, *rule.fixed_keys, *["pending"] * (not rule.takes_pending)}
         inherited = {name: value for name, value in inherited.items() if name not in dropped}
         if isinstance(guards := inherited.get("safeguards"), dict):
             inherited["safeguards"] = {key: on for key, on in guards.items() if key not in dropped}
-        if base_insertion is not None and not RULES[kind].may_borrow:
-            base_insertion = base_insertion | {"borrowing": "none"}
-        base_insertion = None if "insertion" in dropped else base_insertion
+        if base["insertion"] is not None and not rule.may_borrow:
+            base["insertion"] = base["insertion"] | {"borrowing": "none"}
+        base["insertion"] = None if "insertion" in dropped else base["insertion"]
+        base["backfill"] = base["backfill"] if rule.takes_backfill else None
+
+    def section(model: type[Model], name: str) -> Model | None:
+        keys = _merge(base[name], overrides[name]) if name in overrides else base[name]
+        return None if keys is None else report.read(model, keys, (name,))
+
     design = report.read(design_keys.Design, _merge(inherited, own), ("design",))
-    insertion = None
-    if own_insertion is not None and (own_insertion or base_insertion is not None):
-        insertion = report.read(
-            design_keys.Insertion, _merge(base_insertion, own_insertion), ("insertion",)
-        )
-    return build_design(report, design, insertion, levels, doses)
+    insertion = section(design_keys.Insertion, "insertion")
+    time = TimeKeys(
+        windows_of(spec.study),
+        section(design_keys.Backfill, "backfill"),
+        section(design_keys.Timing, "timing"),
+    )
+    return build_design(report, design, insertion, levels, spec.doses, time)

@@ -1,4 +1,4 @@
-"""The keys of a spec's `design` and `insertion` sections."""
+"""The keys of a spec's `design`, `insertion`, `backfill` and `timing` sections."""
 
 from typing import Annotated, Any
 
@@ -81,6 +81,37 @@ class Safeguards(Section):
     )
 
 
+class Pending(Section):
+    min_complete: Annotated[float, between(0, 1, open_low=True)] = key(
+        "Wait while a smaller share of those at the current dose have finished.", 0.51
+    )
+    min_follow_up: Share = key(
+        "Escalate only when everyone pending there has had this share of the window.", 0.25
+    )
+    time_prior: list[Annotated[float, between(0, 1e6)]] = key(
+        "How the events are expected to fall over the three thirds of the window.", [1.0, 1.0, 1.0]
+    )
+
+
+class Backfill(Section):
+    max_per_dose: Participants = key("A dose with this many takes no more backfill.", 12)
+    needs_response: Flag = key("Backfill only from a dose that has shown a response.", True)
+
+
+class Timing(Section):
+    accrual_per_month: Annotated[float, between(0.01, 100)] = key(
+        "Participants who arrive in a month of 30 days."
+    )
+    arrivals: Annotated[str, one_of("poisson", "uniform")] = key(
+        "Gaps are exponential (`poisson`), or from 0 to twice the mean (`uniform`).", "poisson"
+    )
+    when_paused: Annotated[str, one_of("turn-away", "wait")] = key(
+        "An arrival with no place is lost (`turn-away`), or starts when there is one (`wait`).",
+        "turn-away",
+    )
+    late_share: Probability = key("The share of events in the second half of the window.", 0.5)
+
+
 class Design(Section):
     type: Annotated[str, one_of(*RULES, near=False)] = key("The dosing rule.")
     target_toxicity: Annotated[float, between(0.01, 0.7)] = key("The target DLT rate, φ.")
@@ -129,6 +160,11 @@ class Design(Section):
         "The equivalence interval of Keyboard, mTPI, mTPI-2 and i3+3.", None, shown="φ ± 0.05"
     )
     safeguards: Safeguards = key("Each is off unless it is set.", Safeguards.model_construct())
+    pending: Annotated[Pending | None, on_or_off] = key(
+        "Decide while outcomes are pending (TITE). `pending: {}` takes every default.",
+        None,
+        shown="none",
+    )
     prior: Prior | None = key("Prior information at the planned doses (iBOIN, iBOIN-ET).", None)
     target_efficacy: Probability | None = key(
         "The target response rate, δ.", None, shown="required for BOIN-ET"

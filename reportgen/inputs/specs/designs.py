@@ -20,6 +20,7 @@ from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.options import check_options, option_values
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import MustBe
+from reportgen.inputs.specs.timing import TimeKeys, check_time, with_time
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import plain
 
@@ -105,6 +106,7 @@ def build_design(
     insertion: design_keys.Insertion | None,
     levels: tuple[float, ...] | None,
     doses: schema.Doses | None,
+    time: TimeKeys,
 ) -> Design | None:
     """None if anything in the spec is wrong so far; every check that can run still does."""
     values: dict[str, Any] = {}
@@ -126,7 +128,8 @@ def build_design(
                 f"a {design.type} design can insert a dose but not borrow; write borrowing: none"
             )
             report.error(("insertion", "borrowing"), message)
-    if report.problems or levels is None or doses is None:
+    check_time(report, design, time)
+    if report.problems or levels is None or doses is None or design is None:
         return None
     values["added_doses"] = (
         tuple(engine.AddedDose(d.dose, d.after_cohort) for d in doses.added) or None
@@ -135,7 +138,9 @@ def build_design(
         **{name: value for name, value in values.items() if value is not None}
     )
     plan = _insertion(insertion, settings, levels) if insertion else None
-    built = Design(settings, levels, doses.start or levels[0], plan)
+    built = with_time(
+        Design(settings, levels, doses.start or levels[0], plan), design.pending, time
+    )
     check_options(report, built)
     return built
 

@@ -1,5 +1,6 @@
 """What the reader of a data file needs from a spec. A spec with other problems can still give it."""
 
+import datetime
 from dataclasses import dataclass
 
 from reportgen.inputs.dose_names import DoseNames
@@ -22,6 +23,10 @@ class ExpectedData:
     added: dict[float, int]  # the cohort after which each was added
     counts_every_dlt: bool
     needs_grade2: bool
+    windows: tuple[int, ...]
+    takes_pending: bool
+    takes_backfill: bool
+    as_of: datetime.date | None = None  # the day of the decision
 
 
 class SpecError(InputError):

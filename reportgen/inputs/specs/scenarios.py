@@ -54,7 +54,14 @@ def build_scenarios(
                 report.warn((*path, name), f"{message}; its rate serves only to interpolate")
         efficacy = rates.get("efficacy") if needs_efficacy else None
         scenarios.append(
-            Scenario(scenario.name, toxicity, efficacy, scenario.true_mtd, scenario.true_obd)
+            Scenario(
+                scenario.name,
+                toxicity,
+                efficacy,
+                scenario.true_mtd,
+                scenario.true_obd,
+                scenario.correlation,
+            )
         )
     return scenarios
 

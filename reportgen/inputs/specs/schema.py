@@ -11,7 +11,7 @@ from pydantic import (
 
 from designs.characteristics.random_scenarios import SHAPES
 from reportgen import limits
-from reportgen.inputs.specs.design_keys import Design, Insertion
+from reportgen.inputs.specs.design_keys import Backfill, Design, Insertion, Timing
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import (
     Amount,
@@ -24,6 +24,7 @@ from reportgen.inputs.specs.values import (
     Share,
     Text,
     between,
+    on_or_off,
     one_of,
     one_or_more,
     or_none,
@@ -59,6 +60,9 @@ class Study(Section):
     date: Date | None = key("The date of that version.", None, shown="a placeholder")
     dlt_window_days: Annotated[int, whole(1, 3650)] | None = key(
         "The length of the DLT observation period.", None, shown="a placeholder"
+    )
+    response_window_days: Annotated[int, whole(1, 3650)] | None = key(
+        "The time within which a response counts.", None, shown="`dlt_window_days`"
     )
     dlt_definition: Text | None = key(
         "What counts as a dose-limiting toxicity (DLT).", None, shown="a placeholder"
@@ -113,6 +117,8 @@ class Columns(Section):
     patients: Name | None = key("The cohort's size, where a row is a cohort.", None)
     cohort: Name | None = key("The cohort's label.", None)
     start_date: Name | None = key("The date of the first dose.", None)
+    dlt_date: Name | None = key("The date of the DLT. It is read with `--as-of`.", None)
+    response_date: Name | None = key("Likewise.", None)
     unit: Name | None = key("The dose's unit.", None)
     schedule: Name | None = key("The dose's schedule.", None)
     grade2: Name | None = key("Yes for a grade 2 event, for `titration.grade2_events`.", None)
@@ -156,6 +162,9 @@ class Scenario(Section):
         "True DLT rates: a list over the planned doses, or a map from dose to rate."
     )
     efficacy: Rates | None = key("True response rates.", None, shown="required for BOIN-ET")
+    correlation: Annotated[float, between(-1, 1)] = key(
+        "Of the two normal variables whose lower tails give a DLT and a response.", 0.0
+    )
     true_mtd: Dose | None = key("The MTD to aim for.", None, shown="the dose closest to φ")
     true_obd: Dose | None = key("The OBD to aim for.", None, shown="the best dose up to the MTD")
 
@@ -189,6 +198,8 @@ class Comparison(Section):
     insertion: Annotated[dict[str, Any] | None, or_none] = key(
         "`insertion` keys, likewise. `null` removes insertion.", {}
     )
+    backfill: Annotated[dict[str, Any] | None, on_or_off] = key("`backfill` keys, likewise.", {})
+    timing: Annotated[dict[str, Any] | None, or_none] = key("`timing` keys, likewise.", {})
 
 
 class Characteristics(Section):
@@ -231,6 +242,14 @@ class SpecFile(Section):
     design: Design = key("The primary design.")
     insertion: Annotated[Insertion | None, or_none] = key(
         "One mid-trial dose insertion. `insertion: {}` takes every default.", None, shown="none"
+    )
+    backfill: Annotated[Backfill | None, on_or_off] = key(
+        "Fill lower doses while a cohort is followed (BOIN). `backfill: {}` takes every default.",
+        None,
+        shown="none",
+    )
+    timing: Annotated[Timing | None, or_none] = key(
+        "Accrual, from which each design's duration is simulated.", None, shown="none"
     )
     data: Data = key("How to read the trial's data files.", Data.model_construct())
     scenarios: list[Scenario] | None = key(

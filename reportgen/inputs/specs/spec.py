@@ -7,7 +7,7 @@ from typing import Any
 
 from designs.characteristics.evaluate import Method
 from designs.characteristics.random_scenarios import Generator
-from designs.characteristics.scenarios import Scenario, standard_scenarios
+from designs.characteristics.scenarios import USUAL_RESPONSE_RATE, Scenario, standard_scenarios
 from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
@@ -20,6 +20,7 @@ from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
+from reportgen.inputs.specs.timing import TimeKeys, windows_of
 from reportgen.inputs.specs.yaml_tree import KeyPath, Node, parse_yaml
 from reportgen.problems import InputError, Problem, quoted
 
@@ -85,8 +86,9 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         raise InputError(report.at(("spec_version",), f"{message}; upgrade reportgen"))
 
     levels = planned_levels(report, spec.doses)
-    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, spec.doses)}
-    built |= compared_designs(report, spec, raw, levels, spec.doses)
+    time = TimeKeys(windows_of(spec.study), spec.backfill, spec.timing)
+    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, spec.doses, time)}
+    built |= compared_designs(report, spec, raw, levels)
     designs = {name: design for name, design in built.items() if design}
     doses = sorted({dose for design in designs.values() for dose in design.doses})
     if len(doses) > limits.ALL_DOSES:
@@ -95,6 +97,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         )
 
     targets = [d.settings.target_efficacy for d in designs.values() if d.rule.uses_efficacy]
+    targets += [USUAL_RESPONSE_RATE for design in designs.values() if design.uses_responses]
     primary_rule = RULES.get(spec.design.type) if spec.design else None
     needs_efficacy = bool(targets) or bool(primary_rule and primary_rule.uses_efficacy)
     known_doses = doses if len(designs) == len(built) else None
@@ -116,6 +119,9 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         generators = build_generators(report, spec.random_scenarios, primary, target_efficacy)
         _raise_problems(report, expected)
     how = spec.characteristics
+    if how.method == "exact" and any(design.overlaps for design in designs.values()):
+        message = "cannot be exact for pending outcomes or backfill, which are simulated"
+        report.warn(("characteristics", "method"), message)
     return Spec(
         source,
         report,
@@ -191,11 +197,14 @@ def _expected_data(
         and (spec.insertion is not None or report.has_error(("insertion",))),
         (given and given.cohort_size) or 3,
         bool(given and given.titration),
-        bool(rule and rule.uses_efficacy),
+        bool((rule and rule.uses_efficacy) or (spec.backfill and spec.backfill.needs_response)),
         takes_responses,
         {added.dose: added.after_cohort for added in spec.doses.added},
         bool(given and given.safeguards and given.safeguards.count_every_dlt),
         bool(given and given.titration and given.titration.grade2_events),
+        windows_of(spec.study),
+        bool(given and given.pending),
+        bool(spec.backfill),
     )
 
 

@@ -12,7 +12,7 @@ AS_READ = "reportgen_as_read"
 
 @dataclass(frozen=True)
 class LeftOut:
-    """`reason` is title, heading, total, remark, where, hidden, struck or not_treated."""
+    """`reason` is title, heading, total, remark, where, hidden, struck, not_treated or not_begun."""
 
     row: int
     reason: str
@@ -26,6 +26,7 @@ class Account:
     left_out: list[LeftOut] = field(default_factory=list)
     response_not_evaluable: list[int] = field(default_factory=list)  # rows counted as no response
     cohorts_inferred: bool = False
+    later_events: list[int] = field(default_factory=list)  # rows with one after the as-of date
 
     def fields(self) -> dict[str, Any]:
         """As the JSON of `check` and `decide` gives it."""
@@ -33,6 +34,7 @@ class Account:
             "columns": {"used": self.used, "ignored": self.ignored},
             "rows_left_out": [asdict(row) for row in self.left_out],
             "response_not_evaluable": self.response_not_evaluable,
+            "later_events": self.later_events,
         }
 
     def stored(self) -> str:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from itertools import groupby, pairwise
 
+from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.trial_data import cells, mends
 from reportgen.inputs.trial_data.header import Table
 from reportgen.inputs.trial_data.rows import Record
@@ -57,7 +58,7 @@ def into_cohorts(table: Table, records: Sequence[Record]) -> list[list[Record]]:
         if table.by_cohort:
             return [[record] for record in records]
         runs = groupby(records, lambda record: record.dose)
-        return [part for _, run in runs for part in _split(list(run), table.expected.cohort_size)]
+        return [part for _, run in runs for part in _split(list(run), table.expected)]
 
     cohorts: list[list[Record]] = []
     for record in records:
@@ -113,18 +114,48 @@ def _comes_before(label: str, other: str) -> bool:
     return bool(first and second and first[1] == second[1] and int(first[2]) < int(second[2]))
 
 
-def _split(run: list[Record], size: int) -> list[list[Record]]:
-    """Consecutive participants at one dose, in cohorts of the planned size; the last takes the rest.
+def _split(run: list[Record], expected: ExpectedData) -> list[list[Record]]:
+    """Consecutive participants at one dose, in cohorts of the planned size.
 
+    The last takes the rest, unless a day of decision shows that a cohort may be filling.
     Those who began on one day stay together, since nothing says which of them came first.
     """
     cohorts: list[list[Record]] = [[]]
-    left, filled = sum(record.patients for record in run), 0
+    left, filled, size = sum(record.patients for record in run), 0, expected.cohort_size
     for record in run:
         is_same_day = filled and record.start and record.start == cohorts[-1][-1].start
-        if filled >= size and left >= size and not is_same_day:
+        if filled >= size and (left >= size or expected.as_of) and not is_same_day:
             cohorts.append([])
             filled = 0
         cohorts[-1].append(record)
         filled, left = filled + record.patients, left - record.patients
     return cohorts
+
+
+def backfill_after(
+    table: Table, cohorts: Sequence[Sequence[Record]], backfill: Sequence[Record]
+) -> list[list[list[Record]]]:
+    """For each cohort, the groups of backfill that began before the next one did."""
+
+    def position(record: Record) -> int:
+        return record.start.toordinal() if record.start else record.line
+
+    found: list[list[list[Record]]] = [[] for _ in cohorts]
+    for record in sorted(
+        backfill, key=lambda record: (position(record), record.dose, -record.dlts)
+    ):
+        before = [cohort for cohort in cohorts if position(cohort[0]) <= position(record)]
+        known = {*table.expected.names.levels, *(cohort[0].dose for cohort in before)}
+        if not before:
+            table.refuse(record.line, "backfill", f"is backfill before any cohort; {_SORT}")
+        elif record.dose not in (*known, *table.expected.added):
+            message = (
+                f"{plain(record.dose)} is not yet a dose of the trial, so it cannot be backfill"
+            )
+            table.refuse(record.line, "dose", f"{message}; correct it")
+        else:
+            groups = found[len(before) - 1]
+            if record.person or not groups or groups[-1][0].dose != record.dose:
+                groups.append([])
+            groups[-1].append(record)
+    return found

@@ -35,6 +35,8 @@ _ROLES = {
     "response": f"{_WITH}{_RESPONSE}{_SEEN}",
     "start_date": f"{_FIRST_DOSE}(date|dt|dat)|date(of)?{_FIRST_DOSE}|firstdose|c1d1"
     "|(trt|tr01)sdt[mc]?|(rfx|ex)stdtc|exstdat",
+    "dlt_date": f"{_DLT}(onset|start|st)?(date|dt|dtc|dat)|date(of)?(first)?{_DLT}(onset)?",
+    "response_date": f"(first)?{_RESPONSE}(date|dt|dtc|dat)|date(of)?(first)?{_RESPONSE}",
     "backfill": f"(is)?backfill(ed)?{_FLAG}|b(k)?ffl",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}

@@ -1,10 +1,12 @@
 """Trial data, from a file or typed outcomes, checked against the spec."""
 
+import datetime
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from designs import history
 from designs.cohort import Cohort
 from reportgen import limits
 from reportgen.inputs.files import FilePath, Source, read_file
@@ -13,15 +15,16 @@ from reportgen.inputs.specs.designs import listed
 from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data import cohorts as grouping
-from reportgen.inputs.trial_data.account import AS_READ, Account, stored_account
+from reportgen.inputs.trial_data.account import AS_READ, Account, LeftOut, stored_account
+from reportgen.inputs.trial_data.dates import Calendar
 from reportgen.inputs.trial_data.doubts import check_what_is_ignored
 from reportgen.inputs.trial_data.formats import read_sheet
 from reportgen.inputs.trial_data.header import Table, read_header, role_finder
 from reportgen.inputs.trial_data.notation import looks_like_outcomes, read_outcomes
-from reportgen.inputs.trial_data.rows import RowReader
+from reportgen.inputs.trial_data.rows import Record, RowReader
 from reportgen.inputs.trial_data.selecting import data_rows
 from reportgen.numbers import plain
-from reportgen.problems import InputError, Problem
+from reportgen.problems import InputError, Problem, quoted
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class TrialData:
     account: Account | None = None  # None where the source was not a table
     typed: bool = False  # outcomes in notation
     warnings: tuple[Problem, ...] = ()
+    as_of: datetime.date | None = None
 
     def added_dose(self, spec: Spec) -> float | None:
         ordinary = (*spec.design.levels, *spec.expected_data.added)
@@ -38,20 +42,44 @@ class TrialData:
 
 
 def read_given(
-    expected: ExpectedData, data: FilePath | None, outcomes: str | None
+    expected: ExpectedData,
+    data: FilePath | None,
+    outcomes: str | None,
+    as_of: datetime.date | str | None = None,
 ) -> TrialData | None:
     """Whichever of the two a command was given."""
     if data is not None and outcomes is not None:
         raise InputError(Problem("--outcomes", "cannot be given with --data; give one of the two"))
     if isinstance(data, str) and looks_like_outcomes(data) and not Path(data[:200]).exists():
         data, outcomes = None, data
+    if as_of is not None:
+        expected = replace(expected, as_of=_day_of_decision(expected, as_of, data is not None))
     if data is not None:
         return read_table(expected, read_file(data, limits.DATA_BYTES))
     return None if outcomes is None else read_typed(expected, outcomes)
 
 
-def load_data(spec: Spec, path: FilePath) -> TrialData:
-    return parse_data(spec, read_file(path, limits.DATA_BYTES))
+def _day_of_decision(
+    expected: ExpectedData, given: datetime.date | str, has_file: bool
+) -> datetime.date:
+    try:
+        day = Calendar(expected.section.date_order).read(str(given).strip())
+    except ValueError:
+        message = (
+            f"{quoted(str(given))} is not a clear date; write year-month-day, as in 2026-01-05"
+        )
+        raise InputError(Problem("--as-of", message)) from None
+    if not has_file:
+        raise InputError(Problem("--as-of", "needs a file with dates; give --data FILE"))
+    if not expected.windows:
+        raise InputError(Problem("--as-of", "needs study.dlt_window_days; add it to the spec"))
+    return day
+
+
+def load_data(spec: Spec, path: FilePath, as_of: str | None = None) -> TrialData:
+    found = read_given(spec.expected_data, Path(path), None, as_of)
+    assert found is not None
+    return found
 
 
 def parse_data(spec: Spec, source: Source) -> TrialData:
@@ -69,21 +97,21 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
     table = read_header(source.name, read_sheet(source, role_finder(expected)), expected)
     rows, left_out = data_rows(table)
     reader = RowReader(table, rows)
-    records = grouping.in_order(table, reader.records())
+    records = reader.records()
+    backfill = [record for record in records if record.backfill and expected.takes_backfill]
+    records = grouping.in_order(table, [r for r in records if not (backfill and r.backfill)])
     groups = grouping.into_cohorts(table, records)
-    check_what_is_ignored(table, records)
+    check_what_is_ignored(table, [*backfill, *records])
+    days = [group[0].start for group in groups[1:]] + [expected.as_of] * bool(groups)
     cohorts = [
-        Cohort(
-            group[0].dose,
-            sum(row.patients for row in group),
-            sum(row.dlts for row in group),
-            sum(row.responses for row in group) if "response" in table.columns else None,
-            sum(row.not_evaluable for row in group),
-            sum(row.uncounted[0] for row in group),
-            sum(row.uncounted[1] for row in group),
-            sum(row.grade2 or 0 for row in group),
+        replace(
+            _cohort(table, group),
+            backfill=tuple(_cohort(table, part) for part in parts),
+            decided_on=day.toordinal() if day and expected.as_of else None,
         )
-        for group in groups
+        for group, parts, day in zip(
+            groups, grouping.backfill_after(table, groups, backfill), days, strict=True
+        )
     ]
     unknown = next((record for record in records if record.grade2 is None), None)
     if unknown and _waits_on_grade2(expected, cohorts):
@@ -93,15 +121,30 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
     account: Account | None = Account(
         {role: table.names[index] for role, index in used.items()},
         _ignored(table, set(used.values())),
-        left_out,
+        [*left_out, *(LeftOut(line, "not_begun") for line in reader.not_begun)],
         reader.response_not_evaluable,
+        later_events=sorted(set(reader.dated.later)) if reader.dated else [],
         cohorts_inferred=not table.by_cohort and not any(record.cohort for record in records),
     )
     if table.names[-1] == AS_READ:
         account = stored_account("".join(table.cell(row, len(table.names) - 1) for row in rows))
-    data = TrialData(source, tuple(cohorts), account, False, tuple(table.warnings))
+    data = TrialData(source, tuple(cohorts), account, False, tuple(table.warnings), expected.as_of)
     places = [table.at(group[0].line, "dose", "") for group in groups]
     return _checked(expected, data, places, table.problems)
+
+
+def _cohort(table: Table, group: Sequence[Record]) -> Cohort:
+    return Cohort(
+        group[0].dose,
+        sum(row.patients for row in group),
+        sum(row.dlts for row in group),
+        sum(row.responses for row in group) if "response" in table.columns else None,
+        sum(row.not_evaluable for row in group),
+        sum(row.uncounted[0] for row in group),
+        sum(row.uncounted[1] for row in group),
+        sum(row.grade2 or 0 for row in group),
+        people=tuple(row.person for row in group if row.person),
+    )
 
 
 def _waits_on_grade2(expected: ExpectedData, cohorts: Sequence[Cohort]) -> bool:
@@ -137,7 +180,10 @@ def _checked(
     expected: ExpectedData, data: TrialData, places: Sequence[Problem], problems: list[Problem]
 ) -> TrialData:
     levels, name = expected.names.levels, data.source.name
-    if sum(c.patients + c.not_evaluable for c in data.cohorts) > limits.DATA_PARTICIPANTS:
+    if (
+        sum(c.patients + c.not_evaluable for _, c, _ in history.groups(data.cohorts))
+        > limits.DATA_PARTICIPANTS
+    ):
         message = f"has more than the limit of {limits.DATA_PARTICIPANTS:,} participants"
         raise InputError(Problem(name, f"{message}; is it the right file?"))
     warnings, added = list(data.warnings), list[float]()

@@ -232,7 +232,8 @@ def _check_schedules(table: Table, records: Sequence[Record]) -> None:
 
 
 def _check_backfill(table: Table, records: Sequence[Record]) -> None:
-    if lines := [record.line for record in records if record.backfill]:
+    lines = [record.line for record in records if record.backfill]
+    if lines and not table.expected.takes_backfill:
         role = "backfill" if "backfill" in table.columns else "cohort"
         header = table.names[table.columns[role]]
         offers = [mends.where(header, "N")] * (role == "backfill") + [mends.ignore(header)]

@@ -91,7 +91,7 @@ def read_header(file: str, sheet: Sheet, expected: ExpectedData) -> Table:
         columns["patients"] = columns.pop("evaluated")
     if "dose" not in columns and "level" in columns:
         columns["dose"] = columns["level"]
-    for message in (*_missing(table), *_two_readings(table)):
+    for message in (*_missing(table), *_two_readings(table), *_calendar_needs(table)):
         table.refuse(sheet.header[0], None, message)
     table.raise_problems()
     return table
@@ -99,6 +99,8 @@ def read_header(file: str, sheet: Sheet, expected: ExpectedData) -> Table:
 
 def _not_wanted(expected: ExpectedData) -> list[str]:
     wanted = {"response": expected.takes_responses, "grade2": expected.needs_grade2}
+    wanted["dlt_date"] = bool(expected.as_of)
+    wanted["response_date"] = bool(expected.as_of) and expected.takes_responses
     return [role for role, is_wanted in wanted.items() if not is_wanted]
 
 
@@ -196,4 +198,18 @@ def _two_readings(table: Table) -> Iterator[str]:
             f"column {quoted(names['patient'])} makes each row a participant, but "
             f"{quoted(names['patients'])} makes it a cohort; "
             + mends.add(mends.ignore(names["patients"]), mends.ignore(names["patient"]))
+        )
+
+
+def _calendar_needs(table: Table) -> Iterator[str]:
+    expected, is_dated = table.expected, "start_date" in table.columns and not table.by_cohort
+    if expected.as_of and table.sheet.rows and not is_dated:
+        yield (
+            '--as-of needs a row for each participant, with a "start_date" column; give those, or '
+            "leave --as-of out if every outcome is known"
+        )
+    elif is_dated and not expected.as_of and (expected.takes_pending or expected.takes_backfill):
+        yield (
+            "has dates, and in this design a participant with no DLT may still be pending; give the "
+            "day of the decision, as in --as-of 2026-03-31"
         )

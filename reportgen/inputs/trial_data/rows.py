@@ -3,12 +3,14 @@
 import datetime
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
+from designs.cohort import Person
 from reportgen.inputs.trial_data import cells, mends
 from reportgen.inputs.trial_data.columns import header_note
+from reportgen.inputs.trial_data.dated_outcomes import ROLES, DatedOutcomes
 from reportgen.inputs.trial_data.dates import Calendar, order_shown_by
 from reportgen.inputs.trial_data.dose_text import ReadDose, check_unit, read_dose
 from reportgen.inputs.trial_data.header import Table
@@ -39,6 +41,7 @@ class Record:
     backfill: bool
     uncounted: tuple[int, int]  # DLTs of those who are not evaluable, and those people's responses
     grade2: int | None
+    person: Person | None  # where there is a day of decision
 
     @property
     def line(self) -> int:
@@ -55,9 +58,13 @@ class RowReader:
         self._amount = cells.count if table.by_cohort else cells.yes_or_no
         self._dose = cache(self._read_dose)
         self.response_not_evaluable: list[int] = []
-        dates = [table.cell(row, "start_date") for row in rows]
+        dated = ("start_date", "dlt_date", "response_date")
+        dates = [table.cell(row, role) for row in rows for role in dated]
         order = self.expected.section.date_order or order_shown_by(dates)
         self.calendar = Calendar(order, table.sheet.day_zero)
+        as_of = self.expected.as_of
+        self.dated = DatedOutcomes(table, self.calendar, as_of) if as_of else None
+        self.not_begun: list[int] = []
 
     def records(self) -> list[Record]:
         """The rows that could be read; the table's problems hold the rest."""
@@ -117,15 +124,25 @@ class RowReader:
 
     def _record(self, row: Row) -> Record | None:
         table, unit = self.table, self.expected.names.unit
-        before = len(table.problems)
+        before, as_of = len(table.problems), self.expected.as_of
+        if as_of and (self.calendar.find(table.cell(row, "start_date")) or as_of) > as_of:
+            self.not_begun.append(row[0])
+            return None
         dose = self.read(row, "dose", self._dose)
         self.read(row, "unit", lambda text: check_unit(text or unit, unit))
         if dose:
             self._check_level_agrees(row, dose.dose)
         start = self.read(row, "start_date", self.calendar.read)
-        treated, patients = self._participants(row)
-        sound = len(table.problems) == before
-        dlts, responses = (self._events(row, role, patients, sound) for role in ("dlt", "response"))
+        treated, patients = self._participants(row, start)
+        sound, person = len(table.problems) == before, None
+        if self.dated:
+            person = self._person(self.dated, row, start, bool(patients)) if start else Person(0)
+            had = [int(event is not None) for event in person.events]
+            dlts, responses = (event * patients for event in had)
+            uncounted = (0, 0) if patients or not had[0] else (1, had[1])
+        else:
+            dlts, responses = (self._events(row, role, patients, sound) for role in ROLES)
+            uncounted = self._uncounted(row, treated - patients)
         if len(table.problems) == before and not (treated and 0 <= patients <= treated):
             message = "disagrees with the number evaluable" if treated else "has no participants"
             table.refuse(row[0], "patients", f"{message}; correct or delete the row")
@@ -134,7 +151,6 @@ class RowReader:
             for text in (table.cell(row, "cohort"), table.cell(row, "patient"))
         )
         backfill = self.read(row, "backfill", lambda text: cells.yes_or_no(text or "0"))
-        uncounted = self._uncounted(row, treated - patients)
         grade2 = self.read(
             row, "grade2", lambda text: None if cells.is_pending(text) else self._amount(text)
         )
@@ -154,7 +170,22 @@ class RowReader:
             bool(backfill or _BACKFILL.search(cohort)),
             uncounted,
             grade2,
+            person and replace(person, name=patient),
         )
+
+    def _person(
+        self, dated: DatedOutcomes, row: Row, start: datetime.date, evaluable: bool
+    ) -> Person:
+        table = self.table
+        dlt = dated.event_day(row, "dlt", start, evaluable)
+        counts = evaluable or (dlt is not None and self.expected.counts_every_dlt)
+        if counts and cells.says_not_evaluable(table.cell(row, "response")):
+            self.response_not_evaluable.append(row[0])
+        if not counts and dlt is None and dated.window_end("dlt", start) > dated.as_of:
+            message = "is within the window, and is left out as not evaluable; if that only means"
+            table.warnings.append(table.at(row[0], None, f'{message} not yet, write "pending"'))
+        response = dated.event_day(row, "response", start, counts)
+        return Person(start.toordinal(), (dlt, response), evaluable)
 
     def _read_dose(self, text: str) -> ReadDose:
         names, number = self.expected.names, level_number(text)
@@ -175,8 +206,12 @@ class RowReader:
             message = f"{quoted(label)} is {plain(named or 0)} in the spec, but this row's dose is"
             self.table.refuse(row[0], "level", f"{message} {plain(dose)}; correct one of the two")
 
-    def _participants(self, row: Row) -> tuple[int, int]:
-        """Those treated, and those of them who are evaluable."""
+    def _participants(self, row: Row, start: datetime.date | None) -> tuple[int, int]:
+        """Those treated, and those of them who are evaluable or may yet be."""
+        if self.dated and start and self.dated.window_end("dlt", start) > self.dated.as_of:
+            flags = [self.table.cell(row, role) for role in ("evaluable", "not_evaluable")]
+            if all(map(cells.is_pending, flags)):
+                return 1, 1
         by_cohort = self.table.by_cohort
         patients = treated = (self.read(row, "patients", cells.count) or 0) if by_cohort else 1
         some = cells.count_of(treated) if by_cohort else cells.yes_or_no
@@ -226,9 +261,9 @@ def _outcome(read: Callable[[str], int]) -> Callable[[str], int]:
     def known(text: str) -> int:
         if cells.is_pending(text):
             raise ValueError(
-                f"the outcome is {quoted(text) if text else 'blank'}, so it counts as pending. The "
-                "design decides only on complete cohorts, and a blank is never read as no event; "
-                "wait and enter the outcome, or mark the participant as not evaluable"
+                f"the outcome is {quoted(text) if text else 'blank'}, so it counts as pending, and "
+                "a blank is never read as no event; "
+                "enter the outcome, mark the participant as not evaluable, or give dates and --as-of"
             )
         return read(text)
 

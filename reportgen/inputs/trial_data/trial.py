@@ -48,6 +48,10 @@ def open_trial(spec: Spec, data: TrialData, insert: float | str | None, decline:
             raise _refuse(
                 "it lies above a dose that is closed for toxicity; choose a lower one"
             ) from None
+        if error.reason == "pending":
+            raise _refuse(
+                "outcomes are pending, and a new dose rests on complete data; wait"
+            ) from None
         raise _refuse(
             f"the trial already has its {spec.design.largest_sample_size} participants; "
             "raise insertion.max_patients in the spec first"
