@@ -10,6 +10,7 @@ import reportgen
 from reportgen.cli.main import app
 from reportgen.document.model import Picture
 from reportgen.figures.drawing import Drawing
+from reportgen.qualification import outside_checks, report
 from tests.support.specs import BOIN, BOIN_ET, COHORTS
 
 settings.register_profile(
@@ -31,6 +32,14 @@ def figures(request, monkeypatch):
     if not request.node.get_closest_marker("drawn"):
         svg = '<svg xmlns="http://www.w3.org/2000/svg" width="1" height="1"><circle r="1"/></svg>'
         monkeypatch.setattr(Drawing, "picture", lambda *_: Picture(svg, 10, 10))
+
+
+@pytest.fixture(autouse=True)
+def qualification(request, monkeypatch):
+    """The reference checks take a minute, so only a test marked `qualifies` runs them all."""
+    if not request.node.get_closest_marker("qualifies"):
+        few = {outside_checks.boin_boundaries: 1, outside_checks.control: 13}
+        monkeypatch.setattr(report, "GROUPS", few)
 
 
 @pytest.fixture

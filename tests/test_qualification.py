@@ -11,15 +11,10 @@ from reportgen.qualification.check import Check, reference_json
 from reportgen.qualification.worked_example import worked_example
 from tests.support.reading import docx_text, pdf_text
 
-GROUPS = [
-    pytest.param(group, id=group.__name__, marks=[pytest.mark.slow] * (group is own_checks.mcmc))
-    for group in report.GROUPS
-]
 
-
-@pytest.mark.parametrize("group", GROUPS)
-def test_reference_checks_pass(group):
-    checks = list(group())
+@pytest.mark.slow
+def test_quadrature_agrees_with_mcmc():
+    checks = list(own_checks.mcmc())
     assert checks and [(check.case, check.worst) for check in checks if not check.passed] == []
 
 
@@ -71,10 +66,12 @@ def test_the_comparison(observed, agrees):
     assert Check(1, "x", "x", [1, None], observed, [0.1]).agrees == agrees
 
 
+@pytest.mark.qualifies
 def test_the_report(cli, tmp_path):
     result = cli("qualify", "--no-mcmc", "--out", "q", "--json")
+    assert [check for check in result.json["checks"] if not check["passed"]] == []
     assert (result.code, result.json["ok"]) == (0, True)
-    assert {check["requirement"] for check in result.json["checks"]} == set(range(1, 14)) - {11}
+    assert {check["requirement"] for check in result.json["checks"]} == set(range(1, 18)) - {11}
     assert {check["outside"] for check in result.json["checks"] if check["source"] == "second"} == {
         False
     }

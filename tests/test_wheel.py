@@ -9,6 +9,13 @@ import pytest
 
 from tests.support.specs import ROOT
 
+ONE_GROUP_OF_CHECKS = """
+from reportgen.cli.main import run
+from reportgen.qualification import report
+report.GROUPS = dict(list(report.GROUPS.items())[:1])
+run()
+"""
+
 
 @pytest.mark.slow
 def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path):
@@ -27,12 +34,14 @@ def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path
     subprocess.run([sys.executable, "-m", *install], check=True)
 
     def run(*arguments):
-        command = [sys.executable, "-m", "reportgen", *arguments, "--json"]
+        command = [sys.executable, "-c", ONE_GROUP_OF_CHECKS, *arguments, "--json"]
         done = subprocess.run(
             command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}, capture_output=True
         )
         return done.returncode, json.loads(done.stdout)
 
+    references = "reportgen/qualification/reference"
+    assert set(os.listdir(site / references)) == set(os.listdir(ROOT / references))
     assert run("init")[0] == 0
     assert run("build", "trial.yaml")[1]["documents"] == ["protocol", "sap", "appendix"]
     with (site / "designs/step.py").open("a") as source:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reportgen.builds.records import json_bytes
 from reportgen.problems import ReportgenError
-from reportgen.qualification import outside_checks, own_checks, variant_checks
+from reportgen.qualification import outside_checks, own_checks, time_checks, variant_checks
 from reportgen.qualification.check import Check
 from reportgen.qualification.installation import Integrity, integrity
 from reportgen.qualification.worked_example import worked_example
@@ -41,6 +41,9 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     outside_checks.control: 13,
     variant_checks.cutoffs_and_titration: 14,
     variant_checks.interval_designs: 15,
+    time_checks.pending_tables: 16,
+    time_checks.pending_characteristics: 16,
+    time_checks.backfill: 17,
 }
 
 
