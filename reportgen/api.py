@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from reportgen.submission.package import Package
 
 FilePath = str | PathLike[str]
+Day = datetime.date | str
 Progress = Callable[[str], None]
 
 
@@ -37,6 +39,7 @@ class CheckResult:
     rows_left_out: list[dict[str, Any]] = field(default_factory=list)
     response_not_evaluable: list[int] = field(default_factory=list)
     summary: tuple[str, ...] = ()  # the same, in sentences
+    later_events: list[int] = field(default_factory=list)
 
     @property
     def ok(self) -> bool:
@@ -52,6 +55,7 @@ def _load(
     path: FilePath,
     data: FilePath | None = None,
     outcomes: str | None = None,
+    as_of: Day | None = None,
     insert: float | str | None = None,
     no_insert: bool = False,
     style: FilePath | None = None,
@@ -62,7 +66,7 @@ def _load(
     from reportgen.inputs.trial_data.trial import open_trial
 
     spec = load_spec(path, None if style is None else style_in(Path(style)))
-    if found := read_given(spec.expected_data, data, outcomes):
+    if found := read_given(spec.expected_data, data, outcomes, as_of):
         return spec, open_trial(spec, found, insert, no_insert)
     if insert is not None or no_insert:
         flag = "--no-insert" if no_insert else "--insert"
@@ -91,7 +95,11 @@ def init(file: FilePath = "trial.yaml") -> Path:
 
 @disk_errors()
 def check(
-    spec: FilePath, data: FilePath | None = None, *, outcomes: str | None = None
+    spec: FilePath,
+    data: FilePath | None = None,
+    *,
+    outcomes: str | None = None,
+    as_of: Day | None = None,
 ) -> CheckResult:
     """Every problem in the spec, its templates and the data. Bad input is returned, not raised."""
     from reportgen.results.boundaries import planned_tables
@@ -99,7 +107,7 @@ def check(
     from reportgen.writing.notices import input_warnings, missing_facts
 
     try:
-        loaded, trial = _load(spec, data, outcomes)
+        loaded, trial = _load(spec, data, outcomes, as_of)
         writer = design_writer(loaded, planned_tables(loaded.design))
         writer.check_syntax()
         _try_word_template(loaded)
@@ -110,14 +118,14 @@ def check(
             *_try_own_templates(loaded, trial),
         )
     except InputError as error:
-        return CheckResult((*error.problems, *_data_problems(error, data, outcomes)), ())
+        return CheckResult((*error.problems, *_data_problems(error, data, outcomes, as_of)), ())
     account = trial.data.account if trial else None
     summary = tuple(writer.sentences("reading", account=account))
     return CheckResult((), warnings, summary=summary, **account.fields() if account else {})
 
 
 def _data_problems(
-    error: InputError, data: FilePath | None, outcomes: str | None
+    error: InputError, data: FilePath | None, outcomes: str | None, as_of: Day | None
 ) -> tuple[Problem, ...]:
     """Where the spec is wrong, but says enough to read the data by."""
     from reportgen.inputs.specs.expected_data import SpecError
@@ -125,7 +133,7 @@ def _data_problems(
 
     try:
         if isinstance(error, SpecError) and error.expected_data:
-            read_given(error.expected_data, data, outcomes)
+            read_given(error.expected_data, data, outcomes, as_of)
     except InputError as more:
         return more.problems
     return ()
@@ -150,14 +158,15 @@ def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
 
 def boundaries(spec: FilePath) -> Boundaries:
     """The decision table of the planned doses."""
-    from reportgen.results.boundaries import boundaries_of, planned_tables
+    from reportgen.results.boundaries import boundaries_of, planned_tables, with_pending_table
     from reportgen.writing.context import design_writer
     from reportgen.writing.notices import input_warnings
 
     loaded, _ = _load(spec)
     tables = planned_tables(loaded.design)
     warnings = [*input_warnings(loaded), *design_writer(loaded, tables).sentences("surprises")]
-    return replace(boundaries_of(loaded.design, tables, warnings), _names=loaded.names)
+    found = replace(boundaries_of(loaded.design, tables, warnings), _names=loaded.names)
+    return with_pending_table(found, loaded.design)
 
 
 @disk_errors()
@@ -166,6 +175,7 @@ def oc(
     data: FilePath | None = None,
     *,
     outcomes: str | None = None,
+    as_of: Day | None = None,
     insert: float | str | None = None,
     no_insert: bool = False,
     random_only: bool = False,
@@ -177,7 +187,7 @@ def oc(
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.writing.notices import input_warnings
 
-    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert)
     pool, warnings = _workers(workers, progress), tuple(input_warnings(loaded, trial))
     if random_only and (trial or not loaded.generators):
         message = "needs a random_scenarios section in the spec, and no trial data"
@@ -197,6 +207,7 @@ def decide(
     data: FilePath | None = None,
     *,
     outcomes: str | None = None,
+    as_of: Day | None = None,
     insert: float | str | None = None,
     no_insert: bool = False,
 ) -> Decision:
@@ -206,7 +217,7 @@ def decide(
     from reportgen.writing.context import design_writer, trial_context
     from reportgen.writing.notices import input_warnings
 
-    loaded, trial = _load(spec, data, outcomes, insert, no_insert)
+    loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert)
     if trial is None:
         raise InputError(
             Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT")
@@ -236,6 +247,7 @@ def build(
     data: FilePath | None = None,
     *,
     outcomes: str | None = None,
+    as_of: Day | None = None,
     insert: float | str | None = None,
     no_insert: bool = False,
     out: FilePath | None = None,
@@ -248,7 +260,7 @@ def build(
 
     `style` is a folder of house-style files, which stand in for those that the spec names.
     """
-    loaded, trial = _load(spec, data, outcomes, insert, no_insert, style)
+    loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert, style)
     _try_word_template(loaded)  # before the long work
     from reportgen.builds.build import build_into
 

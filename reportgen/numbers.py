@@ -1,5 +1,6 @@
 """Numbers as they are printed: rounded half away from zero, as SAS does."""
 
+import datetime
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import overload
@@ -94,3 +95,8 @@ def json_dose(dose: None) -> None: ...
 def json_dose(dose: float | None) -> float | None:
     """300, not 300.0."""
     return int(dose) if dose is not None and float(dose).is_integer() else dose
+
+
+def date_of(day: float) -> datetime.date:
+    """The engine counts a real trial's days as ordinals."""
+    return datetime.date.fromordinal(int(day))

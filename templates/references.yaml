@@ -1,4 +1,10 @@
 # What cite("key") prints, and the entry that it adds to a document's references.
+chen2025:
+  short: Chen et al. 2025
+  full: >-
+    Chen K, Chen T-Y, Zhang Y, Lin R, Yuan Y. Practical considerations for using the TITE-BOIN design
+    to handle late-onset toxicity or fast accrual in phase I trials. Clinical Cancer Research.
+    2025;31(13):2573–2580.
 fda2021:
   short: FDA 2021
   full: >-
@@ -14,6 +20,11 @@ ji2010:
   full: >-
     Ji Y, Liu P, Li Y, Bekele BN. A modified toxicity probability interval method for dose-finding
     trials. Clinical Trials. 2010;7(6):653–663. doi:10.1177/1740774510382799
+lin2020:
+  short: Lin and Yuan 2020
+  full: >-
+    Lin R, Yuan Y. Time-to-event model-assisted designs for dose-finding trials with delayed toxicity.
+    Biostatistics. 2020;21(4):807–824. doi:10.1093/biostatistics/kxz007
 liu2015:
   short: Liu and Yuan 2015
   full: >-
@@ -40,6 +51,12 @@ takeda2018:
     Takeda K, Taguri M, Morita S. BOIN-ET: Bayesian optimal interval design for dose finding based
     on both efficacy and toxicity outcomes. Pharmaceutical Statistics. 2018;17(4):383–395.
     doi:10.1002/pst.1864
+takeda2020:
+  short: Takeda et al. 2020
+  full: >-
+    Takeda K, Morita S, Taguri M. TITE-BOIN-ET: time-to-event Bayesian optimal interval design to
+    accelerate dose-finding based on both efficacy and toxicity outcomes. Pharmaceutical Statistics.
+    2020;19(3):335–349. doi:10.1002/pst.1995
 yamada2026:
   short: Yamada et al. 2026
   full: >-
@@ -50,11 +67,22 @@ yan2017:
   full: >-
     Yan F, Mandrekar SJ, Yuan Y. Keyboard: a novel Bayesian toxicity probability interval design for
     phase I clinical trials. Clinical Cancer Research. 2017. doi:10.1158/1078-0432.CCR-17-0220
+yuan2018:
+  short: Yuan et al. 2018
+  full: >-
+    Yuan Y, Lin R, Li D, Nie L, Warren KE. Time-to-event Bayesian optimal interval design to accelerate
+    phase I trials. Clinical Cancer Research. 2018;24(20):4921–4930. doi:10.1158/1078-0432.CCR-18-0246
 zhao2023:
   short: Zhao et al. 2023
   full: >-
     Zhao et al. Incorporating historical information to improve dose optimization design with
     toxicity and efficacy endpoints: iBOIN-ET. Pharmaceutical Statistics. 2023.
+zhao2024:
+  short: Zhao et al. 2024
+  full: >-
+    Zhao Y, Yuan Y, Korn EL, Freidlin B. Backfilling patients in phase I dose-escalation trials using
+    Bayesian optimal interval design (BOIN). Clinical Cancer Research. 2024;30(4):673–679.
+    doi:10.1158/1078-0432.CCR-23-2585
 zhou2021:
   short: Zhou et al. 2021
   full: >-

@@ -78,6 +78,7 @@ def build_into(
         files[name] = trial.data.source.content
         options["outcomes" if trial.data.typed else "data"] = name
         options |= {"insert": trial.insert, "no_insert": trial.decline}
+        options |= {"as_of": trial.data.as_of.isoformat()} if trial.data.as_of else {}
     record = {
         "format": records.FORMAT,
         "options": options,

@@ -75,7 +75,7 @@ def rebuild(folder: Path, lock: dict[str, Any], workers: Workers) -> Composed:
     ):
         raise ReportgenError("the stored data are missing")
     if options.get("data"):
-        data = load_data(spec, folder / options["data"])
+        data = load_data(spec, folder / options["data"], options.get("as_of"))
     elif stored:
         data = parse_outcomes(spec, (folder / stored).read_text(encoding="utf-8", errors="replace"))
     trial = (

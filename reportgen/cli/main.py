@@ -30,6 +30,9 @@ Data = Annotated[
 Outcomes = Annotated[
     str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')
 ]
+AsOf = Annotated[
+    str | None, Option(metavar="DATE", help="The day of the decision, for dated data: 2026-03-31.")
+]
 Insert = Annotated[str | None, Option(metavar="DOSE", help="Add this dose by committee decision.")]
 NoInsert = Annotated[
     bool, Option("--no-insert", help="Decline the insertion that the rules now propose.")
@@ -73,10 +76,16 @@ def init(
 
 
 @app.command()
-def check(spec: Spec, data: Data = None, outcomes: Outcomes = None, as_json: Json = False) -> None:
+def check(
+    spec: Spec,
+    data: Data = None,
+    outcomes: Outcomes = None,
+    as_of: AsOf = None,
+    as_json: Json = False,
+) -> None:
     """Report every problem in a spec and its data."""
     with working(as_json):
-        result = api.check(spec, data, outcomes=outcomes)
+        result = api.check(spec, data, outcomes=outcomes, as_of=as_of)
         if result.problems:
             raise InputError(result.problems)
     report(
@@ -105,6 +114,7 @@ def oc(
     spec: Spec,
     data: Data = None,
     outcomes: Outcomes = None,
+    as_of: AsOf = None,
     insert: Insert = None,
     no_insert: NoInsert = False,
     random_only: Annotated[
@@ -121,6 +131,7 @@ def oc(
             spec,
             data,
             outcomes=outcomes,
+            as_of=as_of,
             insert=insert,
             no_insert=no_insert,
             random_only=random_only,
@@ -135,6 +146,7 @@ def decide(
     spec: Spec,
     data: Data = None,
     outcomes: Outcomes = None,
+    as_of: AsOf = None,
     insert: Insert = None,
     no_insert: NoInsert = False,
     as_json: Json = False,
@@ -143,7 +155,9 @@ def decide(
     from reportgen.cli import show_results
 
     with working(as_json):
-        result = api.decide(spec, data, outcomes=outcomes, insert=insert, no_insert=no_insert)
+        result = api.decide(
+            spec, data, outcomes=outcomes, as_of=as_of, insert=insert, no_insert=no_insert
+        )
     report(result, as_json, lambda: show_results.decision(result))
 
 
@@ -152,6 +166,7 @@ def build(
     spec: Spec,
     data: Data = None,
     outcomes: Outcomes = None,
+    as_of: AsOf = None,
     insert: Insert = None,
     no_insert: NoInsert = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Default: output/<study id>.")] = None,
@@ -170,6 +185,7 @@ def build(
             spec,
             data,
             outcomes=outcomes,
+            as_of=as_of,
             insert=insert,
             no_insert=no_insert,
             out=out,

@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
+from designs.pending_table import PendingCell
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
-from reportgen.numbers import fixed, listing, mean_count, percent
+from reportgen.numbers import fixed, listing, mean_count, percent, runs
 from reportgen.results.boundaries import Boundaries, table_rows
 from reportgen.results.characteristics import (
     OperatingCharacteristics,
@@ -66,6 +67,39 @@ def boundaries(found: Boundaries) -> None:
     say(
         f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs."
     )
+    _pending_table(found)
+
+
+def _pending_table(found: Boundaries) -> None:
+    if not found.pending:
+        return
+    say()
+    say("While outcomes are pending", bold=True)
+    for grid in found._grids:
+        table(
+            [f"{grid.patients} treated; pending:", *map(runs, grid.pending)],
+            [[f"{runs(dlts)} DLTs", *map(_pending_entry, cells)] for dlts, cells in grid.rows],
+        )
+    if found._grids:
+        say("Cut-offs are on the STFT; otherwise stay. An escalation may also wait for follow-up.")
+        return
+    lines = {
+        "deescalate_to": "DLT rate too high if effective n <=",
+        "low_from": "DLT rate low if effective n >=",
+        "adequate_below": "Response rate adequate if effective n <",
+    }
+    table(
+        ["Events", *(row["events"] for row in found.pending)],
+        [[label, *(fixed(row[name]) for row in found.pending)] for name, label in lines.items()],
+    )
+
+
+def _pending_entry(cell: PendingCell | None) -> str | None:
+    if cell is None:
+        return None
+    cutoffs = {"down <= ": cell.deescalate_to, "up >= ": cell.escalate_from}
+    stated = [f"{move}{fixed(stft)}" for move, stft in cutoffs.items() if stft is not None]
+    return ", ".join(stated) or cell.decision
 
 
 def characteristics(found: OperatingCharacteristics) -> None:
@@ -137,16 +171,23 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
 
     measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
     measures["treated_above_mtd"] = "Treated\nabove (%)"
+    times = {"duration_months": "Mean\nmonths", "turned_away": "Turned\naway"}
+    times = times if any(result.duration_trials for result in results) else {}
     summary = [
         [
             result.design,
             *(_chance(result, name) for name in measures),
             _chance(result, "insertion") if result.insertion else None,
             fixed(result.sample_size, 1),
+            *(
+                mean_count(getattr(result, name)) if result.duration_trials else None
+                for name in times
+            ),
         ]
         for result in results
     ]
-    table(["Design", *measures.values(), "Dose\ninserted (%)", "Mean\nsize"], summary)
+    heads = [*measures.values(), "Dose\ninserted (%)", "Mean\nsize", *times.values()]
+    table(["Design", *heads], summary)
 
 
 def _chance(result: ScenarioResult, measure: str) -> str | None:
@@ -161,6 +202,7 @@ def _by_dose(result: ScenarioResult, doses: Sequence[float]) -> Iterator[list[ob
         ("MTD (%)", result.mtd_selection, as_chance, _chance(result, "no_mtd")),
         ("OBD (%)", result.obd_selection, as_chance, _chance(result, "no_obd")),
         ("Participants", result.patients, mean_count, ""),
+        ("  Backfill", result.backfill_patients, mean_count, ""),
         ("DLTs", result.dlts, mean_count, ""),
     ]
     for label, values, show, no_dose in lines:
@@ -202,6 +244,9 @@ def decision(found: Decision) -> None:
         ["Evaluable participants", *(dose.patients for dose in doses)],
         ["DLTs", *(dose.dlts for dose in doses)],
     ]
+    for name, label in (("pending", "Pending"), ("backfill", "Backfill")):
+        if any(counts := [getattr(dose, name) for dose in doses]):
+            rows.insert(1, [f"  {label}", *counts])
     if doses[0].responses is not None:
         rows.append(["Responses", *(dose.responses for dose in doses)])
     if any(dose.not_evaluable for dose in doses):

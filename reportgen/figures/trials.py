@@ -8,6 +8,7 @@ import numpy as np
 from designs.borrowing.blrm import curve
 from designs.cohort import Cohort
 from designs.conduct import Conduct
+from designs.history import groups
 from reportgen.figures.drawing import dose_axis, legend_below
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.results.decision import Decision, DoseSummary
@@ -41,8 +42,9 @@ def course(
         points: dict[str, list[tuple[float, float]]] = {
             name: [] for name in (*_OUTCOMES, "response")
         }
-        first, centres = 0.0, []
-        for cohort in trial.cohorts:
+        first, centres, ticks = 0.0, [], []
+        for number, cohort, is_backfill in groups(trial.cohorts):
+            ticks.append(labels.get("backfill", "") if is_backfill else str(number))
             level, marks = doses.index(cohort.dose), _participants(cohort)
             responses = (cohort.responses or 0) * efficacy
             for index, name in enumerate(marks):
@@ -67,9 +69,7 @@ def course(
             level = doses.index(trial.inserted_dose)
             handles["inserted"] = axes.axhspan(level - 0.48, level + 0.48, color="0.92", zorder=0)
         step, dose_step = 1 + len(centres) // 22, 1 + len(doses) * len(trials) // 36
-        axes.set_xticks(
-            centres[::step], [str(number + 1) for number in range(len(centres))][::step]
-        )
+        axes.set_xticks(centres[::step], ticks[::step])
         axes.set_yticks(
             range(0, len(doses), dose_step), [dose_names.level(dose) for dose in doses[::dose_step]]
         )

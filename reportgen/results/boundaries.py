@@ -1,6 +1,6 @@
 """The decision table of the planned doses."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from designs.design import Design
@@ -8,6 +8,7 @@ from designs.tables import Cells, ordinary_table, surprises
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame
+from reportgen.results.pending_table import PendingGrid, pending_grids, pending_rows
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,7 +25,8 @@ class DoseTable:
 
 
 def planned_tables(design: Design) -> list[DoseTable]:
-    sizes = range(1, design.most_at_a_dose + 1)
+    pooled = design.largest_sample_size + design.most_backfill if design.most_backfill else 0
+    sizes = range(1, max(design.most_at_a_dose, pooled) + 1)
     if design.settings.prior:
         tables = {dose: ordinary_table(design, sizes, dose) for dose in design.levels}
         return [DoseTable(dose, t, None, surprises(design, t)) for dose, t in tables.items()]
@@ -62,6 +64,8 @@ class Boundaries:
     _tables: dict[float | None, list[dict[str, int | None]]] = field(repr=False)
     _start: float = field(repr=False)
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
+    pending: list[dict[str, Any]] = field(default_factory=list)  # the table for pending outcomes
+    _grids: list[PendingGrid] = field(default_factory=list, repr=False)
 
     @property
     def table(self) -> "pd.DataFrame":
@@ -79,12 +83,20 @@ class Boundaries:
             result["by_dose"] = [
                 {"dose": json_dose(dose), "table": rows} for dose, rows in self._tables.items()
             ]
+        if self.pending:
+            result["pending"] = self.pending
         return result | {"warnings": list(self.warnings)}
 
 
 def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) -> Boundaries:
     rows = {table.dose: _rows(design, table) for table in tables}
     return Boundaries(*design.rule.boundaries, tuple(warnings), rows, design.start)
+
+
+def with_pending_table(found: Boundaries, design: Design) -> Boundaries:
+    has_grids = design.settings.pending and not design.rule.uses_efficacy
+    grids = pending_grids(design) if has_grids else []
+    return replace(found, pending=pending_rows(design), _grids=grids)
 
 
 def table_rows(boundaries: Boundaries) -> list[dict[str, Any]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from designs import cautions
+from designs import cautions, history
 from designs.arrays import NONE
 from designs.conduct import Conduct, options
 from designs.reading import calls_down
@@ -28,12 +28,13 @@ def cautions_of(conduct: Conduct, if_counted: Callable[[], dict[str, Any]]) -> l
     """`if_counted` gives the next step if every DLT counted."""
     going = [o.dose for o in options(conduct.design, conduct.decided) if o.dose and not o.stop]
     found = []
-    if conduct.state.enrolled[0]:
+    if conduct.state.enrolled[0] and not conduct.wait:
         found += [c for dose in going for c in _of_next_dose(conduct, dose)]
         found += [] if going else _of_selection(conduct)
-    uncounted = dict.fromkeys(cohort.dose for cohort in conduct.cohorts if cohort.uncounted_dlts)
+    every = [group for _, group, _ in history.groups(conduct.cohorts)]
+    uncounted = dict.fromkeys(group.dose for group in every if group.uncounted_dlts)
     for dose in uncounted:
-        count = sum(cohort.uncounted_dlts for cohort in conduct.cohorts if cohort.dose == dose)
+        count = sum(group.uncounted_dlts for group in every if group.dose == dose)
         found.append(
             Caution("uncounted_dlt", json_dose(dose), facts={"count": count, **if_counted()})
         )

@@ -56,6 +56,13 @@ class ScenarioResult:
     standard_errors: dict[str, Any] | None
     true_mtds: list[float] = field(default_factory=list)  # all with the true MTD's DLT rate
     cautions: dict[str, float] = field(default_factory=dict)
+    # With `timing`; simulated, even where the rest is exact.
+    duration_months: float | None = None
+    duration_quantiles: dict[str, float] | None = None
+    duration_trials: int | None = None
+    turned_away: float | None = None
+    backfill_patients: list[float] | None = None
+    correlation: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -120,7 +127,18 @@ def scenario_result(
         reasons = (reason.name.lower() for reason in STOP_REASONS)
         return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
 
-    rates, mtd, obd, mtds = found.truth
+    def shown_only(values: dict[str, Any]) -> dict[str, Any]:
+        return {
+            name: [value[column] for column in columns] if isinstance(value, tuple) else value
+            for name, value in values.items()
+        }
+
+    rates, mtd, obd, mtds, correlation = found.truth
+    errors, times = listed(found.standard_errors) if found.standard_errors else {}, {}
+    if duration := found.duration:
+        errors |= shown_only(duration.standard_errors)
+        times = shown_only(duration.means)
+        times |= {"duration_quantiles": duration.quantiles, "duration_trials": duration.trials}
     return ScenarioResult(
         design=names[0],
         scenario=names[1],
@@ -135,7 +153,9 @@ def scenario_result(
         states=found.states,
         trials=found.trials,
         seed=seed if found.trials else None,
-        standard_errors=listed(found.standard_errors) if found.standard_errors else None,
+        standard_errors=errors or None,
+        correlation=correlation,
+        **times,
         **listed(found.estimates),
     )
 
@@ -168,6 +188,7 @@ def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
             "true_toxicity",
             "true_efficacy",
             "true_mtds",
+            "backfill_patients",
             "standard_errors",
             *_BY_DOSE,
         }
@@ -175,6 +196,7 @@ def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
         row["sample_size_min"], row["sample_size_max"] = row.pop("sample_size_range")
         row |= {f"stop_{reason}": chance for reason, chance in row.pop("stopping").items()}
         row |= {f"caution_{kind}": rate for kind, rate in row.pop("cautions").items()}
+        row |= {f"duration_at_{q}": x for q, x in (row.pop("duration_quantiles") or {}).items()}
         errors = (result.standard_errors or {}).items()
         rows.append(row | {f"{name}_se": se for name, se in errors if isinstance(se, float)})
     return rows
@@ -186,8 +208,9 @@ def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
         columns = {
             name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)
         }
-        if result.standard_errors:
-            columns |= {f"{name}_se": result.standard_errors[name] for name in _BY_DOSE}
+        columns["backfill_patients"] = result.backfill_patients
+        if errors := result.standard_errors:
+            columns |= {f"{name}_se": errors.get(name) for name in columns}
         for index, dose in enumerate(result.doses):
             row = {"design": result.design, "scenario": result.scenario, "dose": dose}
             rows.append(row | {name: values[index] for name, values in columns.items() if values})

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from designs import history
 from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
@@ -16,8 +17,14 @@ from designs.special import rate_with_tail
 from designs.step import Step
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.trial_data.trial import Trial
-from reportgen.numbers import json_dose
+from reportgen.numbers import date_of, json_dose
 from reportgen.results.cautions import Caution, cautions_of
+from reportgen.results.follow_up import (
+    AtCurrentDose,
+    PendingParticipant,
+    at_current_dose,
+    pending_participants,
+)
 from reportgen.results.frames import frame
 
 if TYPE_CHECKING:
@@ -26,7 +33,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class NextStep:
-    """`action` is escalate, stay, de-escalate, insert, choose (several doses) or stop (none)."""
+    """`action` is escalate, stay, de-escalate, insert, choose (several doses), stop or wait."""
 
     action: str
     next_doses: list[float]
@@ -67,6 +74,8 @@ class DoseSummary:
     efficacy_interval: list[float] | None
     label: str | None = None
     chance_above_target: float | None = None  # under a uniform prior, without borrowing
+    pending: int = 0  # of `patients`. Estimates and intervals leave them out
+    backfill: int = 0  # likewise of `patients`
 
 
 @dataclass(frozen=True)
@@ -86,6 +95,13 @@ class Decision(NextStep):
     columns: dict[str, Any] | None = None  # `used` and `ignored`; None for typed outcomes
     rows_left_out: list[dict[str, Any]] = field(default_factory=list)
     response_not_evaluable: list[int] = field(default_factory=list)
+    later_events: list[int] = field(default_factory=list)
+    as_of: str | None = None
+    wait_reason: str | None = None
+    resume_on: str | None = None
+    backfill_doses: list[float] = field(default_factory=list)
+    pending_participants: list[PendingParticipant] = field(default_factory=list)
+    follow_up: AtCurrentDose | None = None
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -118,6 +134,8 @@ def _dose(conduct: Conduct, index: int) -> float | None:
 
 
 def next_step(conduct: Conduct, decided: Step) -> NextStep:
+    if decided.wait[0]:
+        return NextStep("wait", [], [], None, [])
     offered = options(conduct.design, decided)
     going = [option for option in offered if not option.stop]
     doses = [json_dose(option.dose) for option in going if option.dose]
@@ -142,7 +160,7 @@ def next_step(conduct: Conduct, decided: Step) -> NextStep:
 def decision_of(conduct: Conduct) -> Decision:
     state = conduct.state
     has_data = bool(state.enrolled[0])
-    selection = select(conduct.design, state) if has_data else None
+    selection = _selection(conduct) if has_data else None
     doses = [_summary(conduct, dose, selection) for dose in conduct.doses]
     return Decision(
         **vars(next_step(conduct, conduct.decided)),
@@ -154,6 +172,26 @@ def decision_of(conduct: Conduct) -> Decision:
         without_insertion=next_step(conduct, conduct.declined) if conduct.declined else None,
         doses=doses,
         departures=list(conduct.departures),
+        wait_reason=conduct.wait.name.lower() if conduct.wait else None,
+        backfill_doses=list(map(json_dose, conduct.backfill_doses)),
+        follow_up=at_current_dose(conduct),
+    )
+
+
+def _selection(conduct: Conduct) -> Selection:
+    """While outcomes are pending no dose is selected, and estimates are of finished participants."""
+    design, state = conduct.design, conduct.state
+    if not state.has_pending[0]:
+        return select(design, state)
+
+    def on_finished(endpoint: int) -> Selection:
+        finished = state.finished(endpoint)
+        finished.counts[1:] = np.minimum(finished.counts[1:], finished.patients)
+        return select(design, finished)
+
+    none = np.array([NONE])
+    return Selection(
+        none, none, on_finished(0).toxicity, on_finished(design.endpoints - 1).efficacy
     )
 
 
@@ -174,6 +212,9 @@ def decision_in(trial: Trial) -> Decision:
         cautions=cautions_of(trial.conduct, if_counted),
         doses=doses,
         _names=names,
+        as_of=trial.data.as_of.isoformat() if trial.data.as_of else None,
+        resume_on=date_of(day).isoformat() if (day := trial.conduct.resume_on) else None,
+        pending_participants=pending_participants(trial.conduct),
         **account.fields() if account else {},
     )
 
@@ -187,8 +228,12 @@ def exact_interval(events: int, patients: int) -> list[float]:
 
 def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> DoseSummary:
     state, index = conduct.state, conduct.design.index(dose)
-    patients, dlts, *rest = state.counts[:, index, 0].tolist()
-    responses = rest[0] if rest else None
+    patients, dlts = state.counts[:2, index, 0].tolist()
+    here = [group for _, group, _ in history.groups(conduct.cohorts) if group.dose == dose]
+    responses = (
+        sum(group.responses or 0 for group in here) if conduct.design.uses_responses else None
+    )
+    finished = [int(state.finished(e).patients[index, 0]) for e in range(conduct.design.endpoints)]
     closed_for, target = None, conduct.design.settings.target_toxicity
     if index >= state.ceiling[0]:
         closed_for = "toxicity"
@@ -202,17 +247,19 @@ def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> Dose
         json_dose(dose),
         dose == conduct.inserted_dose,
         patients,
-        sum(cohort.not_evaluable for cohort in conduct.cohorts if cohort.dose == dose),
+        sum(group.not_evaluable for group in here),
         dlts,
         responses,
         closed_for,
         estimate(selection.toxicity) if selection else None,
-        exact_interval(dlts, patients) if patients else None,
+        exact_interval(dlts, finished[0]) if finished[0] else None,
         estimate(selection.efficacy) if selection else None,
-        exact_interval(responses, patients) if patients and responses is not None else None,
-        chance_above_target=min(float(chances_above(target, patients)[dlts]), 1)
-        if patients
+        exact_interval(responses or 0, finished[1]) if any(finished[1:]) else None,
+        chance_above_target=min(float(chances_above(target, finished[0])[dlts]), 1)
+        if finished[0]
         else None,
+        pending=int(state.follow_up.unfinished[index, 0]) if state.follow_up else 0,
+        backfill=0 if state.backfilled is None else int(state.backfilled[index, 0]),
     )
 
 
@@ -220,6 +267,7 @@ def _borrowing(conduct: Conduct) -> Borrowing | None:
     design, state = conduct.design, conduct.state
     if conduct.at_insertion is None or not design.may_borrow[state.inserted[0]]:
         return None
+    state = state.rated()
     fitted_to = state if updating.updates(design) else conduct.at_insertion
     patients, dlts = state.counts[:2, state.inserted[0]]
     borrowed = []

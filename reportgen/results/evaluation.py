@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from designs.arrays import NONE
 from designs.characteristics.evaluate import Weighted, evaluate
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.random_scenarios import evaluate_random
@@ -116,6 +117,8 @@ def evaluate_design(
     insertions_over: int = 0,
 ) -> tuple[list[ScenarioResult], Weighted | None]:
     truths = [truth_of(design, scenario, counted) for scenario in scenarios]
+    if not any(other.rule.uses_efficacy for other in spec.designs.values()):
+        truths = [truth._replace(obd=NONE) for truth in truths]  # responses serve backfill alone
     workers.report(f"Evaluating design {quoted(name)}")
     run = partial(workers.run, doing=f"Simulating design {quoted(name)}, scenario")
     try:

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from designs import history
 from designs.cohort import Cohort
 from designs.pathways import Pathway
 from designs.rules.base import Move
@@ -17,6 +18,7 @@ from reportgen.results.boundaries import boundaries_of, table_rows
 from reportgen.results.evaluation import Sweep
 from reportgen.results.frames import Rows
 from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.pending_table import pending_rows
 from reportgen.results.settings import settings_of
 from reportgen.results.study import Study
 
@@ -124,6 +126,7 @@ def csv_tables(study: Study) -> dict[str, Rows]:
     spec = study.spec
     tables: dict[str, Rows] = {
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
+        "pending-table": pending_rows(spec.design),
         "characteristics-overall": characteristics.overall_rows(study.results),
         "characteristics-by-dose": characteristics.dose_rows(study.results),
         "characteristics-stress": characteristics.overall_rows(study.stress),
@@ -145,7 +148,8 @@ def csv_tables(study: Study) -> dict[str, Rows]:
 
 def cohort_rows(cohorts: Sequence[Cohort], with_grade2: bool = False) -> Rows:
     """In a shape that can be read again as trial data."""
-    rare = ["uncounted_dlts", "uncounted_responses"] * any(c.uncounted_dlts for c in cohorts)
+    every = list(history.groups(cohorts))
+    rare = ["uncounted_dlts", "uncounted_responses"] * any(c.uncounted_dlts for _, c, _ in every)
     return [
         {
             "cohort": number,
@@ -156,7 +160,8 @@ def cohort_rows(cohorts: Sequence[Cohort], with_grade2: bool = False) -> Rows:
         }
         | ({} if cohort.responses is None else {"responses": cohort.responses})
         | {name: getattr(cohort, name) for name in (*rare, *["grade2"] * with_grade2)}
-        for number, cohort in enumerate(cohorts, 1)
+        | ({"backfill": is_backfill} if len(every) > len(cohorts) else {})
+        for number, cohort, is_backfill in every
     ]
 
 

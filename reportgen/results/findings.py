@@ -76,7 +76,7 @@ def _contrasts(
         differences = []
         for pair in zip(primary, other, strict=True):
             difference = getattr(pair[0], measure) - getattr(pair[1], measure)
-            noise = math.hypot(*(r.standard_errors[measure] for r in pair if r.standard_errors))
+            noise = math.hypot(*((r.standard_errors or {}).get(measure, 0) for r in pair))
             if abs(difference) >= max(SMALLEST_DIFFERENCE, 2 * noise):
                 differences.append(Extreme(pair[0].scenario, difference))
         gains = [d for d in differences if d.value > 0]

@@ -23,7 +23,7 @@ class InsertedTable:
 def room_at_inserted_dose(design: Design, state: States) -> int:
     """The most participants that the dose can come to hold."""
     treated = int(state.patients[state.inserted[0], 0])
-    left = design.largest_sample_size - int(state.enrolled[0])
+    left = design.largest_sample_size - int(state.enrolled[0]) + design.most_backfill
     return max(treated, min(design.most_at_a_dose, treated + left), 1)
 
 
@@ -34,8 +34,8 @@ def inserted_table(design: Design, state: States, sizes: list[int]) -> InsertedT
     if updates:
         at_dose = state.at_dose(index)
         size = int(cohort_sizes(design, at_dose)[0])
-        usable = size > 0 and open_doses(design, state)[index, 0]
-        cells = [next_cohort_table(design, at_dose, size)] if usable else []
+        usable = size > 0 and not state.has_pending[0] and open_doses(design, state)[index, 0]
+        cells = [next_cohort_table(design, at_dose.finished(), size)] if usable else []
     elif design.may_borrow[index]:
         priors = [updating.blend(design, state, e).prior for e in range(design.endpoints)]
         [cells] = borrowing_tables(design, sizes, priors)

@@ -45,4 +45,6 @@ def settings_of(design: Design) -> dict[str, Any]:
     settings = found["design"]
     if guards := {name: settings.pop(name) for name in Safeguards.model_fields if name in settings}:
         settings["safeguards"] = guards
-    return found
+    if design.settings.backfill:
+        found["backfill"] = settings.pop("backfill")
+    return found | ({"timing": asdict(design.timing)} if design.timing else {})

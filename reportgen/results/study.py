@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
+from designs.characteristics.timed import example_cohorts
 from designs.cohort import Cohort
 from designs.conduct import Conduct, options, replay
 from designs.pathways import Pathway, pathways
@@ -101,9 +102,9 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     outcomes = (design.settings.cohort_size + 1) ** design.endpoints
     depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
     ahead = {
-        option.dose: pathways(design, conduct.state, option.dose, option.size, depth)
+        option.dose: pathways(design, conduct.state.finished(), option.dose, option.size, depth)
         for option in options(design, conduct.decided)
-        if option.dose is not None and not option.stop
+        if option.dose is not None and not option.stop and not conduct.state.has_pending[0]
     }
     return UnderWay(trial, decision_in(trial), ahead, amendment)
 
@@ -113,8 +114,12 @@ def _examples(spec: Spec) -> list[ExampleTrial]:
     design, count, examples = spec.design, len(spec.scenarios), []
     for number in range(_EXAMPLE_TRIALS):
         scenario = spec.scenarios[(2 * number + 1) * count // (2 * _EXAMPLE_TRIALS)]
-        rates = truth_of(design, scenario).rates[: design.endpoints]
-        path = example_trial(design, rates, spec.method.seed, _EXAMPLE_STREAM, number)
-        conduct = replay(design, [Cohort(design.doses[row[0]], *row[1:]) for row in path.tolist()])
+        truth, seed = truth_of(design, scenario), (spec.method.seed, _EXAMPLE_STREAM, number)
+        if design.overlaps:
+            cohorts = example_cohorts(design, truth, *seed)
+        else:
+            path = example_trial(design, truth.rates[: design.endpoints], *seed).tolist()
+            cohorts = [Cohort(design.doses[row[0]], *row[1:]) for row in path]
+        conduct = replay(design, cohorts)
         examples.append(ExampleTrial(scenario.name, conduct, decision_of(conduct)))
     return examples

@@ -1,14 +1,16 @@
 """What a reviewer needs to write a package's documents again: its inputs as text, and the flags."""
 
+from collections.abc import Iterator
 from typing import Any
 
+from designs.history import groups, pending_on
 from reportgen.inputs.files import as_utf8
 from reportgen.inputs.specs.house_style import WORDING_FILE
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.specs.wording import bundled_wording
 from reportgen.inputs.trial_data.account import AS_READ
 from reportgen.inputs.trial_data.trial import Trial
-from reportgen.numbers import plain
+from reportgen.numbers import date_of, plain
 from reportgen.results.export import cohort_rows, csv_bytes
 from reportgen.submission.names import FILE_STEM, slug
 
@@ -28,14 +30,36 @@ def inputs_as_text(spec: Spec, trial: Trial | None) -> Inputs:
 
 
 def _counts(trial: Trial) -> bytes:
-    """No participant can be told from these. One cell keeps what the memo says of the source."""
-    rows = [
-        dict(row) for row in cohort_rows(trial.data.cohorts, trial.spec.expected_data.needs_grade2)
-    ]
+    """Counts, unless the decision rests on dates. One cell keeps what the memo says of the source."""
+    counts = cohort_rows(trial.data.cohorts, trial.spec.expected_data.needs_grade2)
+    rows = list(_dated_rows(trial)) if trial.data.as_of else [dict(row) for row in counts]
     if not rows:
         return f"cohort,dose,patients,dlts,responses,{AS_READ}\n".encode()
     rows[0][AS_READ] = account.stored() if (account := trial.data.account) else ""
     return csv_bytes(rows)
+
+
+def _dated_rows(trial: Trial) -> Iterator[dict[str, Any]]:
+    """Only those whom the memo names, because they are pending, keep their identifiers."""
+    conduct = trial.conduct
+    named = [
+        entry.person for entry in pending_on(conduct.design, conduct.cohorts, conduct.day or 0)
+    ]
+    for number, group, is_backfill in groups(trial.data.cohorts):
+        for place, person in enumerate(group.people):
+            row = {
+                "patient": person.name if person in named else "",
+                "cohort": number,
+                "dose": plain(group.dose),
+                "start_date": date_of(person.start),
+                "evaluable": int(person.evaluable),
+                "backfill": int(is_backfill),
+                "grade2": int(place < group.grade2),
+            }
+            roles = ("dlt", "response")[: 1 + (group.responses is not None)]
+            for role, day in zip(roles, person.events, strict=False):
+                row |= {role: int(day is not None), f"{role}_date": day and date_of(day)}
+            yield row
 
 
 def flags(spec: Spec, inputs: Inputs, options: dict[str, Any]) -> str:
@@ -43,6 +67,7 @@ def flags(spec: Spec, inputs: Inputs, options: dict[str, Any]) -> str:
     names_files = documents.word_template or documents.templates or documents.fonts
     wanted = {
         " --data data.csv": "data-csv.txt" in inputs,
+        f" --as-of {options.get('as_of')}": options.get("as_of"),
         f" --insert {plain(options.get('insert') or 0)}": options.get("insert"),
         " --no-insert": options.get("no_insert"),
         " --no-mcmc": not options.get("mcmc"),

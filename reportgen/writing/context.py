@@ -1,6 +1,7 @@
 """The names that templates can use. docs/house-style.md lists them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from designs.borrowing import blrm_mcmc, polynomial, updating
@@ -10,19 +11,22 @@ from designs.characteristics.random_scenarios import draw
 from designs.conduct import Conduct
 from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
-from designs.step import overruled_by
+from designs.step import overruled_by, own_move
 from designs.tables import Cells, cohort_multiples, ordinary_table
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
-from reportgen.results import software
+from reportgen.numbers import date_of
+from reportgen.results import follow_up, software
 from reportgen.results.boundaries import DoseTable
 from reportgen.results.characteristics import ScenarioResult, is_estimate
-from reportgen.results.decision import Decision
+from reportgen.results.decision import Decision, next_step
 from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
 from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.pending_table import pending_grids, pending_rows
 from reportgen.results.settings import flat_settings
 from reportgen.results.study import Study
+from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
 from reportgen.writing.released import names_of_1_0
 from reportgen.writing.sandbox import offered
@@ -63,6 +67,10 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
                 "at_lowest": None,
             }
         ),
+        "pending_rows": offered(lambda: pending_rows(design)),
+        "pending_grids": offered(lambda: pending_grids(design)),
+        "worked_pending": offered(lambda: worked_pending(design)),
+        "worked_backfill": offered(lambda: worked_backfill(design)),
         "fewest_selected": FEWEST_AT_A_SELECTED_DOSE,
         "grid_sizes": cohort_multiples(design, design.most_at_a_dose)[:_GRIDS_PRINTED],
         "sections": spec.documents.section_numbers,
@@ -82,17 +90,25 @@ def trial_context(
     design, decided = conduct.design, conduct.declined or conduct.decided
     current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
     cells: Cells | None = None
-    if current:
+    if current and not decision.wait_reason:
+        counted = current.patients - current.pending * bool(design.settings.backfill)
         if not current.inserted or not design.may_borrow[design.index(current.dose)]:
-            [cells] = ordinary_table(design, [current.patients], current.dose)
+            [cells] = ordinary_table(design, [counted], current.dose)
         elif table and not table.next_cohort_only:
-            cells = table.cells[current.patients - 1]
+            cells = table.cells[counted - 1]
+    pool, ended_on = follow_up.conflict(conduct), conduct.could_have_ended_on
+    own = own_move(design, conduct.treated) if pool and conduct.treated else decided.move
     return {
         "conduct": conduct,
         "decision": decision,
         "current": current,
         "current_cells": cells,
         "move": Move(decided.move[0]).name.lower(),
+        "own_move": Move(own[0]).name.lower(),
+        "pool": pool,
+        "ending": next_step(conduct, replace(decided, wait=0 * decided.wait)),
+        "room_in_cohort": follow_up.room_in_cohort(conduct),
+        "could_have_ended_on": date_of(ended_on) if ended_on else None,
         "overruled_by": overruled_by(design, decided.states) if current else None,
         "held_by": conduct.held_by(),
         "enrolled": int(conduct.state.enrolled[0]),
@@ -157,7 +173,7 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
     for result in results:
         by_design.setdefault(result.design, []).append(result)
         by_scenario.setdefault(result.scenario, []).append(result)
-    errors = [r.standard_errors for r in results if r.standard_errors]
+    errors = [r.standard_errors for r in results if r.standard_errors and r.trials]
     chances = [
         e
         for found in errors
@@ -204,6 +220,8 @@ def _differences(spec: Spec, name: str) -> dict[str, Any]:
     }
     unused = spec.designs[name].rule.unused_keys
     found |= {key: None for key in primary["design"] if key not in (*other["design"], *unused)}
+    ours, theirs = (vars(d.timing) if d.timing else {} for d in (spec.design, spec.designs[name]))
+    found |= {f"timing.{key}": value for key, value in theirs.items() if ours.get(key) != value}
     if other["insertion"] is None:
         return found | ({"insertion": None} if primary["insertion"] else {})
     before = primary["insertion"] or {}

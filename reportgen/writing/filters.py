@@ -1,6 +1,7 @@
 """The filters that templates use to print numbers and lists."""
 
 import datetime
+import math
 import re
 from collections.abc import Callable, Mapping
 from difflib import SequenceMatcher
@@ -37,7 +38,8 @@ def significant(value: float, digits: int = 4) -> str:
     return numbers.plain(float(f"{value:.{digits}g}"))
 
 
-def date(value: datetime.date) -> str:
+def date(value: datetime.date | str) -> str:
+    value = datetime.date.fromisoformat(value) if isinstance(value, str) else value
     return f"{value.day} {numbers.MONTHS[value.month - 1]} {value.year}"
 
 
@@ -97,6 +99,7 @@ def filters_for(names: DoseNames) -> dict[str, Callable[..., Any]]:
         "percent": numbers.percent,
         "points": lambda difference, decimals=1: numbers.fixed(100 * difference, decimals),
         "per_hundred": lambda mean: numbers.mean_count(100 * mean),
+        "days_for": lambda window, share: math.ceil(round(window * share, 6)),
         "thousands": lambda count: f"{round(count):,}",
         "runs": numbers.runs,
         "listing": numbers.listing,

@@ -16,7 +16,7 @@ def input_warnings(spec: Spec, trial: Trial | None = None) -> list[str]:
 def missing_facts(spec: Spec) -> list[str]:
     """The study facts for which the documents will show a placeholder."""
     names = ["version", "date", "dlt_window_days", "dlt_definition", "evaluability"]
-    names += ["response_definition"] * spec.design.rule.uses_efficacy
+    names += ["response_definition"] * spec.design.uses_responses
     return [
         str(spec.report.at(("study", name), "is not given, so the documents show a placeholder"))
         for name in names

@@ -24,7 +24,7 @@ def reworded(tmp_path, monkeypatch):
     newer = shutil.copytree(resources.TEMPLATES, tmp_path / "newer")
     for name, old, new in (
         ("protocol.md.j2", "will be treated in cohorts of", "come in groups of"),
-        ("parts/decision-tables.md.j2", "| Close the dose if", "| Eliminate the dose if"),
+        ("parts/decision-tables.md.j2", "Close the dose if", "Eliminate the dose if"),
     ):
         text = (newer / name).read_text("utf-8")
         assert old in text

@@ -47,8 +47,7 @@ def test_a_package_is_complete_well_named_reproducible_and_can_be_rerun(locked, 
         )
         assert name.rpartition("/")[2] in pdf_text(home / "index.pdf")
     assert (home / "amendment.pdf").read_bytes() == (locked / "amendment.pdf").read_bytes()
-    window, definition, draft = package.warnings
-    assert "study.dlt_window_days" in window and "study.dlt_definition" in definition
+    [draft] = package.warnings
     assert draft.startswith("This is a draft")
     for algorithm in ("md5", "sha256"):
         lines = [line.split("  ") for line in (home / f"{algorithm}.txt").read_text().splitlines()]

@@ -82,7 +82,8 @@ def test_styles_tables_figures_and_margins(folder, name):
         >= 18
     )
     for table in document.tables:
-        assert table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader")
+        is_cover = table.cell(0, 0).text == "Study"
+        assert bool(table._tbl.xpath("w:tr[1]/w:trPr/w:tblHeader")) != is_cover
         assert len(table._tbl.xpath("w:tr/w:trPr/w:cantSplit")) == len(table.rows)
         room = section.page_width - section.left_margin - section.right_margin
         assert sum(column.width for column in table.columns) <= room * 1.001

@@ -188,8 +188,9 @@ def test_the_real_trial_ends_with_estimates_and_exact_intervals():
 
 
 def test_a_committees_dose_that_skips_untried_doses_says_so(decide):
-    assert "would skip 20 and 40 mg" in decide("1NNN", insertion=INSERTION, insert=60).reason
-    assert "skip" not in decide("1NNN", insertion=INSERTION, insert=15).reason
+    [caution] = decide("1NNN", insertion=INSERTION, insert=60).cautions
+    assert "skips 20 and 40 mg" in caution.message
+    assert not decide("1NNN", insertion=INSERTION, insert=15).cautions
 
 
 def test_a_tie_with_a_full_dose_offers_only_the_dose_that_can_be_given(decide):
