@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, group, highest, lowest
+from designs.arrays import NONE, TOLERANCE, Array, at, group, highest, lowest
 from designs.borrowing import updating
 from designs.borrowing.polynomial import fit_polynomials
 from designs.design import Design
 from designs.special import expit
 from designs.states import States, open_doses
+from designs.step import finds_no_dose
 
 _STATES_AT_ONCE = 8192  # stays in the processor's cache
 
@@ -19,6 +20,7 @@ class Selection(NamedTuple):
     obd: Array
     toxicity: Array  # [dose, state] estimates; NaN at a dose that has none
     efficacy: Array
+    merit: Array  # the OBD has the most
 
 
 def select(design: Design, states: States) -> Selection:
@@ -27,17 +29,19 @@ def select(design: Design, states: States) -> Selection:
     sizes, events = _with_borrowing(design, states)
     mtd = design.rule.own_mtd(states.counts, eligible)
     if mtd is None:
-        toxicity = _toxicity_estimates(design, sizes[0], events[0], eligible)
+        fitted = tried if design.rule.fits_closed_doses else eligible
+        toxicity = _toxicity_estimates(design, sizes[0], events[0], fitted)
         mtd = _closest_to_target(design, toxicity)
     else:
         toxicity = np.where(eligible, events[0] / np.maximum(sizes[0], 1), np.nan)
-    enough = tried
+    enough = eligible if design.rule.fits_closed_doses else tried  # a closed dose is never the MTD
     for option in design.options:
         enough = option.selectable(states, enough)
     if enough is not tried:
         mtd = highest(enough & (np.arange(len(design.doses))[:, None] <= mtd))
     if not design.rule.uses_efficacy:
-        return Selection(mtd, np.full_like(mtd, NONE), toxicity, np.empty((0, len(states))))
+        nothing = np.empty((0, len(states)))
+        return Selection(mtd, np.full_like(mtd, NONE), toxicity, nothing, nothing)
 
     if design.settings.efficacy_estimate == "fractional-polynomial":
         efficacy = _fitted_efficacy(design, states)
@@ -49,9 +53,19 @@ def select(design: Design, states: States) -> Selection:
         & (np.arange(len(design.doses))[:, None] <= mtd)
         & (states.counts[2] >= design.settings.obd_min_responses)
     )
-    best = np.where(allowed, efficacy, -1.0).max(axis=0)
-    obd = lowest(allowed & (efficacy >= best - TOLERANCE))
-    return Selection(mtd, obd, toxicity, np.where(tried, efficacy, np.nan))
+    merit = design.rule.own_obd_score(states.counts)
+    if merit is None:
+        merit = design.rule.merit(toxicity, efficacy)
+    else:
+        allowed &= ~finds_no_dose(design, states) | (at(states.patients, states.current) == 0)
+    efficacy, merit = np.where(tried, [efficacy, merit], np.nan)
+    return Selection(mtd, best_of(merit, allowed), toxicity, efficacy, merit)
+
+
+def best_of(merit: Array, allowed: Array) -> Array:
+    """The allowed dose with the most merit; of those that tie, the lowest."""
+    best = np.where(allowed, merit, -np.inf).max(axis=0)
+    return lowest(allowed & (merit >= best - TOLERANCE))
 
 
 def select_doses(design: Design, states: States) -> tuple[Array, Array]:

@@ -75,6 +75,14 @@ class Timing:
 
 
 @dataclass(frozen=True)
+class Utility:
+    toxicity_weight: float = 0.33
+    excess_weight: float = 1.09
+    neither: float = 40.0
+    both: float = 60.0
+
+
+@dataclass(frozen=True)
 class Settings:
     type: str
     target_toxicity: float
@@ -111,5 +119,7 @@ class Settings:
     close_if_blocked: bool | None = None
     compare_safely: bool | None = None
     min_at_selection: int | None = None
+    obd_method: str | None = None  # None is by response alone
+    utility: Utility | None = None
     pending: Pending | None = None
     backfill: Backfill | None = None

@@ -133,10 +133,16 @@ def join(parts: Sequence[States]) -> States:
     return States(**joined)
 
 
+def doses_in_trial(design: Design, states: States) -> Array:
+    """[dose, state]: planned, or inserted."""
+    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
+    return np.asarray(design.planned[:, None] | (doses == states.inserted))
+
+
 def open_doses(design: Design, states: States) -> Array:
     """[dose, state]: the dose is part of the trial and has not been closed."""
     doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
-    available = (design.planned[:, None] | (doses == states.inserted)) & (doses < states.ceiling)
+    available = doses_in_trial(design, states) & (doses < states.ceiling)
     return np.asarray(available & ~states.futile if len(states.futile) else available)
 
 

@@ -10,8 +10,8 @@ from designs.borrowing import updating
 from designs.design import Design
 from designs.options.base import Plan, Stop, Wait
 from designs.reading import Reading, closed_from, is_futile, read_counts
-from designs.rules.base import Move
-from designs.states import States, open_doses
+from designs.rules.base import Move, Position
+from designs.states import States, doses_in_trial, open_doses
 
 
 @dataclass(frozen=True)
@@ -190,11 +190,25 @@ def _response_rates(states: States) -> Array:
     return np.asarray(states.counts[2] / np.maximum(sizes, 1))
 
 
-def _next_doses(design: Design, states: States, plan: Plan) -> Array:
-    is_open, move = open_doses(design, states), plan.move
+def _position(design: Design, states: States) -> Position:
+    is_open = open_doses(design, states)
     for option in design.options:
         is_open = option.available(states, is_open)
-    doses = np.arange(len(is_open), dtype=np.int8)[:, None]
+    return Position(states.counts, states.current, doses_in_trial(design, states), is_open)
+
+
+def finds_no_dose(design: Design, states: States) -> Array:
+    """For a rule with its own choice of dose: whether it would have none to give."""
+    return np.asarray(
+        design.rule.own_choice(_position(design, states), own_move(design, states)) == NONE
+    )
+
+
+def _next_doses(design: Design, states: States, plan: Plan) -> Array:
+    position, move = _position(design, states), plan.move
+    if (own := design.rule.own_choice(position, move)) is not None:
+        return own[None]
+    is_open, doses = position.is_open, np.arange(len(design.doses), dtype=np.int8)[:, None]
     lower = highest(is_open & (doses < states.current))
     higher = lowest(is_open & (doses > states.current))
     if plan.highest is not None:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from designs.arrays import TOLERANCE, Array
 from designs.borrowing import updating
 from designs.design import Design
-from designs.reading import Reading, read_counts
+from designs.reading import Reading, is_futile, read_counts, too_toxic
 from designs.rules.base import NO_PRIOR, Move, Prior
 from designs.states import States
 from designs.step import step, treat
+
+_MOST_RANKED = 12  # participants at a dose
 
 
 @dataclass(frozen=True)
@@ -108,6 +111,18 @@ def next_cohort_table(design: Design, state: States, size: int) -> Cells:
     futile = after.states.futile[dose].reshape(shape) if len(state.futile) else np.array(False)
     toxic = (after.states.ceiling <= dose).reshape(shape)
     return _cells(patients + size, Reading(after.move.reshape(shape), toxic, futile), *events)
+
+
+def rank_table(design: Design) -> list[dict[str, Any]]:
+    """Empty unless the rule ranks counts. Its ranks hold among these rows alone."""
+
+    def is_open(counts: Array) -> Array:
+        return np.asarray(
+            ~too_toxic(design, counts[0], counts[1], np.array(False)) & ~is_futile(design, counts)
+        )
+
+    most = min(design.most_at_a_dose, max(_MOST_RANKED, design.settings.cohort_size))
+    return design.rule.ranks(cohort_multiples(design, most), is_open)
 
 
 def cohort_multiples(design: Design, most: int) -> list[int]:

@@ -106,8 +106,8 @@ class Participants:
             self._add_slot()
             free = np.vstack([free, np.ones(len(rows), bool)])
         cells = free.argmax(axis=0) * self.trials + rows
-        slots = (self.dose, self.start, self.is_backfill, *self.finish, *self.event)
-        values = (dose, start, as_backfill, *finish[:endpoints], *event[:endpoints])
+        slots: list[Array] = [self.dose, self.start, self.is_backfill, *self.finish, *self.event]
+        values = [dose, start, np.array(as_backfill), *finish[:endpoints], *event[:endpoints]]
         for held, value in zip(slots, values, strict=True):
             held.put(cells, value)
         last = finish[:endpoints].max(axis=0)

@@ -138,7 +138,7 @@ def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCh
         rates, inserted = rates[:, :, endings.states.label], endings.states.inserted
         had = design.planned[:, None] | (np.arange(len(design.doses))[:, None] == inserted)
         mtd = true_mtd(design, rates[0], had)
-        obd = true_obd(rates[1], mtd, had) if design.rule.uses_efficacy else NONE
+        obd = true_obd(design, rates, mtd, had) if design.rule.uses_efficacy else NONE
         measures = summary.judged_measures(design, endings, [mtd], obd) | {
             "correct_mtd_any_dose": endings.mtd == true_mtd(design, rates[0], np.ones_like(had)),
             "no_mtd": endings.mtd == NONE,

@@ -8,6 +8,7 @@ import numpy as np
 
 from designs.arrays import NONE, TOLERANCE, Array, lowest
 from designs.design import Design
+from designs.selection import best_of
 from designs.special import expit, logit
 
 USUAL_RESPONSE_RATE = 0.3  # for our own scenarios, where backfill needs responses
@@ -59,9 +60,10 @@ def true_mtd(design: Design, toxicity: Array, counted: Array) -> Array:
     return np.where(at_lowest > design.settings.high_toxicity + TOLERANCE, NONE, closest)
 
 
-def true_obd(efficacy: Array, mtd: Array, counted: Array) -> Array:
-    allowed = counted & (np.arange(len(efficacy))[:, None] <= mtd)
-    return lowest(allowed & (efficacy >= np.where(allowed, efficacy, -1).max(axis=0) - TOLERANCE))
+def true_obd(design: Design, rates: Array, mtd: Array, counted: Array) -> Array:
+    """`rates` are [endpoint, dose, scenario]."""
+    allowed = design.rule.may_be_true_obd(rates, np.arange(len(design.doses))[:, None] <= mtd)
+    return best_of(design.rule.merit(rates[0], rates[1]), counted & allowed)
 
 
 def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None = None) -> Truth:
@@ -76,7 +78,7 @@ def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None
     mtds = (NONE,) if mtd == NONE else tuple(np.flatnonzero(tied).tolist())
     if scenario.efficacy is not None:
         rates.append(rates_at(scenario.efficacy, design.doses))
-        obd = int(true_obd(rates[1][:, None], np.array(mtds[-1:]), mask)[0])
+        obd = int(true_obd(design, np.array(rates)[:, :, None], np.array(mtds[-1:]), mask)[0])
         if scenario.true_obd is not None and scenario.true_obd in counted:
             obd = design.index(scenario.true_obd)
     return Truth(np.array(rates), mtd, obd, mtds, scenario.correlation)

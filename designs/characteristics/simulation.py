@@ -5,7 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from designs.arrays import Array
-from designs.characteristics.walk import Branches, Collector, Origin, levels
+from designs.characteristics.correlation import responses_given_dlts
+from designs.characteristics.scenarios import Truth
+from designs.characteristics.walk import Brancher, Branches, Collector, Origin, levels
 from designs.design import Design
 from designs.special import binomial_chance
 from designs.states import States
@@ -22,6 +24,10 @@ def blocks(total: int, size: int) -> list[int]:
     return [min(size, total - first) for first in range(0, total, size)]
 
 
+def is_correlated(design: Design, truth: Truth) -> bool:
+    return design.rule.uses_efficacy and bool(truth.correlation)
+
+
 class SharedTrials:
     """Trials under one scenario. Those in the same state travel together, as a count.
 
@@ -29,17 +35,24 @@ class SharedTrials:
     drawing for each trial, and costs no more for a thousand trials than for one.
     """
 
-    def __init__(self, rates: Array, stream: np.random.RandomState) -> None:
-        self.rates, self.stream = rates, stream  # [endpoint, dose]
+    def __init__(self, design: Design, truth: Truth, stream: np.random.RandomState) -> None:
+        self.rates, self.stream, self.given = truth.rates[: design.endpoints], stream, None
+        if is_correlated(design, truth):
+            most = design.settings.cohort_size
+            self.given = responses_given_dlts(self.rates, truth.correlation, most)
 
     def outcomes(self, states: States, sizes: Array, weights: Array) -> Branches:
         parent, events = np.arange(len(states)), np.empty((0, len(states)), np.int16)
         possible = np.arange(sizes.max() + 1)
         for rates in self.rates:
-            chance = binomial_chance(possible[:, None, None], possible[:, None], rates)
-            rows, count, weights = self._deal(
-                weights, chance[:, sizes[parent], states.current[parent]]
-            )
+            size, dose = sizes[parent], states.current[parent]
+            if len(events) and self.given is not None:
+                chances = self.given[:, size, events[0], dose]
+            else:
+                chances = binomial_chance(possible[:, None, None], possible[:, None], rates)[
+                    :, size, dose
+                ]
+            rows, count, weights = self._deal(weights, chances)
             parent, events = parent[rows], np.vstack([events[:, rows], count.astype(np.int16)])
         return Branches(parent, events, weights)
 
@@ -89,20 +102,25 @@ class SingleTrials:
 
 
 def simulate(
-    design: Design, origin: Origin, rates: Array, trials: int, seed: int
+    design: Design, origin: Origin, truth: Truth, trials: int, seed: int
 ) -> Iterator[Collector]:
     """Every scenario and design uses the same seed, so adding one changes no other's results."""
     for block, count in enumerate(blocks(trials, TRIALS_AT_ONCE)):
-        collector, sampler = Collector(design), SharedTrials(rates, random_stream(seed, block))
+        collector, sampler = (
+            Collector(design),
+            SharedTrials(design, truth, random_stream(seed, block)),
+        )
         for level in levels(design, origin, sampler, np.array([count])):
             collector.add(level)
         yield collector
 
 
-def example_trial(design: Design, rates: Array, *seed: int) -> Array:
+def example_trial(design: Design, truth: Truth, *seed: int) -> Array:
     """One trial's cohorts, as rows of dose index, participants, DLTs and responses."""
     origin = Origin.start_of(design)
-    sampler = SingleTrials(rates[:, :, None], *seed)
+    sampler: Brancher = SingleTrials(truth.rates[: design.endpoints, :, None], *seed)
+    if is_correlated(design, truth):
+        sampler = SharedTrials(design, truth, random_stream(*seed))
     states = [level.states for level in levels(design, origin, sampler, np.ones(1, int))]
     totals = np.array([state.counts.sum(axis=(1, 2)) for state in states])
     return np.column_stack([[state.current[0] for state in states[1:]], np.diff(totals, axis=0)])

@@ -15,7 +15,7 @@ from designs.options.min_at_selection import MinAtSelection
 from designs.options.min_to_escalate import MinToEscalate
 from designs.options.no_dose import NoDose
 from designs.options.pending import PendingOutcomes
-from designs.options.rule_settings import EliminationRate, Interval
+from designs.options.rule_settings import EliminationRate, Interval, ObdMethod
 from designs.options.sample_size import SampleSize
 from designs.options.stop_at import StopAt
 from designs.options.titration import Grade2Events, Titration, TitrationCap
@@ -43,4 +43,5 @@ OPTIONS: tuple[type[Option], ...] = (
     MaxPerDose,
     StopAt,
     MinAtSelection,
+    ObdMethod,
 )

@@ -6,7 +6,7 @@ from designs.arrays import NONE, Array, at, highest, lowest
 from designs.options.base import Option, Plan
 from designs.reading import closed_from, table_says
 from designs.rules.base import Move
-from designs.states import States, open_doses
+from designs.states import States, doses_in_trial, open_doses
 
 
 class Backfilling(Option):
@@ -41,7 +41,7 @@ class Backfilling(Option):
         """[dose, state]: open for backfill. `responded` marks the doses that have shown a response."""
         design, counts = self.design, states.rated().counts
         doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
-        in_trial = design.planned[:, None] | (doses == states.inserted)
+        in_trial = doses_in_trial(design, states)
         with_next, above = counts.copy(), np.zeros_like(counts[:, 0])
         for dose in reversed(range(len(doses))):
             with_next[:, dose] += above

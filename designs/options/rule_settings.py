@@ -8,5 +8,9 @@ class EliminationRate(Option):
     changes_conduct = True
 
 
+class ObdMethod(Option):
+    name = "obd_method"
+
+
 class Interval(Option):
     name = "interval"

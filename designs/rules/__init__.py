@@ -2,6 +2,7 @@
 
 from designs.rules.base import Rule
 from designs.rules.boin import Boin
+from designs.rules.boin12 import Boin12
 from designs.rules.boin_et import BoinEt
 from designs.rules.i3_plus_3 import I3Plus3
 from designs.rules.keyboard import Keyboard
@@ -11,6 +12,7 @@ from designs.rules.three_plus_three import ThreePlusThree
 RULES: dict[str, type[Rule]] = {
     "boin": Boin,
     "boin-et": BoinEt,
+    "boin12": Boin12,
     "keyboard": Keyboard,
     "mtpi": Mtpi,
     "mtpi-2": Keyboard,

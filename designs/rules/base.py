@@ -1,10 +1,10 @@
 """What every dosing rule provides, with the behaviour that most of them share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from designs.arrays import Array
 from designs.rules import closing
 from designs.rules.likelihood import boundary
 from designs.settings import Settings
+from designs.utility import merit
 
 EFFICACY_KEYS = frozenset(
     {
@@ -24,6 +25,8 @@ EFFICACY_KEYS = frozenset(
         "efficacy_estimate",
         "obd_min_responses",
         "compare_safely",
+        "obd_method",
+        "utility",
     }
 )
 
@@ -59,6 +62,15 @@ class Partial(NamedTuple):
         return np.asarray(self.patients - self.pending[endpoint] + self.shares[endpoint])
 
 
+class Position(NamedTuple):
+    """Where trials stand. The arrays over doses are [dose, state]."""
+
+    counts: Array
+    current: Array
+    in_trial: Array
+    is_open: Array
+
+
 class Boundaries(NamedTuple):
     escalation: float | None = None
     deescalation: float | None = None
@@ -72,10 +84,12 @@ class Rule(ABC):
     uses_efficacy: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"interval"}
+    fits_closed_doses: ClassVar[bool] = False  # they take part in the isotonic regression
     may_borrow: ClassVar[bool] = True
     takes_pending: ClassVar[bool] = True
     takes_backfill: ClassVar[bool] = False
     fixed_keys: ClassVar[Mapping[str, int]] = {}
+    defaults: ClassVar[Mapping[str, Any]] = {}  # its own, for keys that a spec leaves out
     patients_a_level: ClassVar[int] = 0  # gives a sample size where the spec states none
 
     @abstractmethod
@@ -118,3 +132,24 @@ class Rule(ABC):
     def own_mtd(self, counts: Array, eligible: Array) -> Array | None:
         """The MTD of a rule that does not select by isotonic regression."""
         return None
+
+    def own_choice(self, position: Position, move: Array) -> Array | None:
+        """The next dose, or NONE, of a rule that does not go where its move points."""
+        return None
+
+    def own_obd_score(self, counts: Array) -> Array | None:
+        """[dose, state]: what selects the OBD, for a rule that does not use `merit`."""
+        return None
+
+    def merit(self, dlt: Array, response: Array) -> Array:
+        """The OBD has the most. On true rates it gives the true OBD."""
+        return merit(self.settings, dlt, response)
+
+    def may_be_true_obd(self, rates: Array, up_to_mtd: Array) -> Array:
+        return up_to_mtd
+
+    def ranks(
+        self, sizes: Sequence[int], is_open: Callable[[Array], Array]
+    ) -> list[dict[str, Any]]:
+        """A further table, for a rule that ranks the counts at a dose."""
+        return []

@@ -75,7 +75,7 @@ def test_probabilities_sum_to_one(case, method):
 @given(designs_and_truths(), st.integers(0, 99))
 def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
     design, truth = case
-    path = example_trial(design, truth.rates[: design.endpoints], seed).tolist()
+    path = example_trial(design, truth, seed).tolist()
     cohorts = [Cohort(design.doses[row[0]], *row[1:]) for row in path]
     for number in range(1, len(path)):
         state = replay(design, cohorts[:number]).state
