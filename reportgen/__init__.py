@@ -10,6 +10,7 @@ from reportgen.api import (
     CheckResult,
     boundaries,
     build,
+    calibrate,
     check,
     copy_templates,
     decide,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from reportgen.builds.verify import Verification
     from reportgen.qualification.report import Qualification
     from reportgen.results.boundaries import Boundaries
+    from reportgen.results.calibration import Calibration
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
     from reportgen.submission.package import Package
@@ -39,6 +41,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Boundaries",
     "Build",
+    "Calibration",
     "Changes",
     "CheckResult",
     "Decision",
@@ -53,6 +56,7 @@ __all__ = [
     "__version__",
     "boundaries",
     "build",
+    "calibrate",
     "check",
     "copy_templates",
     "decide",
@@ -70,6 +74,7 @@ __all__ = [
 _RESULT_MODULES = {
     "Boundaries": "results.boundaries",
     "Build": "builds.build",
+    "Calibration": "results.calibration",
     "Changes": "builds.diff",
     "Decision": "results.decision",
     "Lock": "builds.lock",

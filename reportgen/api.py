@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from reportgen.inputs.trial_data.trial import Trial
     from reportgen.qualification.report import Qualification
     from reportgen.results.boundaries import Boundaries
+    from reportgen.results.calibration import Calibration
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
     from reportgen.results.workers import Workers
@@ -115,6 +116,7 @@ def check(
             *input_warnings(loaded, trial),
             *missing_facts(loaded),
             *writer.sentences("surprises"),
+            *_try_search(loaded),
             *_try_own_templates(loaded, trial),
         )
     except InputError as error:
@@ -139,6 +141,13 @@ def _data_problems(
     return ()
 
 
+def _try_search(spec: Spec) -> list[str]:
+    skipped = [point for point in spec.search.points() if point.problems] if spec.search else []
+    return [
+        f"calibrate will skip {len(skipped)} designs, such as: {p.problems[0]}" for p in skipped[:1]
+    ]
+
+
 def _try_word_template(spec: Spec) -> None:
     if spec.style.word_template:
         from reportgen.render.word.docx_file import check_word_template
@@ -158,7 +167,7 @@ def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
 
 def boundaries(spec: FilePath) -> Boundaries:
     """The decision table of the planned doses."""
-    from reportgen.results.boundaries import boundaries_of, planned_tables, with_pending_table
+    from reportgen.results.boundaries import boundaries_of, planned_tables, with_further_tables
     from reportgen.writing.context import design_writer
     from reportgen.writing.notices import input_warnings
 
@@ -166,7 +175,7 @@ def boundaries(spec: FilePath) -> Boundaries:
     tables = planned_tables(loaded.design)
     warnings = [*input_warnings(loaded), *design_writer(loaded, tables).sentences("surprises")]
     found = replace(boundaries_of(loaded.design, tables, warnings), _names=loaded.names)
-    return with_pending_table(found, loaded.design)
+    return with_further_tables(found, loaded.design)
 
 
 @disk_errors()
@@ -200,6 +209,34 @@ def oc(
         found = evaluation.from_the_start(loaded, pool, with_stress=True)
     random = evaluation.under_random_scenarios(loaded, pool)
     return OperatingCharacteristics(found.results, random, warnings, found.stress, loaded.names)
+
+
+@disk_errors()
+def calibrate(
+    spec: FilePath,
+    *,
+    write: FilePath | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> Calibration:
+    """Search the spec's grid of designs. `write` saves the spec with the best settings."""
+    from reportgen.builds.folder import write_files
+    from reportgen.inputs.files import as_utf8
+    from reportgen.inputs.specs.editing import with_values
+    from reportgen.results.calibration import calibration_of
+    from reportgen.writing.context import design_writer
+    from reportgen.writing.notices import input_warnings
+
+    loaded, _ = _load(spec)
+    found, warnings = calibration_of(loaded, _workers(workers, progress)), input_warnings(loaded)
+    if write is not None and found.best:
+        values = {tuple(key.split(".")): value for key, value in found.best.settings.items()}
+        text = with_values(as_utf8(loaded.source).decode(), values)
+        write_files(Path(write).parent, {Path(write).name: text.encode()})
+    elif write is not None:
+        warnings.append(f"{write} was not written, since no design meets the requirements.")
+    summary = design_writer(loaded, [], calibration=found).sentences("calibration")
+    return replace(found, summary=tuple(summary), warnings=tuple(warnings))
 
 
 def decide(

@@ -1,4 +1,5 @@
 import json
+from functools import cache
 from types import SimpleNamespace
 from unittest.mock import patch
 
@@ -11,6 +12,7 @@ from reportgen.cli.main import app
 from reportgen.document.model import Picture
 from reportgen.figures.drawing import Drawing
 from reportgen.qualification import outside_checks, report
+from reportgen.results import grid
 from tests.support.specs import BOIN, BOIN_ET, COHORTS
 
 settings.register_profile(
@@ -40,6 +42,11 @@ def qualification(request, monkeypatch):
     if not request.node.get_closest_marker("qualifies"):
         few = {outside_checks.boin_boundaries: 1, outside_checks.control: 13}
         monkeypatch.setattr(report, "GROUPS", few)
+
+
+@pytest.fixture(autouse=True)
+def remembered_searches(tmp_path_factory, monkeypatch):
+    monkeypatch.setattr(grid, "user_cache_path", cache(tmp_path_factory.mktemp))
 
 
 @pytest.fixture

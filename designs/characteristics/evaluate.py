@@ -10,13 +10,12 @@ from designs import cautions
 from designs.arrays import Array
 from designs.characteristics import exact, summary, timed
 from designs.characteristics.scenarios import Truth
-from designs.characteristics.simulation import simulate
+from designs.characteristics.simulation import is_correlated, simulate
 from designs.characteristics.summary import Characteristics, Estimates
-from designs.characteristics.walk import Endings, Origin
+from designs.characteristics.totals import totals_of
+from designs.characteristics.walk import Origin
 from designs.design import Design
 from designs.states import States, join
-
-_TRIALS_AT_ONCE = 4096  # with their measures, these stay in the processor's cache
 
 Weighted = tuple[States, Array]
 
@@ -75,36 +74,40 @@ def _outcomes(
     insertions_over: int,
     run: Runner,
 ) -> Evaluation:
-    if enumeration := _enumeration(design, origin, method):
-        insertions = None
-        if insertions_over:
+    plain = [index for index, truth in enumerate(truths) if not is_correlated(design, truth)]
+    results: dict[int, Characteristics] = {}
+    seen: list[Weighted] = []
+    if plain and (enumeration := _enumeration(design, origin, method)):
+        found = totals_of(
+            design, enumeration, [truths[i] for i in plain], method.cautions
+        ).results()
+        results |= zip(plain, found, strict=True)
+        if weighed := [truths[i].rates[: design.endpoints] for i in plain if i < insertions_over]:
             states, weights = enumeration.insertions
-            rates = np.array([truth.rates[: design.endpoints] for truth in truths])
-            chances = enumeration.chances(states.counts, weights, rates[:insertions_over])
-            insertions = _distinct([(states, chances.mean(axis=0))])
-        return Evaluation(exact_results(design, enumeration, truths, method.cautions), insertions)
-
-    simulated = run(
-        [
-            partial(_simulated, design, origin, truth, method, index < insertions_over)
-            for index, truth in enumerate(truths)
-        ]
-    )
-    seen = [(found[0], found[1] / insertions_over) for _, found in simulated if found]
-    return Evaluation([result for result, _ in simulated], _distinct(seen) if seen else None)
+            seen.append(
+                (states, enumeration.chances(states.counts, weights, np.array(weighed)).sum(axis=0))
+            )
+    rest = [index for index in range(len(truths)) if index not in results]
+    tasks = [
+        partial(_simulated, design, origin, truths[i], method, i < insertions_over) for i in rest
+    ]
+    for index, (result, insertions) in zip(rest, run(tasks), strict=True):
+        results[index] = result
+        seen += [insertions] if insertions else []
+    shares = [(states, chances / insertions_over) for states, chances in seen]
+    return Evaluation([results[i] for i in sorted(results)], _distinct(shares) if seen else None)
 
 
 def _simulated(
     design: Design, origin: Origin, truth: Truth, method: Method, keep_insertions: bool
 ) -> Simulated:
     tally, sizes, seen = summary.Tally(), set[int](), list[Weighted]()
-    rates = truth.rates[: design.endpoints]
     by_cohort: dict[int, Array] = {-1: np.zeros(len(cautions.OF_A_DECISION))}
     clock = timed.Clock(design, origin, truth) if timed.needs_calendar(design, origin) else None
     if clock:
         blocks = clock.simulate(method.trials, method.seed)
     else:
-        blocks = simulate(design, origin, rates, method.trials, method.seed)
+        blocks = simulate(design, origin, truth, method.trials, method.seed)
     for block in blocks:
         endings = block.endings(design)
         measures = summary.trial_measures(design, endings)
@@ -160,59 +163,3 @@ def _distinct(parts: Sequence[Weighted]) -> Weighted:
         order = np.argsort(-np.log(chances).round(8), kind="stable")
     order = order[chances[order] > 0]
     return states.take(order), chances[order]
-
-
-def exact_results(
-    design: Design, enumeration: exact.Enumeration, truths: Sequence[Truth], watch: bool = True
-) -> list[Characteristics]:
-    endings = enumeration.endings
-    rates = np.array([truth.rates[: design.endpoints] for truth in truths])
-    alike: dict[tuple[tuple[int, ...], int], list[int]] = {}
-    for scenario, truth in enumerate(truths):
-        alike.setdefault((truth.mtds, truth.obd), []).append(scenario)
-    totals: dict[str, Array] = {}
-    sizes = np.unique(endings.states.enrolled)
-    size_chances = np.zeros((len(truths), len(sizes)))
-
-    for first in range(0, len(endings.states), _TRIALS_AT_ONCE):
-        part = _slice(endings, np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
-        chances = enumeration.chances(part.states.counts, part.weight, rates)
-        measures = summary.trial_measures(design, part, watch)
-        sums = summary.weighted_sums(
-            measures | {"sizes": measures["sample_size"] == sizes[:, None]}, chances
-        )
-        size_chances += sums.pop("sizes")
-        for name, values in sums.items():
-            totals[name] = totals.get(name, 0) + values
-        for (mtds, obd), rows in alike.items():
-            judged = summary.judged_measures(design, part, mtds, obd)
-            for name, values in summary.weighted_sums(judged, chances[rows]).items():
-                totals.setdefault(name, np.zeros(len(truths)))[rows] += values
-
-    if watch:
-        totals["decision_cautions"] = np.zeros((len(truths), len(cautions.OF_A_DECISION)))
-    for counts, weight, kinds, _ in enumeration.cautioned:
-        for first in range(0, len(weight), _TRIALS_AT_ONCE):
-            rows_now = slice(first, first + _TRIALS_AT_ONCE)
-            chances = enumeration.chances(counts[..., rows_now], weight[rows_now], rates)
-            totals["decision_cautions"] += chances @ kinds[:, rows_now].T
-
-    return [
-        Characteristics(
-            truth,
-            Estimates(**{name: summary.plain(values[row]) for name, values in totals.items()}),
-            (int(sizes[size_chances[row] > 0].min()), int(sizes[size_chances[row] > 0].max())),
-            states=enumeration.states,
-        )
-        for row, truth in enumerate(truths)
-    ]
-
-
-def _slice(endings: Endings, rows: Array) -> Endings:
-    return Endings(
-        endings.states.take(rows),
-        endings.stop[rows],
-        endings.weight[rows],
-        endings.mtd[rows],
-        endings.obd[rows],
-    )

@@ -58,7 +58,7 @@ class Enumeration:
         return np.asarray(np.exp(chances, out=chances))
 
 
-class _EveryBranch:
+class EveryBranch:
     def __init__(self, endpoints: int, limit: int) -> None:
         self.endpoints, self.limit = endpoints, limit
 
@@ -85,9 +85,13 @@ class _EveryBranch:
         return Branches(parent, choice, (weights / tied)[parent])
 
 
-def _limited_levels(design: Design, origin: Origin, limit: int) -> Iterator[Level]:
+def _every_level(design: Design, origin: Origin, limit: int) -> Iterator[Level]:
+    return levels(design, origin, EveryBranch(design.endpoints, limit), np.ones(1))
+
+
+def _limited(walk: Iterator[Level], limit: int) -> Iterator[Level]:
     count = 0
-    for level in levels(design, origin, _EveryBranch(design.endpoints, limit), np.ones(1)):
+    for level in walk:
         count += len(level.states)
         if count > limit:
             raise TooManyStatesError(limit)
@@ -95,14 +99,20 @@ def _limited_levels(design: Design, origin: Origin, limit: int) -> Iterator[Leve
 
 
 def count_states(design: Design, origin: Origin, limit: int) -> int:
-    return sum(len(level.states) for level in _limited_levels(design, origin, limit))
+    return sum(len(level.states) for level in _limited(_every_level(design, origin, limit), limit))
 
 
 def enumerate_trials(
     design: Design, origin: Origin, limit: int = MOST_STATES, cautions: bool = True
 ) -> Enumeration:
+    return collected(design, origin, _every_level(design, origin, limit), limit, cautions)
+
+
+def collected(
+    design: Design, origin: Origin, walk: Iterator[Level], limit: int, cautions: bool
+) -> Enumeration:
     collector, count = Collector(design if cautions else None), -1  # the origin is not counted
-    for level in _limited_levels(design, origin, limit):
+    for level in _limited(walk, limit):
         count += len(level.states)
         collector.add(level)
     return Enumeration(

@@ -101,7 +101,9 @@ def judged_measures(
 ) -> dict[str, Array]:
     """Each trial's value of the measures that compare it with the true MTDs and OBD."""
     states, mtd = endings.states, mtds[-1]
-    above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(axis=0)
+    above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(
+        axis=0, dtype=np.int16
+    )
     enrolled = states.treated
     measures = {
         "correct_mtd": np.any([endings.mtd == dose for dose in mtds], axis=0),

@@ -1,6 +1,6 @@
 """Run trials to their end. Exact evaluation and simulation differ only in how they branch."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -89,7 +89,22 @@ def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -
     decided = replace(origin.decided, states=replace(origin.state, follow_up=None))
     decided = decided.take(np.zeros(len(weights), int))
     decided.states.label[:] = np.arange(len(weights))
+    return levels_from(design, decided, brancher, weights)
+
+
+def levels_from(
+    design: Design,
+    decided: Step,
+    brancher: Brancher,
+    weights: Array,
+    set_aside: Callable[[Step, Array], None] | None = None,
+) -> Iterator[Level]:
+    """Trials that insert a dose are handed to `set_aside`, if it is given, and not followed."""
     for cohort in count():
+        if set_aside and decided.inserting.any():
+            leaving, staying = np.flatnonzero(decided.inserting), np.flatnonzero(~decided.inserting)
+            set_aside(decided.take(leaving), weights[leaving])
+            decided, weights = decided.take(staying), weights[staying]
         states, choices = decided.states, decided.choices
         parent, choice = np.arange(len(states)), np.zeros(len(states), int)
         if len(choices) > 1:

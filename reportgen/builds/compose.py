@@ -34,8 +34,11 @@ class Composed:
         return {"format": records.FORMAT, "documents": documents}
 
 
-def compose(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Composed:
-    study = gather(spec, trial, mcmc, workers)
+def compose(
+    spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers, remember: bool = True
+) -> Composed:
+    """Without `remember`, a search that this machine has already run is run again."""
+    study = gather(spec, trial, mcmc, workers, remember)
     names = ["protocol", "sap", "appendix"]
     names += ["decision"] * bool(study.under_way) + ["amendment"] * bool(study.amendment)
     writer = study_writer(study)

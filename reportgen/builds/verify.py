@@ -83,7 +83,7 @@ def rebuild(folder: Path, lock: dict[str, Any], workers: Workers) -> Composed:
         if data
         else None
     )
-    return compose(spec, trial, bool(options.get("mcmc")), workers)
+    return compose(spec, trial, bool(options.get("mcmc")), workers, remember=False)
 
 
 def verify_folder(folder: Path, workers: Workers) -> tuple[Verification, Composed | None]:

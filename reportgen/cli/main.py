@@ -142,6 +142,23 @@ def oc(
 
 
 @app.command()
+def calibrate(
+    spec: Spec,
+    write: Annotated[
+        Path | None, Option(metavar="FILE", help="Save the spec with the best settings.")
+    ] = None,
+    workers: Workers = None,
+    as_json: Json = False,
+) -> None:
+    """Search a grid of designs for the best that meets the requirements."""
+    from reportgen.cli import show_choices
+
+    with working(as_json) as progress:
+        result = api.calibrate(spec, write=write, workers=workers, progress=progress)
+    report(result, as_json, lambda: show_choices.calibration(result, write))
+
+
+@app.command()
 def decide(
     spec: Spec,
     data: Data = None,

@@ -63,11 +63,24 @@ def boundaries(found: Boundaries) -> None:
                 if name in rows[0]
             ],
         )
+    if found.ranks:
+        _ranks(found)
+        return
     otherwise = "compare the neighbouring doses" if "effective" in rows[0] else "stay"
     say(
         f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs."
     )
     _pending_table(found)
+
+
+def _ranks(found: Boundaries) -> None:
+    say("Unless it de-escalates, the next cohort gets the nearby dose with the highest rank.")
+    say("From 6 participants, the higher dose takes part only where the table says escalate.")
+    say("From 9, an untried higher dose comes first.")
+    for n, group in groupby(found.ranks, lambda row: row["n"]):
+        lines = [list(line) for _, line in groupby(group, lambda row: row["dlts"])]
+        rows = [[f"DLTs: {line[0]['dlts']}", *(row["rank"] for row in line)] for line in lines]
+        table([f"{n} treated; responses:", *range(n + 1)], [row for row in rows if any(row[1:])])
 
 
 def _pending_table(found: Boundaries) -> None:
@@ -78,7 +91,7 @@ def _pending_table(found: Boundaries) -> None:
     for grid in found._grids:
         table(
             [f"{grid.patients} treated; pending:", *map(runs, grid.pending)],
-            [[f"{runs(dlts)} DLTs", *map(_pending_entry, cells)] for dlts, cells in grid.rows],
+            [[f"DLTs: {runs(dlts)}", *map(_pending_entry, cells)] for dlts, cells in grid.rows],
         )
     if found._grids:
         say("Cut-offs are on the STFT; otherwise stay. An escalation may also wait for follow-up.")
@@ -106,10 +119,15 @@ def characteristics(found: OperatingCharacteristics) -> None:
     for scenario in dict.fromkeys(result.scenario for result in found.results):
         _scenario([result for result in found.results if result.scenario == scenario], found._names)
     for design, results in groupby(found.results, lambda result: result.design):
-        group = list(results)
+        group = sorted(results, key=lambda result: not result.trials)
         if group[0].trials:
-            error = max(max(r.standard_errors["mtd_selection"]) for r in group if r.standard_errors)
+            error = max(
+                max(r.standard_errors["mtd_selection"])
+                for r in group
+                if r.standard_errors and r.trials
+            )
             how = f"{group[0].trials:,} simulated trials a scenario, seed {group[0].seed}"
+            how += " (the uncorrelated ones are exact)" * (not group[-1].trials)
             say(
                 f"{design}: {how}; standard errors of MTD selection up to {fixed(100 * error, 2)} points."
             )
@@ -167,6 +185,8 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     if efficacy:
         rows.append(["", "True response rate", *map(fixed, efficacy), ""])
     rows += [row for result in results for row in _by_dose(result, truth.doses)]
+    best = dict(zip(results[0].doses, map(percent, results[0].benchmark_selection), strict=True))
+    rows.append(["benchmark", "MTD (%)", *map(best.get, truth.doses), ""])
     table(["Design", "Dose", *map(names.level, truth.doses), "None"], rows, stubs=2)
 
     measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
@@ -179,6 +199,7 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
             *(_chance(result, name) for name in measures),
             _chance(result, "insertion") if result.insertion else None,
             fixed(result.sample_size, 1),
+            fixed(result.accuracy, 2),
             *(
                 mean_count(getattr(result, name)) if result.duration_trials else None
                 for name in times
@@ -186,7 +207,7 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
         ]
         for result in results
     ]
-    heads = [*measures.values(), "Dose\ninserted (%)", "Mean\nsize", *times.values()]
+    heads = [*measures.values(), "Dose\ninserted (%)", "Mean\nsize", "Accuracy", *times.values()]
     table(["Design", *heads], summary)
 
 

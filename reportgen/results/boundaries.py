@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from designs.design import Design
-from designs.tables import Cells, ordinary_table, surprises
+from designs.tables import Cells, ordinary_table, rank_table, surprises
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame
@@ -47,8 +47,10 @@ def _rows(design: Design, table: DoseTable) -> list[dict[str, int | None]]:
         }
         if table.at_lowest:
             row["eliminate_lowest"] = table.at_lowest[index].eliminate
+        if design.rule.boundaries.efficacy is not None:
+            row["effective"] = cells.effective
         if design.rule.uses_efficacy:
-            row |= {"effective": cells.effective, "futility": cells.futility}
+            row["futility"] = cells.futility
         rows.append(row)
     return rows
 
@@ -65,6 +67,7 @@ class Boundaries:
     _start: float = field(repr=False)
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
     pending: list[dict[str, Any]] = field(default_factory=list)  # the table for pending outcomes
+    ranks: list[dict[str, Any]] = field(default_factory=list)  # BOIN12's
     _grids: list[PendingGrid] = field(default_factory=list, repr=False)
 
     @property
@@ -83,8 +86,7 @@ class Boundaries:
             result["by_dose"] = [
                 {"dose": json_dose(dose), "table": rows} for dose, rows in self._tables.items()
             ]
-        if self.pending:
-            result["pending"] = self.pending
+        result |= {name: rows for name in ("pending", "ranks") if (rows := getattr(self, name))}
         return result | {"warnings": list(self.warnings)}
 
 
@@ -93,10 +95,10 @@ def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) 
     return Boundaries(*design.rule.boundaries, tuple(warnings), rows, design.start)
 
 
-def with_pending_table(found: Boundaries, design: Design) -> Boundaries:
+def with_further_tables(found: Boundaries, design: Design) -> Boundaries:
     has_grids = design.settings.pending and not design.rule.uses_efficacy
     grids = pending_grids(design) if has_grids else []
-    return replace(found, pending=pending_rows(design), _grids=grids)
+    return replace(found, pending=pending_rows(design), ranks=rank_table(design), _grids=grids)
 
 
 def table_rows(boundaries: Boundaries) -> list[dict[str, Any]]:

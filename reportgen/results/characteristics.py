@@ -1,11 +1,15 @@
 """Operating characteristics as users get them: by design, scenario and dose."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from designs.arrays import NONE
 from designs.cautions import OF_A_DECISION, OF_A_SELECTION
+from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
@@ -63,6 +67,10 @@ class ScenarioResult:
     turned_away: float | None = None
     backfill_patients: list[float] | None = None
     correlation: float = 0.0
+    benchmark_selection: list[float] = field(default_factory=list)
+    benchmark_correct: float = 0.0
+    accuracy: float = 0.0
+    benchmark_accuracy: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -115,6 +123,7 @@ def scenario_result(
     found: Characteristics,
     shown: Sequence[float],
     seed: int,
+    counted: Sequence[float] | None = None,
 ) -> ScenarioResult:
     columns = [design.index(dose) for dose in shown]
 
@@ -139,6 +148,9 @@ def scenario_result(
         errors |= shown_only(duration.standard_errors)
         times = shown_only(duration.means)
         times |= {"duration_quantiles": duration.quantiles, "duration_trials": duration.trials}
+    beside = _beside_benchmark(design, found, counted or design.doses)
+    if found.trials:
+        errors["accuracy"] = beside.pop("accuracy_se")
     return ScenarioResult(
         design=names[0],
         scenario=names[1],
@@ -156,8 +168,30 @@ def scenario_result(
         standard_errors=errors or None,
         correlation=correlation,
         **times,
+        **shown_only(beside),
         **listed(found.estimates),
     )
+
+
+def _beside_benchmark(
+    design: Design, found: Characteristics, counted: Sequence[float]
+) -> dict[str, Any]:
+    """Over the doses among which the design is judged."""
+    judged, target = [design.index(dose) for dose in counted], design.settings.target_toxicity
+    rates, best = found.truth.rates[0, judged].tolist(), np.zeros(len(design.doses))
+    best[judged] = benchmark_selection(tuple(rates), design.largest_sample_size, target)
+    selection = np.array(found.estimates.mtd_selection)[judged]
+    beside = {
+        "benchmark_selection": tuple(best.tolist()),
+        "benchmark_correct": float(sum(best[dose] for dose in found.truth.mtds if dose != NONE)),
+        "accuracy": accuracy(rates, selection.tolist(), target),
+        "benchmark_accuracy": accuracy(rates, best[judged].tolist(), target),
+    }
+    if found.trials:
+        costs = 1 - np.array([accuracy(rates, row, target) for row in np.eye(len(rates)).tolist()])
+        variance = max(selection @ costs**2 - (selection @ costs) ** 2, 0)
+        beside["accuracy_se"] = math.sqrt(variance / found.trials)
+    return beside
 
 
 def is_estimate(result: ScenarioResult, measure: str, design: Design | None = None) -> bool:
@@ -189,6 +223,7 @@ def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
             "true_efficacy",
             "true_mtds",
             "backfill_patients",
+            "benchmark_selection",
             "standard_errors",
             *_BY_DOSE,
         }
@@ -208,7 +243,7 @@ def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
         columns = {
             name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)
         }
-        columns["backfill_patients"] = result.backfill_patients
+        columns |= {n: getattr(result, n) for n in ("backfill_patients", "benchmark_selection")}
         if errors := result.standard_errors:
             columns |= {f"{name}_se": errors.get(name) for name in columns}
         for index, dose in enumerate(result.doses):

@@ -76,6 +76,7 @@ class DoseSummary:
     chance_above_target: float | None = None  # under a uniform prior, without borrowing
     pending: int = 0  # of `patients`. Estimates and intervals leave them out
     backfill: int = 0  # likewise of `patients`
+    utility: float | None = None  # where it selects the OBD
 
 
 @dataclass(frozen=True)
@@ -189,10 +190,8 @@ def _selection(conduct: Conduct) -> Selection:
         finished.counts[1:] = np.minimum(finished.counts[1:], finished.patients)
         return select(design, finished)
 
-    none = np.array([NONE])
-    return Selection(
-        none, none, on_finished(0).toxicity, on_finished(design.endpoints - 1).efficacy
-    )
+    none, first, last = np.array([NONE]), on_finished(0), on_finished(design.endpoints - 1)
+    return Selection(none, none, first.toxicity, last.efficacy, last.merit[:0])
 
 
 def decision_in(trial: Trial) -> Decision:
@@ -257,6 +256,9 @@ def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> Dose
         exact_interval(responses or 0, finished[1]) if any(finished[1:]) else None,
         chance_above_target=min(float(chances_above(target, finished[0])[dlts]), 1)
         if finished[0]
+        else None,
+        utility=estimate(selection.merit)
+        if selection and conduct.design.settings.utility
         else None,
         pending=int(state.follow_up.unfinished[index, 0]) if state.follow_up else 0,
         backfill=0 if state.backfilled is None else int(state.backfilled[index, 0]),

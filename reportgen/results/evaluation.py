@@ -131,7 +131,7 @@ def evaluate_design(
         ) from None
     results = [
         scenario_result(
-            (name, scenario.name), design, result, shown or design.doses, spec.method.seed
+            (name, scenario.name), design, result, shown or design.doses, spec.method.seed, counted
         )
         for scenario, result in zip(scenarios, found.results, strict=True)
     ]

@@ -12,9 +12,11 @@ from designs import history
 from designs.cohort import Cohort
 from designs.pathways import Pathway
 from designs.rules.base import Move
+from designs.tables import rank_table
 from reportgen.numbers import json_dose, plain
 from reportgen.results import characteristics
 from reportgen.results.boundaries import boundaries_of, table_rows
+from reportgen.results.calibration import calibration_rows
 from reportgen.results.evaluation import Sweep
 from reportgen.results.frames import Rows
 from reportgen.results.inserted_dose import InsertedTable
@@ -41,6 +43,11 @@ def results_json(study: Study) -> dict[str, Any]:
         "decision": _numbers_only(under_way.decision.to_dict()) if under_way else None,
         "amendment": None,
     }
+    if study.calibration:
+        result["calibration"] = _numbers_only(study.calibration.to_dict())
+        result["calibration"]["skipped"] = [
+            point["settings"] for point in study.calibration.skipped
+        ]
     if sweep := study.sweep:
         result["sweep"] = {
             "scenario": sweep.scenario,
@@ -127,6 +134,8 @@ def csv_tables(study: Study) -> dict[str, Rows]:
     tables: dict[str, Rows] = {
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
         "pending-table": pending_rows(spec.design),
+        "calibration": calibration_rows(study.calibration) if study.calibration else [],
+        "rank-table": rank_table(spec.design),
         "characteristics-overall": characteristics.overall_rows(study.results),
         "characteristics-by-dose": characteristics.dose_rows(study.results),
         "characteristics-stress": characteristics.overall_rows(study.stress),

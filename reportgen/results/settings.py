@@ -14,6 +14,7 @@ _ALWAYS_LISTED = {"titration", "extra_safe_offset", "max_per_dose", "stop_at"}
 def flat_settings(design: Design) -> dict[str, Any]:
     """Each option under its own name, without the keys that the design does not use."""
     off = {kind.name for kind in OPTIONS} - {option.name for option in design.options}
+    off |= set() if design.settings.utility else {"utility"}
     unused = design.rule.unused_keys | (off - _ALWAYS_LISTED)
     settings, insertion = (
         {name: value for name, value in asdict(part).items() if name not in unused}

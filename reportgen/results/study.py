@@ -8,13 +8,16 @@ from designs.characteristics.timed import example_cohorts
 from designs.cohort import Cohort
 from designs.conduct import Conduct, options, replay
 from designs.pathways import Pathway, pathways
+from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results import evaluation
 from reportgen.results.boundaries import DoseTable, planned_tables
+from reportgen.results.calibration import Calibration, Outcome, calibration_of, outcomes
 from reportgen.results.characteristics import RandomResult, ScenarioResult
 from reportgen.results.decision import Decision, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
+from reportgen.results.grid import measured_in
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
 from reportgen.results.insertion_states import InsertionStates, insertion_states
 from reportgen.results.sensitivity import UnderPrior, under_other_priors
@@ -61,6 +64,18 @@ class Study:
     examples: list[ExampleTrial]
     under_way: UnderWay | None
     stress: list[ScenarioResult]
+    calibration: Calibration | None
+
+    @property
+    def requirements(self) -> list[Outcome]:
+        """How the primary design stands to those of the search."""
+        if (search := self.spec.search) is None:
+            return []
+        results = [result for result in self.results if result.design == PRIMARY]
+        names = [aim.measure for aim in search.requirements]
+        if any(getattr(results[0], name, 0) is None for name in names):
+            return []
+        return outcomes(search, measured_in(results, names))
 
     @property
     def amendment(self) -> Amendment | None:
@@ -72,7 +87,9 @@ class Study:
         return evidence is not None and evidence.sampled is None
 
 
-def gather(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Study:
+def gather(
+    spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers, remember: bool = True
+) -> Study:
     under_way = _under_way(trial, mcmc, workers) if trial else None
     found = evaluation.from_the_start(spec, workers, for_documents=True, with_stress=True)
     return Study(
@@ -85,6 +102,7 @@ def gather(spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers) -> Stu
         _examples(spec),
         under_way,
         found.stress,
+        calibration_of(spec, workers, remember) if spec.search else None,
     )
 
 
@@ -118,7 +136,7 @@ def _examples(spec: Spec) -> list[ExampleTrial]:
         if design.overlaps:
             cohorts = example_cohorts(design, truth, *seed)
         else:
-            path = example_trial(design, truth.rates[: design.endpoints], *seed).tolist()
+            path = example_trial(design, truth, *seed).tolist()
             cohorts = [Cohort(design.doses[row[0]], *row[1:]) for row in path]
         conduct = replay(design, cohorts)
         examples.append(ExampleTrial(scenario.name, conduct, decision_of(conduct)))

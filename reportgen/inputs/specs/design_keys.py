@@ -8,6 +8,7 @@ from pydantic import (
 
 from designs.borrowing.updating import METHODS
 from designs.rules import RULES
+from designs.utility import OBD_METHODS
 from reportgen import limits
 from reportgen.inputs.specs.section import MustBe, Section, key
 from reportgen.inputs.specs.values import (
@@ -81,6 +82,16 @@ class Safeguards(Section):
     )
 
 
+Score = Annotated[float, between(0, 100)]
+
+
+class Utility(Section):
+    toxicity_weight: Annotated[float, between(0, 100)] = key("For `weighted`: w1.", 0.33)
+    excess_weight: Annotated[float, between(0, 100)] = key("w2, above `high_toxicity`.", 1.09)
+    neither: Score = key("For `scored` and BOIN12: the score of no DLT and no response.", 40.0)
+    both: Score = key("The score of both. For BOIN12 the two must sum to 100.", 60.0)
+
+
 class Pending(Section):
     min_complete: Annotated[float, between(0, 1, open_low=True)] = key(
         "Wait while a smaller share of those at the current dose have finished.", 0.51
@@ -114,7 +125,9 @@ class Timing(Section):
 
 class Design(Section):
     type: Annotated[str, one_of(*RULES, near=False)] = key("The dosing rule.")
-    target_toxicity: Annotated[float, between(0.01, 0.7)] = key("The target DLT rate, φ.")
+    target_toxicity: Annotated[float, between(0.01, 0.7)] = key(
+        "The target DLT rate, φ; for BOIN12, the highest acceptable."
+    )
     cohort_size: Annotated[int, whole(1, limits.COHORT_SIZE)] | None = key(
         "Participants in a cohort.", None, shown="required; 3 for 3+3"
     )
@@ -167,14 +180,18 @@ class Design(Section):
     )
     prior: Prior | None = key("Prior information at the planned doses (iBOIN, iBOIN-ET).", None)
     target_efficacy: Probability | None = key(
-        "The target response rate, δ.", None, shown="required for BOIN-ET"
+        "The target response rate, δ; for BOIN12, the lowest acceptable.",
+        None,
+        shown="required for BOIN-ET and BOIN12",
     )
     low_efficacy: Annotated[Probability | None, MustBe("below", "target_efficacy")] = key(
         "A response rate that is too low.", None, shown="0.6δ"
     )
     futility_rate: Probability | None = key("The rate in the futility test.", None, shown="δ")
     futility_cutoff: Annotated[float, between(0, 1, open_low=True)] = key(
-        "Close a dose when Pr(response rate < `futility_rate`) exceeds this.", 0.99
+        "Close a dose when Pr(response rate < `futility_rate`) exceeds this.",
+        0.99,
+        shown="0.99; 0.90 for BOIN12",
     )
     boundaries: StatedBoundaries | None = key(
         "The three BOIN-ET boundaries, stated outright.", None, shown="optimised"
@@ -185,6 +202,10 @@ class Design(Section):
     efficacy_estimate: Annotated[str, one_of("observed", "fractional-polynomial")] = key(
         "The response rates that select the OBD.", "observed"
     )
+    obd_method: Annotated[str, one_of(*OBD_METHODS)] = key(
+        "What BOIN-ET's OBD has most of: response, or a utility of both rates.", "response"
+    )
+    utility: Utility | None = key("The parameters of that utility, and of BOIN12's.", None)
     obd_min_responses: Annotated[int, whole(0, limits.PARTICIPANTS)] = key(
         "The fewest observed responses at a dose that may be the OBD.", 1
     )

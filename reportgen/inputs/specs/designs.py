@@ -25,7 +25,15 @@ from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import plain
 
 # Ignoring one of these would change the trial that the user meant to describe.
-_NEVER_IGNORED = ("titration", "prior", "cutoffs", "elimination_rate", "interval", "compare_safely")
+_NEVER_IGNORED = (
+    "titration",
+    "prior",
+    "cutoffs",
+    "elimination_rate",
+    "interval",
+    "compare_safely",
+    "obd_method",
+)
 _RELATIONS = {"below": operator.lt, "above": operator.gt, "at least": operator.ge}
 
 
@@ -187,7 +195,7 @@ def _apply_rule_keys(
 ) -> None:
     for name in sorted(rule.unused_keys & values.keys()):
         field = design_keys.Design.model_fields.get(name)
-        if values[name] not in (None, field and field.default):
+        if values[name] not in (None, field and field.default, rule.defaults.get(name)):
             complain = report.error if name in _NEVER_IGNORED else report.warn
             path = ("design", name) if field else ("design", "safeguards", name)
             complain(path, f"is not used by a {design.type} design; remove it")
@@ -203,6 +211,9 @@ def _apply_rule_keys(
             )
             complain(("design", name), f"is always {value} in a {design.type} design; remove it")
         values[name] = value
+    for name, value in rule.defaults.items():
+        if name not in design.model_fields_set or values[name] is None:
+            values[name] = value
 
 
 def _check_order(report: Report, values: dict[str, Any]) -> None:

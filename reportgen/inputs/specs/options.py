@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from designs.design import Design
-from designs.settings import Cutoff
+from designs.settings import Cutoff, Utility
 from designs.tables import ordinary_table
 from reportgen.inputs.specs import design_keys
 from reportgen.inputs.specs.report import Report
@@ -30,12 +30,27 @@ def option_values(
         )
         or None,
         "interval": _interval(report, design),
+        "obd_method": None if design.obd_method == "response" else design.obd_method,
+        "utility": _utility(report, design),
     }
     if levels and (cap := values["titration_cap"]) and cap not in levels:
         report.error(
             ("design", "titration", "cap"), f"{plain(cap)} is not a planned dose; give one"
         )
     return values
+
+
+def _utility(report: Report, design: design_keys.Design) -> Utility | None:
+    given, by_utility = design.utility, design.obd_method not in ("response", None)
+    if given is None or None in dict(given).values():
+        return Utility() if by_utility else None
+    if design.type == "boin12" and abs(given.neither + given.both - 100) > 1e-9:
+        message = "neither and both must sum to 100 in BOIN12, so that counts suffice; change one"
+        report.error(("design", "utility"), message)
+    if design.type == "boin-et" and design.obd_method in ("response", "truncated"):
+        message = f"is not used by obd_method {design.obd_method}; choose weighted or scored"
+        report.warn(("design", "utility"), message)
+    return Utility(**dict(given))
 
 
 def _interval(report: Report, design: design_keys.Design) -> tuple[float, ...] | None:

@@ -202,6 +202,29 @@ class Comparison(Section):
     timing: Annotated[dict[str, Any] | None, or_none] = key("`timing` keys, likewise.", {})
 
 
+class Vary(Section):
+    design: dict[str, Any] = key("`design` keys, each with a list of values to try.", {})
+    insertion: Annotated[dict[str, Any] | None, or_none] = key("`insertion` keys, likewise.", {})
+    backfill: Annotated[dict[str, Any] | None, on_or_off] = key("`backfill` keys, likewise.", {})
+    timing: Annotated[dict[str, Any] | None, or_none] = key("`timing` keys, likewise.", {})
+
+
+class Requirement(Section):
+    measure: Name = key("Any single number of an `oc` result, or a kind of caution.")
+    over: Name = key("`mean` or `worst` over the scenarios, or one scenario's name.", "mean")
+    at_least: Annotated[float, between(-1e6, 1e6)] | None = key("Chances are fractions.", None)
+    at_most: Annotated[float, between(-1e6, 1e6)] | None = key("Likewise.", None)
+
+
+class Calibrate(Section):
+    vary: Vary = key("The grid of designs.")
+    require: list[Requirement] = key("What a design must meet.", [], shown="nothing")
+    minimise: Name | None = key(
+        "The measure to make least, as a mean over the scenarios.", None, shown="`sample_size`"
+    )
+    maximise: Name | None = key("Or the one to make most.", None)
+
+
 class Characteristics(Section):
     method: Annotated[str, one_of("auto", "exact", "simulation")] = key(
         "`auto` is exact unless the design has too many states.", "auto"
@@ -259,6 +282,7 @@ class SpecFile(Section):
     )
     random_scenarios: RandomScenarios | None = key("The paper's random scenarios.", None)
     compare: list[Comparison] | None = key("Other designs to evaluate beside the primary.", None)
+    calibrate: Calibrate | None = key("A search for the best design.", None)
     characteristics: Characteristics = key(
         "How operating characteristics are computed.", Characteristics.model_construct()
     )

@@ -20,6 +20,7 @@ from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
+from reportgen.inputs.specs.search import Search, read_search
 from reportgen.inputs.specs.timing import TimeKeys, windows_of
 from reportgen.inputs.specs.yaml_tree import KeyPath, Node, parse_yaml
 from reportgen.problems import InputError, Problem, quoted
@@ -49,6 +50,7 @@ class Spec:
     method: Method
     documents: schema.Documents
     style: HouseStyle
+    search: Search | None = None
 
     @property
     def design(self) -> Design:
@@ -118,6 +120,10 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     if spec.random_scenarios:
         generators = build_generators(report, spec.random_scenarios, primary, target_efficacy)
         _raise_problems(report, expected)
+    standard = not scenarios
+    scenarios = scenarios or standard_scenarios(primary, target_efficacy)
+    search = read_search(report, spec, raw, scenarios)
+    _raise_problems(report, expected)
     how = spec.characteristics
     if how.method == "exact" and any(design.overlaps for design in designs.values()):
         message = "cannot be exact for pending outcomes or backfill, which are simulated"
@@ -129,12 +135,13 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         report.names,
         expected,
         designs,
-        scenarios or standard_scenarios(primary, target_efficacy),
-        not scenarios,
+        scenarios,
+        standard,
         generators,
         Method(how.method, how.trials, how.seed),
         spec.documents,
         style or HouseStyle(),
+        search,
     )
 
 

@@ -1,0 +1,132 @@
+"""The search over designs, against evaluating each design alone."""
+
+import json
+from itertools import product
+
+import pytest
+
+import reportgen
+from reportgen.inputs.specs.editing import REMOVED, with_values
+from reportgen.results import grid
+from tests.support.specs import ET, spec_dict, write_spec
+
+SCENARIOS = [
+    {"name": "Low", "toxicity": [0.05, 0.15, 0.5], "efficacy": [0.1, 0.3, 0.6]},
+    {"name": "Toxic", "toxicity": [0.5, 0.6, 0.7], "efficacy": [0.3, 0.4, 0.5]},
+]
+SIZES, THRESHOLDS = [6, 9, 11, 15], [0, 1]
+VARY = {"design": {"max_patients": SIZES}, "insertion": {"discard_threshold": THRESHOLDS}}
+REQUIRE = [
+    {"measure": "correct_mtd", "over": "mean", "at_least": 0.4},
+    {"measure": "toxic_next_dose", "over": "Toxic", "at_most": 5},
+    {"measure": "above_mtd", "over": "worst", "at_most": 0.6},
+]
+
+
+@pytest.fixture
+def spec(tmp_path):
+    def write(design=None, insertion=None, **more):
+        sections = {"insertion": {"max_patients": 12} | (insertion or {}), "scenarios": SCENARIOS}
+        return write_spec(
+            tmp_path, {"max_patients": 9} | (design or {}), (10, 20, 40), **sections | more
+        )
+
+    return write
+
+
+@pytest.mark.parametrize(
+    ("design", "borrowing"), [({}, "fixed"), ({}, "none"), (ET | {"max_per_dose": 4}, "hedge")]
+)
+def test_a_search_equals_oc_on_each_design(spec, design, borrowing):
+    search = {"vary": VARY, "require": REQUIRE}
+    found = reportgen.calibrate(spec(design, {"borrowing": borrowing}, calibrate=search))
+    assert [point["settings"]["design.max_patients"] for point in found.skipped] == [15, 15]
+    merits = []
+    for point, (size, threshold) in zip(found.designs, product(SIZES[:3], THRESHOLDS), strict=True):
+        assert point.settings == {
+            "design.max_patients": size,
+            "insertion.discard_threshold": threshold,
+        }
+        insertion = {"borrowing": borrowing, "discard_threshold": threshold}
+        low, toxic = reportgen.oc(spec(design | {"max_patients": size}, insertion)).results
+        values = [
+            (low.correct_mtd + toxic.no_mtd) / 2,
+            toxic.cautions["toxic_next_dose"],
+            max(low.above_mtd, toxic.above_mtd),
+        ]
+        assert [outcome.value for outcome in point.requirements] == pytest.approx(values, abs=1e-12)
+        assert point.meets == (values[0] >= 0.4 and values[1] <= 5 and values[2] <= 0.6)
+        costs = [(low.sample_size + toxic.sample_size) / 2, -values[0], *values[1:]]
+        merits.append([round(cost, 10) for cost in costs])
+    for point, own in zip(found.designs, merits, strict=True):
+        beaten = any(other != own and all(map(float.__le__, other, own)) for other in merits)
+        assert point.efficient != beaten
+    meeting = [(own[0], index) for index, own in enumerate(merits) if found.designs[index].meets]
+    assert found.best is (found.designs[min(meeting)[1]] if meeting else None)
+
+
+def test_when_none_meets_the_nearest_is_named(cli, spec):
+    search = {"vary": VARY, "require": [{"measure": "correct_mtd", "at_least": "99%"}]}
+    result = cli("calibrate", spec(calibrate=search), "--json", "--write", "best.yaml")
+    assert (result.code, result.json["best"]) == (1, None)
+    most = max(point["measures"]["correct_mtd"]["mean"] for point in result.json["designs"])
+    assert result.json["nearest"]["measures"]["correct_mtd"]["mean"] == pytest.approx(most)
+    assert "It misses correct selection of the MTD of at least 99%" in result.json["summary"][0]
+    assert "not written" in result.err
+
+
+def test_a_simulated_result_near_a_limit_is_undecided(spec):
+    limit = reportgen.oc(spec()).results[0].correct_mtd
+    require = [{"measure": "correct_mtd", "over": "Low", "at_least": x} for x in (limit, 0.01)]
+    search = {"vary": {"design": {"max_patients": [9]}}, "require": require}
+    found = reportgen.calibrate(spec(calibrate=search, characteristics={"method": "simulation"}))
+    assert [outcome.undecided for outcome in found.designs[0].requirements] == [True, False]
+
+
+@pytest.mark.parametrize(
+    ("search", "words"),
+    [
+        ({"vary": {"design": {key: list(range(20)) for key in "abc"}}}, "8,000 designs"),
+        ({"vary": {"design": {"max_patient": [9, 12]}}}, 'did you mean "max_patients"'),
+        ({"vary": {}}, "varies nothing"),
+        ({"vary": VARY, "maximise": "corect_mtd"}, 'did you mean "correct_mtd"'),
+        ({"vary": VARY, "maximise": "correct_obd"}, "needs a design that uses efficacy"),
+        ({"vary": VARY, "maximise": "accuracy", "minimise": "no_mtd"}, "keep one"),
+        ({"vary": VARY, "require": [{"measure": "no_mtd"}]}, "sets no limit"),
+        ({"vary": VARY, "require": [{"measure": "no_mtd", "at_most": 30}]}, "from 0 to 1"),
+        ({"vary": VARY, "require": [REQUIRE[0] | {"over": "S9"}]}, "Low, Toxic"),
+        (None, "is missing"),
+    ],
+)
+def test_a_search_that_cannot_run_is_refused(spec, search, words):
+    with pytest.raises(reportgen.InputError, match=words):
+        reportgen.calibrate(spec(calibrate=search))
+
+
+def test_the_best_settings_are_written_with_the_comments_kept(cli, tmp_path):
+    sections = spec_dict(calibrate={"vary": {"design": {"max_patients": [6, 9]}}})
+    del sections["design"]
+    design = "design:\n  type: boin  # as agreed\n  target_toxicity: 0.30\n  cohort_size: 3\n  max_patients: 18\n"
+    text = "".join(f"{name}: {json.dumps(keys)}\n" for name, keys in sections.items())
+    (tmp_path / "a.yaml").write_text(f"# Ours\n{design}{text}")
+    assert "best" in cli("calibrate", "a.yaml", "--write", "b.yaml").out
+    assert (tmp_path / "b.yaml").read_text().startswith("# Ours\n" + design.replace("18", "6"))
+
+
+def test_removing_a_key_keeps_the_comments_after_it():
+    text = "a:\n  b: 1  # one\n  c: 2  # two\n  # about d\n  d: 3\n"
+    assert with_values(text, {("a", "c"): REMOVED}) == "a:\n  b: 1  # one\n  # about d\n  d: 3\n"
+
+
+@pytest.mark.drawn
+def test_a_build_remembers_the_search_and_verify_runs_it_again(spec, tmp_path, monkeypatch):
+    path = spec(calibrate={"vary": VARY, "require": REQUIRE}, documents={"formats": "md"})
+    reportgen.calibrate(path)
+    runs, measure = [], grid._measure
+    monkeypatch.setattr(grid, "_measure", lambda *task: runs.append(1) or measure(*task))
+    built = reportgen.build(path, out=tmp_path / "out", workers=1)
+    assert runs == [] and len(built.results["calibration"]["designs"]) == 6
+    assert "search over 6 designs" in (built.folder / "protocol.md").read_text("utf-8")
+    assert "Efficient designs" in (built.folder / "appendix.md").read_text("utf-8")
+    reportgen.lock(built.folder)
+    assert reportgen.verify(built.folder, workers=1).ok and runs
