@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 from reportgen.builds.records import json_bytes
 from reportgen.problems import ReportgenError
-from reportgen.qualification import outside_checks, own_checks, time_checks, variant_checks
+from reportgen.qualification import (
+    choice_checks,
+    outside_checks,
+    own_checks,
+    time_checks,
+    variant_checks,
+)
 from reportgen.qualification.check import Check
 from reportgen.qualification.installation import Integrity, integrity
 from reportgen.qualification.worked_example import worked_example
@@ -20,7 +26,10 @@ from reportgen.writing.writer import Writer, Written
 if TYPE_CHECKING:
     import pandas as pd
 
-OUTSIDE_SOURCES = ("BOIN", "boinet", "iBOIN", "Keyboard", "mTPI")
+OUTSIDE_SOURCES = frozenset(
+    {"BOIN", "boinet", "iBOIN", "Keyboard", "mTPI", "BOIN-AT", "Kojima", "FIND"}
+    | {"TITE-BOIN", "TITE-Keyboard", "simFastBOIN", "BF-BOIN", "BOIN12"}
+)
 # What a missing or damaged file, or a library of the wrong version, gives.
 _BROKEN_INSTALLATION = (ImportError, OSError, AttributeError, TypeError, ValueError, ReportgenError)
 # Each group, with the requirement that fails if the group cannot even be run.
@@ -44,6 +53,10 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     time_checks.pending_tables: 16,
     time_checks.pending_characteristics: 16,
     time_checks.backfill: 17,
+    choice_checks.boin12: 18,
+    choice_checks.utilities: 19,
+    choice_checks.benchmark: 20,
+    choice_checks.calibration: 20,
 }
 
 
