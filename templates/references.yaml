@@ -5,6 +5,10 @@ chen2025:
     Chen K, Chen T-Y, Zhang Y, Lin R, Yuan Y. Practical considerations for using the TITE-BOIN design
     to handle late-onset toxicity or fast accrual in phase I trials. Clinical Cancer Research.
     2025;31(13):2573–2580.
+cheung2011:
+  short: Cheung 2011
+  full: >-
+    Cheung YK. Dose Finding by the Continual Reassessment Method. Chapman & Hall/CRC; 2011.
 fda2021:
   short: FDA 2021
   full: >-
@@ -25,6 +29,12 @@ lin2020:
   full: >-
     Lin R, Yuan Y. Time-to-event model-assisted designs for dose-finding trials with delayed toxicity.
     Biostatistics. 2020;21(4):807–824. doi:10.1093/biostatistics/kxz007
+lin2020b:
+  short: Lin et al. 2020
+  full: >-
+    Lin R, Zhou Y, Yan F, Li D, Yuan Y. BOIN12: Bayesian optimal interval phase I/II trial design for
+    utility-based dose finding in immunotherapy and targeted therapies. JCO Precision Oncology.
+    2020;4:1393–1402. doi:10.1200/PO.20.00257
 liu2015:
   short: Liu and Yuan 2015
   full: >-
@@ -40,6 +50,11 @@ neuenschwander2008:
   full: >-
     Neuenschwander B, Branson M, Gsponer T. Critical aspects of the Bayesian approach to phase I
     cancer trials. Statistics in Medicine. 2008;27(13):2420–2439. doi:10.1002/sim.3230
+oquigley2002:
+  short: O’Quigley et al. 2002
+  full: >-
+    O’Quigley J, Paoletti X, Maccario J. Non-parametric optimal design in dose finding studies.
+    Biostatistics. 2002;3(1):51–56.
 royston1994:
   short: Royston and Altman 1994
   full: >-

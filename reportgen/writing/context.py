@@ -12,9 +12,10 @@ from designs.conduct import Conduct
 from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
 from designs.step import overruled_by, own_move
-from designs.tables import Cells, cohort_multiples, ordinary_table
+from designs.tables import Cells, cohort_multiples, ordinary_table, rank_table
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
+from reportgen.inputs.specs.search import CHANCES
 from reportgen.inputs.specs.spec import Spec
 from reportgen.numbers import date_of
 from reportgen.results import follow_up, software
@@ -67,6 +68,8 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
                 "at_lowest": None,
             }
         ),
+        "rank_table": offered(lambda: rank_table(design)),
+        "chance_measures": CHANCES,
         "pending_rows": offered(lambda: pending_rows(design)),
         "pending_grids": offered(lambda: pending_grids(design)),
         "worked_pending": offered(lambda: worked_pending(design)),
@@ -138,6 +141,8 @@ def study_writer(study: Study) -> Writer:
         "stress": _grouped(study.stress),
         "smallest_difference": SMALLEST_DIFFERENCE,
         "sweep": study.sweep,
+        "calibration": study.calibration,
+        "requirements": study.requirements,
         "random": study.random,
         "generators": spec.generators,
         "random_rates": _random_rates(spec),
@@ -187,6 +192,11 @@ def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
     ]
     return {
         "primary": by_design[PRIMARY],
+        "exact": [r for rs in by_design.values() for r in [r for r in rs if not r.trials][:1]],
+        "simulated": [r for rs in by_design.values() for r in [r for r in rs if r.trials][:1]],
+        "own_obds": any(
+            len({r.true_obd for r in rs if r.obd_selection}) > 1 for rs in by_scenario.values()
+        ),
         "by_design": by_design,
         "by_scenario": by_scenario,
         "doses": sorted({dose for result in results for dose in result.doses}),

@@ -31,7 +31,7 @@ class Written:
 
 
 def _figure_kinds() -> dict[str, Callable[..., None]]:
-    from reportgen.figures import characteristics, flow_chart, timeline, trials
+    from reportgen.figures import calibration, characteristics, flow_chart, timeline, trials
 
     return {
         "flow_chart": flow_chart.flow_chart,
@@ -39,6 +39,7 @@ def _figure_kinds() -> dict[str, Callable[..., None]]:
         "by_scenario": characteristics.by_scenario,
         "sweep": characteristics.sweep,
         "random_curves": characteristics.random_curves,
+        "trade_off": calibration.trade_off,
         "timeline": timeline.timeline,
         "course": trials.course,
         "fitted_curve": trials.fitted_curve,

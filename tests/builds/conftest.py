@@ -4,7 +4,6 @@ import pytest
 
 import reportgen
 from reportgen import resources
-from reportgen.qualification import outside_checks, report
 
 
 @pytest.fixture
@@ -30,9 +29,3 @@ def reworded(tmp_path, monkeypatch):
         assert old in text
         (newer / name).write_text(text.replace(old, new), "utf-8")
     monkeypatch.setattr(resources, "TEMPLATES", newer)
-
-
-@pytest.fixture
-def qualified(monkeypatch):
-    """One group of checks stands for the qualification, which has tests of its own."""
-    monkeypatch.setattr(report, "GROUPS", {outside_checks.control: 13})

@@ -11,7 +11,6 @@ from tests.support.reading import pdf_text
 from tests.support.released import lock_of_1_0
 from tests.support.specs import ROOT, write_spec
 
-pytestmark = pytest.mark.usefixtures("qualified")
 SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
 
 

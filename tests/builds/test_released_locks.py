@@ -15,7 +15,7 @@ LASTING = ["boin-et-hedge", "one-template", "all-templates", "word-template"]
 
 
 @pytest.mark.parametrize("name", LASTING)
-def test_it_verifies_and_packages(name, tmp_path, reworded, qualified):
+def test_it_verifies_and_packages(name, tmp_path, reworded):
     package = reportgen.package(lock_of_1_0(name, tmp_path))  # which refuses unless it verifies
     [protocol] = package.folder.rglob("protocol.pdf")
     assert "treated in cohorts of 3" in " ".join(pdf_text(protocol).split())
