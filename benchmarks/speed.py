@@ -64,6 +64,10 @@ def within_the_process(folder: Path) -> None:
         f"{loop / PLAIN_TRIALS * 1e6 / million:.0f} times",
     )
 
+    boin12 = load_spec(ROOT / "specs/boin12-trial.yaml")
+    taken = seconds(boin12.design, boin12.scenarios[:1], Method("simulation"), 3)
+    print_row("10,000 BOIN12 trials", "0.5 s", f"{taken:.2f} s")
+
     example = load_spec(ROOT / "specs/insertion-boin-et.yaml")
     assert example.design.insertion is not None
     hedge = replace(example.design, insertion=replace(example.design.insertion, borrowing="hedge"))
