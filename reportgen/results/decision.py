@@ -11,6 +11,7 @@ from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
 from designs.conduct import Conduct, Departure, options
+from designs.pathways import Pathway, pathways
 from designs.rules.closing import chances_above
 from designs.selection import Selection, select
 from designs.special import rate_with_tail
@@ -103,6 +104,8 @@ class Decision(NextStep):
     backfill_doses: list[float] = field(default_factory=list)
     pending_participants: list[PendingParticipant] = field(default_factory=list)
     follow_up: AtCurrentDose | None = None
+    cohorts: list[dict[str, Any]] = field(default_factory=list)  # as read; backfill is marked
+    next_outcomes: list[dict[str, Any]] = field(default_factory=list)  # and what each leads to
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -213,9 +216,55 @@ def decision_in(trial: Trial) -> Decision:
         _names=names,
         as_of=trial.data.as_of.isoformat() if trial.data.as_of else None,
         resume_on=date_of(day).isoformat() if (day := trial.conduct.resume_on) else None,
+        cohorts=_cohorts(trial.conduct),
+        next_outcomes=_next_outcomes(trial.conduct),
         pending_participants=pending_participants(trial.conduct),
         **account.fields() if account else {},
     )
+
+
+def _cohorts(conduct: Conduct) -> list[dict[str, Any]]:
+    design, day = conduct.design, conduct.day
+    return [
+        {"cohort": number, "dose": json_dose(group.dose), "backfill": is_backfill}
+        | {
+            name: getattr(group, name)
+            for name in ("patients", "dlts", "responses", "not_evaluable")
+        }
+        | {
+            "pending": sum(
+                p.evaluable and p.is_pending(0, design.windows[0], day or 0) for p in group.people
+            )
+        }
+        for number, group, is_backfill in history.groups(conduct.cohorts)
+    ]
+
+
+def ahead_of(conduct: Conduct, depth: int) -> dict[float, list[Pathway]]:
+    """For each next dose. Nothing is foreseen while outcomes are pending."""
+    offers = [] if conduct.state.has_pending[0] else options(conduct.design, conduct.decided)
+    return {
+        offer.dose: pathways(
+            conduct.design, conduct.state.finished(), offer.dose, offer.size, depth
+        )
+        for offer in offers
+        if offer.dose is not None and not offer.stop
+    }
+
+
+def _next_outcomes(conduct: Conduct) -> list[dict[str, Any]]:
+    return [
+        {
+            "dose": json_dose(dose),
+            "dlts": path.dlts,
+            "responses": path.responses,
+            "inserts": path.inserting,
+            "next_doses": [json_dose(o.dose) for o in path.options if o.dose and not o.stop],
+            "may_stop": any(offer.stop for offer in path.options),
+        }
+        for dose, paths in ahead_of(conduct, 1).items()
+        for path in paths
+    ]
 
 
 def exact_interval(events: int, patients: int) -> list[float]:

@@ -6,8 +6,8 @@ from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.timed import example_cohorts
 from designs.cohort import Cohort
-from designs.conduct import Conduct, options, replay
-from designs.pathways import Pathway, pathways
+from designs.conduct import Conduct, replay
+from designs.pathways import Pathway
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
@@ -15,7 +15,7 @@ from reportgen.results import evaluation
 from reportgen.results.boundaries import DoseTable, planned_tables
 from reportgen.results.calibration import Calibration, Outcome, calibration_of, outcomes
 from reportgen.results.characteristics import RandomResult, ScenarioResult
-from reportgen.results.decision import Decision, decision_in, decision_of
+from reportgen.results.decision import Decision, ahead_of, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.grid import measured_in
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
@@ -119,12 +119,7 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
         amendment = Amendment(dose, before, evidence, table, onward, others)
     outcomes = (design.settings.cohort_size + 1) ** design.endpoints
     depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
-    ahead = {
-        option.dose: pathways(design, conduct.state.finished(), option.dose, option.size, depth)
-        for option in options(design, conduct.decided)
-        if option.dose is not None and not option.stop and not conduct.state.has_pending[0]
-    }
-    return UnderWay(trial, decision_in(trial), ahead, amendment)
+    return UnderWay(trial, decision_in(trial), ahead_of(conduct, depth), amendment)
 
 
 def _examples(spec: Spec) -> list[ExampleTrial]:
