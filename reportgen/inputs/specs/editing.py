@@ -1,12 +1,14 @@
 """Change some values in a spec's text, and keep its comments and its order."""
 
 import io
+import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
-from ruamel.yaml.scalarstring import LiteralScalarString
+from ruamel.yaml.scalarstring import DoubleQuotedScalarString, LiteralScalarString
 
 REMOVED = object()
 
@@ -24,50 +26,71 @@ def _yaml() -> YAML:
 def _styled(value: Any) -> Any:
     if isinstance(value, str) and "\n" in value:
         return LiteralScalarString(value)
+    if isinstance(value, str) and not value[:1].isalnum():
+        return DoubleQuotedScalarString(value)  # within braces, ruamel would leave ":a" bare
     if isinstance(value, list) and not isinstance(value, CommentedSeq):
         value = CommentedSeq(value)
+        value.fa.set_flow_style()
+    if isinstance(value, dict) and any(
+        isinstance(item, int | float | list | dict) for item in value.values()
+    ):
+        value = CommentedMap(value)
         value.fa.set_flow_style()
     return value
 
 
-def _key(section: Mapping[Any, Any], name: str) -> Any:
-    """A key such as the 3 of `cutoffs` is a number in the text."""
-    return next(
-        (key for key in section if str(key) == name), int(name) if name.isdecimal() else name
-    )
+def _key(section: Any, name: str) -> Any:
+    """A key such as the 3 of `cutoffs` is a number in the text, and so is a place in a list."""
+    names = section if isinstance(section, dict) else ()
+    return next((key for key in names if str(key) == name), int(name) if name.isdecimal() else name)
+
+
+def as_typed(text: str) -> Any:
+    """A number or a flag is written bare, and just as it was typed."""
+    if re.fullmatch(r"-?(0|[1-9]\d{0,14})(\.\d{1,14})?|true|false", text):
+        return _yaml().load(text)
+    return text
 
 
 def with_values(text: str, values: Mapping[tuple[str, ...], Any]) -> str:
-    """A key is a path such as ("design", "max_patients"); the value REMOVED takes it out."""
+    """A key is a path such as ("scenarios", "0", "name"); the value REMOVED takes it out."""
     yaml = _yaml()
     root = yaml.load(text) or CommentedMap()
-    for (*parents, name), value in values.items():
+    for path, value in values.items():
         section = root
-        for parent in parents:
-            key = _key(section, parent)
-            if not isinstance(section.get(key), dict):
+        for name, following in pairwise(path):
+            key = _key(section, name)
+            held = section.get(key) if isinstance(section, dict) else section[key]
+            if not isinstance(held, dict | list):
                 if value is REMOVED:
                     break
-                section[key] = CommentedMap()
-            section = section[key]
+                is_list = following == "0"
+                section[key] = held = CommentedSeq() if is_list else CommentedMap()
+            section = held
         else:
-            _set(section, _key(section, name), value)
+            _set(section, _key(section, path[-1]), value)
     written = io.StringIO()
     yaml.dump(root, written)
     return written.getvalue()
 
 
-def _set(section: CommentedMap, key: Any, value: Any) -> None:
-    if value is not REMOVED:
+def _set(section: Any, key: Any, value: Any) -> None:
+    if isinstance(section, list):
+        section[key : key + 1] = [] if value is REMOVED else [_styled(value)]
+    elif value is not REMOVED:
         section[key] = _styled(value)
-        return
-    # The comments that follow a key belong to it, though they are often about the next one.
+    elif key in section:
+        _keep_comments_after(section, key)
+        del section[key]
+
+
+def _keep_comments_after(section: CommentedMap, key: Any) -> None:
+    """The comment lines that follow a key belong to it, though they are about what comes next."""
     keys, after = list(section), section.ca.items.get(key, [None] * 3)[2]
-    if key in section and after and "\n" in after.value.rstrip() and keys.index(key):
+    if after and "\n" in after.value.rstrip() and keys.index(key):
         kept = section.ca.items.setdefault(keys[keys.index(key) - 1], [None] * 4)
         following = after.value[after.value.index("\n") :]
         if kept[2]:
             kept[2].value = kept[2].value.rstrip("\n") + following
         else:
             after.value, kept[2] = following, after
-    section.pop(key, None)

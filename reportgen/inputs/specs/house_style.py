@@ -1,5 +1,8 @@
 """The files that a spec's `documents` section points to."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -14,6 +17,7 @@ from reportgen.resources import TEMPLATE_SUFFIXES, bundled_templates
 BUILD_RECORD = "record/build.json"
 WORDING_FILE = "wording.json"
 _STORED_WORD = "word-template.docx"
+_OUTSIDE = "outside the folder that the workbench was started in; copy it into that folder"
 _FONT_SUFFIXES = (".ttf", ".otf", ".ttc")
 
 
@@ -25,12 +29,35 @@ class HouseStyle:
     wording: Wording = field(default_factory=bundled_wording)  # what `templates` override
 
 
+_confinement: ContextVar[tuple[Path, Path] | None] = ContextVar("confinement", default=None)
+
+
+@contextmanager
+def confined(base: Path, root: Path) -> Iterator[None]:
+    """For a spec from the workbench: its paths start at `base`, and may not leave `root`."""
+    token = _confinement.set((base, root.resolve()))
+    try:
+        yield
+    finally:
+        _confinement.reset(token)
+
+
+def _is_allowed(path: Path) -> bool:
+    confinement = _confinement.get()
+    try:
+        return confinement is None or path.resolve().is_relative_to(confinement[1])
+    except (OSError, ValueError, RuntimeError):
+        return False
+
+
 def files_in(folder: Path, suffixes: tuple[str, ...], most_bytes: int) -> dict[str, Source]:
     paths = {
         path.relative_to(folder).as_posix(): path
         for path in folder.rglob("*")
         if path.suffix.lower() in suffixes and path.is_file() and not path.name.startswith(".")
     }
+    if outside := [name for name, path in paths.items() if not _is_allowed(path)]:
+        raise InputError(Problem(outside[0], f"is a link that leads {_OUTSIDE}"))
     return {name: read_file(paths[name], most_bytes) for name in sorted(paths)}
 
 
@@ -65,24 +92,29 @@ def style_in(folder: Path) -> HouseStyle:
 
 
 def read_house_style(report: Report, documents: schema.Documents, folder: Path) -> HouseStyle:
-    if folder.resolve().name == "inputs" and (folder.resolve().parent / BUILD_RECORD).is_file():
+    if confinement := _confinement.get():
+        folder = confinement[0]
+    elif folder.resolve().name == "inputs" and (folder.resolve().parent / BUILD_RECORD).is_file():
         return stored_style(folder)  # a build's copy of a spec goes with the build's copies
     paths: dict[str, Path | None] = {}
     for name in ("word_template", "templates", "fonts"):
         given, wants_file = getattr(documents, name), name == "word_template"
         path = folder / given.replace("\\", "/") if given else None
-        if path and not _exists(path, wants_file):
+        if path and not _is_allowed(path):
+            report.error(("documents", name), f"lies {_OUTSIDE}")
+            path = None
+        elif path and not _exists(path, wants_file):
             message = f"there is no {'file' if wants_file else 'folder'} {quoted(given)}"
             report.error(("documents", name), f"{message}; give its path from the spec's folder")
             path = None
         paths[name] = path
     try:
         style = read_style(**paths)
+        if paths["templates"]:
+            _check_overrides(report, style, paths["templates"])
     except InputError as error:
         report.problems.extend(error.problems)
         return HouseStyle()
-    if paths["templates"]:
-        _check_overrides(report, style, paths["templates"])
     return style
 
 

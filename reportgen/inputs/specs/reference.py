@@ -19,7 +19,6 @@ def json_schema() -> dict[str, Any]:
     for part in (schema, *parts.values()):
         part.pop("description", None)
         for field in part["properties"].values():
-            field.pop("default_text", None)
             field.pop("title", None)
             if field.get("type") == "array" and "$ref" not in field["items"]:
                 field["type"] = ["array", "string", "number"]  # one value stands for a list of one

@@ -122,7 +122,8 @@ def _text(most: int) -> Any:
                 raise ValueError(f"has the control character U+{ord(char):04X}; delete it")
         return text if most > limits.NAME_CHARACTERS else re.sub(r"\s*\n\s*", " ", text)
 
-    return PlainValidator(read, json_schema_input_type=_typed({"type": ["string", "number"]}))
+    schema = {"type": ["string", "number"], "maxLength": most}
+    return PlainValidator(read, json_schema_input_type=_typed(schema))
 
 
 def _flag(value: Any) -> bool:
