@@ -214,6 +214,19 @@ def build(
     report(result, as_json, lambda: show_builds.build(result))
 
 
+@app.command("app")
+def workbench(
+    spec: Annotated[Path | None, Argument(metavar="[SPEC]", help="A spec to start from.")] = None,
+    port: Annotated[int, Option(metavar="N", help="Default: any free port.")] = 0,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Design and run a trial in your browser, on this machine alone."""
+    from reportgen.app.server import serve
+
+    with working(False):
+        serve(spec, port, open_browser=not no_browser)
+
+
 @app.command()
 def lock(folder: Folder, as_json: Json = False) -> None:
     """Freeze a build."""

@@ -1,0 +1,1 @@
+"""The workbench: the public calls, behind a page in the browser."""
