@@ -28,7 +28,11 @@ def main() -> None:
         ):
             search = {"vary": VARY, "require": REQUIRE}
             spec = write_spec(
-                Path(folder, "spec.yaml"), 5, {}, insertion=insertion, calibrate=search
+                Path(folder, "spec.yaml"),
+                5,
+                {"max_patients": 30},
+                insertion=insertion,
+                calibrate=search,
             )
             taken, megabytes, _ = run_command("calibrate", spec, "--json")
             print_row(

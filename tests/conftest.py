@@ -25,6 +25,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share something slow to make go to one worker."""
+    for item in items:
+        for shared in ("efficacy_build", "browser", "everything_on"):
+            if shared in item.fixturenames or shared in item.name:
+                item.add_marker(pytest.mark.xdist_group(shared))
+                break
+
+
 _drawn = patch.object(Drawing, "picture", Drawing.picture)
 
 

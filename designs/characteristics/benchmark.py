@@ -5,6 +5,7 @@ their rates. The doses closest to the target are a run with the last count at or
 the first count above it, or both.
 """
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -21,9 +22,9 @@ def benchmark_selection(rates: tuple[float, ...], size: int, target: float) -> t
     steps = _steps(np.array(rates)[order], size)
     doses, counts = len(rates), np.arange(size + 1)
     aim = Fraction(repr(target)) * size
-    distance = np.array([abs(count - aim) * aim.denominator for count in range(size + 1)], object)
-    is_low = counts <= int(aim)
-    nearer = np.sign(distance[None] - distance[:, None]).astype(int)  # 1: the row's count is nearer
+    is_low, sums = counts <= int(aim), counts[:, None] + counts
+    # Of a low count and a high one, 1 where the low one is nearer. Whole numbers keep it exact.
+    nearer = (sums > math.floor(2 * aim)).astype(int) - (sums < math.ceil(2 * aim))
     crosses = is_low[:, None] & ~is_low[None]
     ending, starting = _runs(steps)
     runs = np.zeros((doses, doses))  # [first, last]: the chance that just these doses are closest
