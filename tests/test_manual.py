@@ -26,7 +26,12 @@ def text_of(path):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(console|python)", text_of(p))], ids=lambda p: p.stem
+    "page",
+    [
+        pytest.param(page, id=page.stem, marks=[pytest.mark.slow] * (page.stem == "tutorial"))
+        for page in PAGES
+        if re.search("```(console|python)", text_of(page))
+    ],
 )
 def test_the_commands_of_a_page(page, cli, tmp_path):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
@@ -66,7 +71,7 @@ def test_the_json_schema_accepts_our_specs_and_no_unknown_key():
 
 def test_every_command_and_limit_is_documented():
     assert all(
-        f"`{command.callback.__name__}" in text_of(DOCS / "commands.md")
+        f"`{command.name or command.callback.__name__}" in text_of(DOCS / "commands.md")
         for command in app.registered_commands
     )
     page = text_of(DOCS / "limits.md")

@@ -101,7 +101,7 @@ def _settings(study: Study) -> dict[str, Any]:
                 if isinstance(value, dict)
                 else value
                 for name, value in vars(scenario).items()
-                if name != "name"
+                if name != "name" and (name != "correlation" or value)
             }
             for scenario in spec.scenarios
         },

@@ -80,6 +80,7 @@ def test_an_unlocked_build_is_refused(built):
         reportgen.package(built)
 
 
+@pytest.mark.slow
 def test_a_rerun_survives_a_code_page_distant_templates_and_unnamed_cohorts(
     tmp_path, tmp_path_factory, cli
 ):
@@ -102,11 +103,13 @@ def test_a_rerun_survives_a_code_page_distant_templates_and_unnamed_cohorts(
 
 
 @pytest.mark.parametrize("name", ["word-template", "all-templates"])
+@pytest.mark.slow
 def test_a_rerun_of_an_older_lock_gives_its_own_wording(name, tmp_path, tmp_path_factory, cli):
     folder = lock_of_1_0(name, tmp_path_factory.mktemp("old"))
     assert follow_the_instructions(reportgen.package(folder), tmp_path, cli) == text_of(folder)
 
 
+@pytest.mark.slow
 def test_a_pdf_that_the_build_did_not_write_is_not_shipped(tmp_path):
     def build(target, formats, out):
         spec = write_spec(
@@ -122,6 +125,7 @@ def test_a_pdf_that_the_build_did_not_write_is_not_shipped(tmp_path):
     assert "closest to the target of 0.25" in " ".join(pdf_text(protocol).split())
 
 
+@pytest.mark.slow
 def test_a_package_holds_no_identifier_or_date_and_reruns_to_the_same_memo(
     tmp_path_factory, tmp_path, cli
 ):

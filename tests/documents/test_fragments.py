@@ -50,6 +50,7 @@ def test_templates_keep_to_one_sentence_a_line():
             assert line.startswith("|") or not re.search(r"[\w)]\. [A-Z]", prose), (path.name, line)
 
 
+@pytest.mark.slow
 def test_each_template_of_1_0_works_alone_among_ours():
     spec = make_spec(
         RULES_OF_1_0, insertion={}, compare=[{"name": "C", "design": {"stop_at": 9}}], **SMALL

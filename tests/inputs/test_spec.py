@@ -44,7 +44,7 @@ def test_every_problem_is_reported_at_once_with_its_line():
         "doses must rise",
         "write 0.30",
         'did you mean "cohort_size"',
-        "first on line 21",
+        "first on line 40",
         "3 rates for 4",
     ]
     for (_, _, message), hint in zip(found, hints, strict=True):

@@ -222,6 +222,7 @@ def test_results_do_not_depend_on_the_number_of_workers(files):
 
 @pytest.mark.drawn
 @pytest.mark.parametrize(("name", "as_of"), [("pending", "2026-11-23"), ("backfill", "2026-05-18")])
+@pytest.mark.slow
 def test_an_example_builds_verifies_and_reruns_from_its_package(cli, tmp_path, name, as_of):
     quick = "characteristics: {trials: 100}\ndocuments: {formats: md}\n"
     (tmp_path / "spec.yaml").write_text((ROOT / f"specs/{name}-trial.yaml").read_text() + quick)
