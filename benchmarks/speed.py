@@ -15,7 +15,7 @@ from reportgen.inputs.specs.spec import load_spec
 from tests.support.plain_trial import by_simulation
 
 RATES = [0.05, 0.10, 0.20, 0.30, 0.45, 0.60]
-PLAIN_TRIALS = 10_000
+PLAIN_TRIALS = 2_000
 
 
 def seconds(design: Design, scenarios: list[Scenario], method: Method, repeats: int = 5) -> float:
@@ -42,14 +42,16 @@ def within_the_process(folder: Path) -> None:
         f"{10 * (seconds(design, scaled, Method('exact')) - one):.2f} ms",
     )
 
-    for name in ("insertion-boin", "insertion-boin-et"):
-        spec = load_spec(ROOT / f"specs/{name}.yaml")
+    spec = load_spec(ROOT / "specs/insertion-boin.yaml")
+    for name, watched, scenarios in (
+        ("case", design, [case]),
+        ("example", spec.design, spec.scenarios),
+    ):
         with_them, without = (
-            seconds(spec.design, spec.scenarios, Method("exact", cautions=on), 3)
-            for on in (True, False)
+            seconds(watched, scenarios, Method("exact", cautions=on)) for on in (True, False)
         )
         print_row(
-            f"`{name}` exactly, with cautions", "1.3 times", f"{with_them / without:.2f} times"
+            f"The {name} exactly, with cautions", "1.3 times", f"{with_them / without:.2f} times"
         )
 
     million = seconds(design, [case], Method("simulation", 1_000_000))

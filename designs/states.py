@@ -74,6 +74,7 @@ class States:
             return self
         counts = self.counts.copy()
         counts[0] -= self.follow_up.pending[endpoint]
+        counts[1:] = np.minimum(counts[1:], counts[0])  # the other endpoint may have more finished
         return replace(self, counts=counts, follow_up=None)
 
     def rated(self) -> States:

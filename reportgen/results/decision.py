@@ -188,12 +188,8 @@ def _selection(conduct: Conduct) -> Selection:
     if not state.has_pending[0]:
         return select(design, state)
 
-    def on_finished(endpoint: int) -> Selection:
-        finished = state.finished(endpoint)
-        finished.counts[1:] = np.minimum(finished.counts[1:], finished.patients)
-        return select(design, finished)
-
-    none, first, last = np.array([NONE]), on_finished(0), on_finished(design.endpoints - 1)
+    none = np.array([NONE])
+    first, last = (select(design, state.finished(e)) for e in (0, design.endpoints - 1))
     return Selection(none, none, first.toxicity, last.efficacy, last.merit[:0])
 
 
@@ -318,7 +314,7 @@ def _borrowing(conduct: Conduct) -> Borrowing | None:
     design, state = conduct.design, conduct.state
     if conduct.at_insertion is None or not design.may_borrow[state.inserted[0]]:
         return None
-    state = state.rated()
+    state = state.finished()  # no model is fitted to a pending outcome
     fitted_to = state if updating.updates(design) else conduct.at_insertion
     patients, dlts = state.counts[:2, state.inserted[0]]
     borrowed = []

@@ -115,7 +115,8 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
         before = decision_of(replay(trial.spec.design, earlier, may_insert=False))
         onward = evaluation.onward(trial, workers)
         evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)
-        others = under_other_priors(trial, evidence, table, workers) if evidence else {}
+        goes_on = table.cells and (conduct.wait or ahead_of(conduct, 1))
+        others = under_other_priors(trial, evidence, table, workers) if evidence and goes_on else {}
         amendment = Amendment(dose, before, evidence, table, onward, others)
     outcomes = (design.settings.cohort_size + 1) ** design.endpoints
     depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1

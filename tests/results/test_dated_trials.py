@@ -98,6 +98,19 @@ def test_an_insertion_waits_for_complete_data(decide, files):
         reportgen.decide(*given, as_of=TODAY, insert=15)
 
 
+def test_an_amendment_while_the_new_dose_has_outcomes_pending(files, tmp_path):
+    rows = [*cohort(1, 10, 100), *cohort(2, 20, 60, 2)]
+    quick = {"characteristics": {"trials": 20}, "documents": {"formats": "md"}, "levels": (10, 20)}
+    keys = quick | {"insertion": {"borrowing": "hedge"}}
+    before = reportgen.decide(*files(rows, TITE, **keys), as_of=TODAY).borrowing.toxicity
+    given = files([*rows, *cohort(3, 15, 5)], TITE, **keys)
+    built = reportgen.build(*given, as_of=TODAY, out=tmp_path / "out", mcmc=False)
+    decision = built.results["decision"]
+    assert decision["wait_reason"] == "borrowing"
+    assert decision["borrowing"]["toxicity"]["skeleton"] == pytest.approx(before.skeleton)
+    assert "when no outcome is pending" in (built.folder / "amendment.md").read_text("utf-8")
+
+
 def test_a_late_dlt_closes_a_dose_that_was_left(decide):
     rows = [*cohort(1, 10, 200), *[row(2, 20, 40, "Y", 27)] * 3, *cohort(3, 40, 20)]
     found = decide(rows, TITE)
