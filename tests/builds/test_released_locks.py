@@ -52,3 +52,9 @@ def test_data_that_1_0_misread_are_a_listed_correction(tmp_path, cli):
     assert result.code == 1
     for words in ("files are intact", "could misread a data file", "Release 1.0.0 reproduces"):
         assert words in result.out
+
+
+def test_a_lock_with_tied_true_mtds_is_told_of_the_correction(tmp_path):
+    found = reportgen.verify(lock_of_1_0("tied-mtds", tmp_path))
+    assert (found.ok, found.intact) == (False, True)
+    assert ["All are now correct" in c["reason"] for c in found.corrections] == [True]
