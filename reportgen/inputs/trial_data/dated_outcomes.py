@@ -27,11 +27,7 @@ class DatedOutcomes:
         table = self.table
         if role not in table.columns:
             return None
-        text, end = table.cell(row, role), self.window_end(role, start)
-        if text in ("", ".") and table.lists(
-            table.expected.section.blank_is_no, table.columns[role]
-        ):
-            text = "0"
+        text, end = table.answer(row, role), self.window_end(role, start)
         had = cells.flag(text)
         if had is None and needed and not (role == "response" and cells.says_not_evaluable(text)):
             self._refuse_unless_pending(row, role, text, end)

@@ -56,6 +56,11 @@ class Table:
         index = self.columns.get(column, len(row[1])) if isinstance(column, str) else column
         return row[1][index].removeprefix("'") if index < len(row[1]) else ""
 
+    def answer(self, row: Row, role: str) -> str:
+        """The cell, with a blank as no where the spec says that it means so."""
+        text, listed = self.cell(row, role), self.expected.section.blank_is_no
+        return "0" if text in ("", ".") and self.lists(listed, self.columns[role]) else text
+
     def at(self, line: int | None, column: str | int | None, message: str) -> Problem:
         index = self.columns.get(column) if isinstance(column, str) else column
         parts = [f"row {line}"] * bool(line)

@@ -110,13 +110,11 @@ class RowReader:
         table = self.table
         if role not in table.columns:
             return None
-        text, index = table.cell(row, role), table.columns[role]
-        if text in ("", ".") and table.lists(self.expected.section.blank_is_no, index):
-            text = "0"
+        text = table.answer(row, role)
         try:
             return reader(text)
         except ValueError as error:
-            message, header = str(error), table.names[index]
+            message, header = str(error), table.names[table.columns[role]]
             if not text and role in ("dlt", "response", "evaluable", "not_evaluable"):
                 message += f". If a blank here means no, {mends.add(mends.blank_is_no(header))}"
             table.refuse(row[0], role, message)
