@@ -12,7 +12,7 @@ from designs.arrays import NONE
 from designs.characteristics.walk import Origin, UnderWay
 from designs.cohort import Cohort
 from designs.design import Design
-from designs.follow_up import with_cohort_scored
+from designs.follow_up import days_for, with_cohort_scored
 from designs.options.base import Stop, Wait
 from designs.states import States, open_doses, opening_state
 from designs.step import Step, cohort_sizes, insert, step
@@ -94,7 +94,7 @@ class Conduct:
             return None
         shares = {1.0, design.settings.pending.min_follow_up if design.settings.pending else 1.0}
         days = sorted(
-            entry.person.start + math.ceil(round(share * window, 6))
+            entry.person.start + days_for(window, share)
             for entry in history.pending_on(design, self.cohorts, today)
             for window in design.windows[: design.endpoints]
             for share in shares

@@ -1,5 +1,6 @@
 """What is known of trials on a given day. Real trials and simulated ones are seen through this."""
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -26,6 +27,11 @@ class Followed(NamedTuple):
         shape = states.patients.shape
         cells = self.dose.astype(np.intp) * shape[1] + self.state
         return np.bincount(cells, weights, shape[0] * shape[1]).reshape(shape)
+
+
+def days_for(window: int, share: float) -> int:
+    """The whole days of follow-up that reach this share of a window."""
+    return math.ceil(round(window * share, 6))
 
 
 def shares_of(design: Design, followed: Followed) -> tuple[Array, Array]:

@@ -1,7 +1,6 @@
 """The filters that templates use to print numbers and lists."""
 
 import datetime
-import math
 import re
 from collections.abc import Callable, Mapping
 from difflib import SequenceMatcher
@@ -9,6 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from designs.follow_up import days_for
 from reportgen import numbers
 from reportgen.document.escaping import escape
 from reportgen.document.record import MATH_MARKS
@@ -99,7 +99,7 @@ def filters_for(names: DoseNames) -> dict[str, Callable[..., Any]]:
         "percent": numbers.percent,
         "points": lambda difference, decimals=1: numbers.fixed(100 * difference, decimals),
         "per_hundred": lambda mean: numbers.mean_count(100 * mean),
-        "days_for": lambda window, share: math.ceil(round(window * share, 6)),
+        "days_for": days_for,
         "or_dash": lambda value: "–" if value is None else value,
         "upper_first": lambda text: text[:1].upper() + text[1:],
         "lower_first": lambda text: text if text[1:2].isupper() else text[:1].lower() + text[1:],
