@@ -125,7 +125,7 @@ class Conduct:
     @property
     def backfill_doses(self) -> list[float]:
         """Below both the current dose and the next. None while the trial waits for complete data."""
-        going = [o.dose for o in options(self.design, self.decided) if o.dose and not o.stop]
+        going = doses_given(options(self.design, self.decided))
         if not self.design.settings.backfill or not (going or self.wait) or self.wait > Wait.COHORT:
             return []
         is_open = history.backfill_doses(self.design, self.state, self.cohorts, self.day)
@@ -147,6 +147,11 @@ class CannotInsertError(Exception):
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
         self.reason = reason  # "closed", "full" or "pending"
+
+
+def doses_given(offers: Sequence[Offer]) -> list[float]:
+    """Those of the offers with which the trial goes on."""
+    return [offer.dose for offer in offers if offer.dose is not None and not offer.stop]
 
 
 def options(design: Design, decided: Step, row: int = 0) -> list[Offer]:
@@ -285,7 +290,7 @@ def _departures(
         found.append(Departure(number, kind, cohort.dose, tuple(doses), *sizes))
 
     proposed = [design.doses[decided.choices[0, 0]]] if decided.inserting[0] else []
-    expected = [o.dose for o in options(design, plain) if o.dose is not None and not o.stop]
+    expected = doses_given(options(design, plain))
     if adding:
         state = replace(state, inserted=np.array([dose], np.int8))
     elif proposed:

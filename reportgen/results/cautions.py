@@ -8,7 +8,7 @@ import numpy as np
 
 from designs import cautions, history
 from designs.arrays import NONE
-from designs.conduct import Conduct, options
+from designs.conduct import Conduct, doses_given, options
 from designs.reading import calls_down
 from designs.rules.base import Move
 from designs.selection import select
@@ -26,7 +26,7 @@ class Caution:
 
 def cautions_of(conduct: Conduct, if_counted: Callable[[], dict[str, Any]]) -> list[Caution]:
     """`if_counted` gives the next step if every DLT counted."""
-    going = [o.dose for o in options(conduct.design, conduct.decided) if o.dose and not o.stop]
+    going = doses_given(options(conduct.design, conduct.decided))
     found = []
     if conduct.state.enrolled[0] and not conduct.wait:
         found += [c for dose in going for c in _of_next_dose(conduct, dose)]

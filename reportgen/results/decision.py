@@ -10,7 +10,7 @@ from designs import history
 from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
-from designs.conduct import Conduct, Departure, options
+from designs.conduct import Conduct, Departure, doses_given, options
 from designs.pathways import Pathway, pathways
 from designs.rules.closing import chances_above
 from designs.selection import Selection, select
@@ -255,7 +255,7 @@ def _next_outcomes(conduct: Conduct) -> list[dict[str, Any]]:
             "dlts": path.dlts,
             "responses": path.responses,
             "inserts": path.inserting,
-            "next_doses": [json_dose(o.dose) for o in path.options if o.dose and not o.stop],
+            "next_doses": [json_dose(given) for given in doses_given(path.options)],
             "may_stop": any(offer.stop for offer in path.options),
         }
         for dose, paths in ahead_of(conduct, 1).items()

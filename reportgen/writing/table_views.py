@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
+from designs.conduct import doses_given
 from designs.pathways import Pathway
 from designs.rules.base import Move
 from designs.tables import Cells
@@ -110,7 +111,7 @@ class PathwayRow:
 
 
 def _outcome(path: Pathway) -> Outcome:
-    doses = tuple(o.dose for o in path.options if o.dose is not None and not o.stop)
+    doses = tuple(doses_given(path.options))
     return Outcome(doses, len(doses) < len(path.options), path.inserting)
 
 
