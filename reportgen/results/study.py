@@ -109,18 +109,19 @@ def gather(
 def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     conduct, amendment = trial.conduct, None
     design, dose = conduct.design, conduct.inserted_dose
+    ways = (design.settings.cohort_size + 1) ** design.endpoints
+    depth = 2 if ways <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
+    ahead = ahead_of(conduct, depth)
     if (table := table_in_force(conduct)) and dose is not None:
         doses = [cohort.dose if cohort.patients else None for cohort in conduct.cohorts]
         earlier = conduct.cohorts[: doses.index(dose)] if dose in doses else conduct.cohorts
         before = decision_of(replay(trial.spec.design, earlier, may_insert=False))
         onward = evaluation.onward(trial, workers)
         evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)
-        goes_on = table.cells and (conduct.wait or ahead_of(conduct, 1))
+        goes_on = table.cells and (conduct.wait or ahead)
         others = under_other_priors(trial, evidence, table, workers) if evidence and goes_on else {}
         amendment = Amendment(dose, before, evidence, table, onward, others)
-    outcomes = (design.settings.cohort_size + 1) ** design.endpoints
-    depth = 2 if outcomes <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
-    return UnderWay(trial, decision_in(trial), ahead_of(conduct, depth), amendment)
+    return UnderWay(trial, decision_in(trial), ahead, amendment)
 
 
 def _examples(spec: Spec) -> list[ExampleTrial]:
