@@ -20,6 +20,7 @@ OF_A_DECISION = (
     "skipped_dose",
 )
 OF_A_SELECTION = ("thin_selection", "toxic_selection")
+CAUTIONS = (*OF_A_DECISION, *OF_A_SELECTION)
 FEWEST_AT_A_SELECTED_DOSE = 6
 
 

@@ -27,6 +27,10 @@ class Method:
     seed: int = 1
     cautions: bool = True  # False saves their time in an exact evaluation
 
+    @property
+    def most_states(self) -> int:
+        return exact.MOST_STATES if self.name == "exact" else exact.AUTO_STATES
+
 
 @dataclass(frozen=True)
 class Evaluation:
@@ -139,7 +143,7 @@ def _simulated(
 def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumeration | None:
     if method.name == "simulation" or timed.needs_calendar(design, origin):
         return None
-    limit = exact.MOST_STATES if method.name == "exact" else exact.AUTO_STATES
+    limit = method.most_states
     try:
         if design.insertion and design.borrows:
             # Fitting is the slow part, so first count the states of the same design without it.

@@ -31,7 +31,7 @@ class Family:
 
     def __init__(self, truths: Sequence[Truth], method: Method) -> None:
         self.truths, self.method = truths, method
-        self.limit = exact.MOST_STATES if method.name == "exact" else exact.AUTO_STATES
+        self.limit = method.most_states
         self._branches: dict[bytes, Totals] = {}
         self._fits = method.name != "simulation"
 

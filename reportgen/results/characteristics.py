@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designs.arrays import NONE
-from designs.cautions import OF_A_DECISION, OF_A_SELECTION
+from designs.cautions import CAUTIONS
 from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
 from designs.design import Design
@@ -132,7 +132,7 @@ def scenario_result(
         for name in _BY_DOSE:
             values[name] = values[name] and [values[name][column] for column in columns]
         rates = (*values.pop("decision_cautions"), *values.pop("selection_cautions"))
-        values["cautions"] = dict(zip((*OF_A_DECISION, *OF_A_SELECTION), rates, strict=False))
+        values["cautions"] = dict(zip(CAUTIONS, rates, strict=False))
         reasons = (reason.name.lower() for reason in STOP_REASONS)
         return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
 

@@ -11,12 +11,13 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 import designs
+from designs.cautions import CAUTIONS
 from designs.characteristics.evaluate import Method
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.sharing import Family, family_of
 from designs.design import Design
-from reportgen.inputs.specs.search import CAUTIONS
+from reportgen.inputs.specs.search import OF_TIME
 from reportgen.inputs.specs.spec import Spec
 from reportgen.results import software
 from reportgen.results.characteristics import ScenarioResult, scenario_result
@@ -56,7 +57,7 @@ def measure_all(
 ) -> list[tuple[str, Measured]]:
     """Each design's method and measures, in the order of the grid."""
     method = replace(spec.method, cautions=bool(set(names) & set(CAUTIONS)))
-    needs_time = bool({"duration_months", "turned_away"} & set(names))
+    needs_time = bool(set(names) & set(OF_TIME))
     grid = [
         replace(
             design.with_doses(spec.design.doses),

@@ -16,7 +16,6 @@ from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.problems import InputError, Problem, nearest, quoted
 
-CAUTIONS = (*OF_A_DECISION, *OF_A_SELECTION)
 OF_EFFICACY, OF_TIME = ("correct_obd", "no_obd"), ("duration_months", "turned_away")
 CHANCES = (
     *("correct_mtd", "above_mtd", "no_mtd", "no_mtd_toxicity", "no_mtd_other", "insertion"),
