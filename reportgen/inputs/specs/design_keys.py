@@ -6,6 +6,7 @@ from pydantic import (
     model_validator,
 )
 
+from designs import settings as engine
 from designs.borrowing.updating import METHODS
 from designs.rules import RULES
 from designs.utility import OBD_METHODS
@@ -86,10 +87,16 @@ Score = Annotated[float, between(0, 100)]
 
 
 class Utility(Section):
-    toxicity_weight: Annotated[float, between(0, 100)] = key("For `weighted`: w1.", 0.33)
-    excess_weight: Annotated[float, between(0, 100)] = key("w2, above `high_toxicity`.", 1.09)
-    neither: Score = key("For `scored` and BOIN12: the score of no DLT and no response.", 40.0)
-    both: Score = key("The score of both. For BOIN12 the two must sum to 100.", 60.0)
+    toxicity_weight: Annotated[float, between(0, 100)] = key(
+        "For `weighted`: w1.", engine.Utility.toxicity_weight
+    )
+    excess_weight: Annotated[float, between(0, 100)] = key(
+        "w2, above `high_toxicity`.", engine.Utility.excess_weight
+    )
+    neither: Score = key(
+        "For `scored` and BOIN12: the score of no DLT and no response.", engine.Utility.neither
+    )
+    both: Score = key("The score of both. For BOIN12 the two must sum to 100.", engine.Utility.both)
 
 
 class Pending(Section):
