@@ -8,7 +8,7 @@ import pytest
 
 import reportgen
 from tests.support.reading import pdf_text
-from tests.support.released import lock_of_1_0
+from tests.support.released import released_lock
 from tests.support.specs import ROOT, write_spec
 
 SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
@@ -105,7 +105,7 @@ def test_a_rerun_survives_a_code_page_distant_templates_and_unnamed_cohorts(
 @pytest.mark.parametrize("name", ["word-template", "all-templates"])
 @pytest.mark.slow
 def test_a_rerun_of_an_older_lock_gives_its_own_wording(name, tmp_path, tmp_path_factory, cli):
-    folder = lock_of_1_0(name, tmp_path_factory.mktemp("old"))
+    folder = released_lock("1.0", name, tmp_path_factory.mktemp("old"))
     assert follow_the_instructions(reportgen.package(folder), tmp_path, cli) == text_of(folder)
 
 
