@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from designs.arrays import NONE, Array
+from designs.numerics.arrays import NONE, Array
 from designs.options import OPTIONS
 from designs.options.base import Option
 from designs.rules import RULES
 from designs.rules.base import Rule
-from designs.settings import Insertion, Settings, Timing
+from designs.trial.settings import Insertion, Settings, Timing
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.borrowing.blrm_adaptive import HALF_GRID_AGREEMENT, adaptive_moments
-from designs.settings import BlrmPrior
-from designs.special import expit, log_expit
+from designs.numerics.arrays import Array
+from designs.numerics.special import expit, log_expit
+from designs.trial.settings import BlrmPrior
 
 _SHARED_GRID_SIZES = ((57, 97), (85, 169), (169, 337))
 _EDGE_MASS = 1e-9

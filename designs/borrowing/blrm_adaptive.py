@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.settings import BlrmPrior, Normal
-from designs.special import expit, log_expit
+from designs.numerics.arrays import Array
+from designs.numerics.special import expit, log_expit
+from designs.trial.settings import BlrmPrior, Normal
 
 HALF_GRID_AGREEMENT = 5e-5
 _NEGLIGIBLE = 30.0  # in log density below the peak

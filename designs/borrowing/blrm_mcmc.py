@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.borrowing.blrm import curve, fit_blrm
-from designs.settings import BlrmPrior
+from designs.numerics.arrays import Array
+from designs.trial.settings import BlrmPrior
 
 CHAINS = 4
 MOST_R_HAT = 1.01

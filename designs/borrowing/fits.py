@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array, group
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
-from designs.settings import BlrmPrior
-from designs.special import expit
+from designs.numerics.arrays import TOLERANCE, Array, group
+from designs.numerics.special import expit
+from designs.trial.settings import BlrmPrior
 
 if TYPE_CHECKING:
     from designs.design import Design

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array, group
-from designs.special import expit, xlogy
+from designs.numerics.arrays import Array, group
+from designs.numerics.special import expit, xlogy
 
 Powers = tuple[float, float]
 

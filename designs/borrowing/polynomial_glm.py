@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.borrowing import polynomial
-from designs.special import expit
+from designs.numerics.arrays import Array
+from designs.numerics.special import expit
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, at
 from designs.borrowing.fits import TOXICITY, fit_at
 from designs.design import Design
+from designs.numerics.arrays import NONE, TOLERANCE, Array, at
+from designs.numerics.special import expit, softmax, xlogy
 from designs.rules.base import NO_PRIOR, Prior
-from designs.special import expit, softmax, xlogy
-from designs.states import FIRST_ESS, FIRST_SKELETON, REFIT_LEAD, States
+from designs.trial.states import FIRST_ESS, FIRST_SKELETON, REFIT_LEAD, States
 
 ONLINE_METHODS = ("hedge", "follow-the-leader")
 MIXTURE_METHODS = ("mixture", "mixture-best")

@@ -12,8 +12,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.special import binomial_chance
+from designs.numerics.arrays import Array
+from designs.numerics.special import binomial_chance
 
 
 @lru_cache(maxsize=1024)

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from designs.arrays import NONE, Array, highest
 from designs.characteristics.participants import Participants
 from designs.characteristics.walk import Level, Origin
+from designs.decisions.step import Step, close_every_dose, cohort_sizes, step
 from designs.design import Design
-from designs.follow_up import observed, with_cohort_scored
-from designs.options.backfill import Backfilling
+from designs.numerics.arrays import NONE, Array, highest
 from designs.options.base import Stop, Wait
-from designs.settings import Timing
-from designs.states import States
-from designs.step import Step, close_every_dose, cohort_sizes, step
+from designs.time.backfill import Backfilling
+from designs.time.follow_up import observed, with_cohort_scored
+from designs.trial.settings import Timing
+from designs.trial.states import States
 
 DAYS_A_MONTH = 30
 TRIALS_AT_ONCE = 10_000  # memory depends on this, not on the number of trials

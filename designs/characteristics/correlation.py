@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.special import binomial_chance
+from designs.numerics.arrays import Array
+from designs.numerics.special import binomial_chance
 
 
 def chance_of_both(dlt: float, response: float, correlation: float) -> float:

@@ -6,16 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from designs import cautions
-from designs.arrays import Array
 from designs.characteristics import exact, summary, timed
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.simulation import is_correlated, simulate
 from designs.characteristics.summary import Characteristics, Estimates
 from designs.characteristics.totals import totals_of
 from designs.characteristics.walk import Origin
+from designs.decisions import cautions
 from designs.design import Design
-from designs.states import States, join
+from designs.numerics.arrays import Array
+from designs.trial.states import States, join
 
 Weighted = tuple[States, Array]
 

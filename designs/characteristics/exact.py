@@ -11,7 +11,6 @@ from math import comb
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics.walk import (
     Branches,
     Cautioned,
@@ -22,7 +21,8 @@ from designs.characteristics.walk import (
     levels,
 )
 from designs.design import Design
-from designs.states import States
+from designs.numerics.arrays import Array
+from designs.trial.states import States
 
 # `auto` enumerates up to this many states. It is a count, not a time, so that every machine
 # chooses the same method.

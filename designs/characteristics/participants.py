@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics.walk import UnderWay
-from designs.cohort import Person
 from designs.design import Design
-from designs.follow_up import Followed
+from designs.numerics.arrays import Array
+from designs.time.follow_up import Followed
+from designs.trial.cohort import Person
 
 _CERTAIN = 1 - 1e-12
 

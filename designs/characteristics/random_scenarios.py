@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designs.arrays import NONE, Array
 from designs.characteristics import summary
 from designs.characteristics.scenarios import true_mtd, true_obd
 from designs.characteristics.simulation import SingleTrials, blocks, random_stream
 from designs.characteristics.timed import calendar_of
 from designs.characteristics.walk import Collector, Origin, levels
 from designs.design import Design
+from designs.numerics.arrays import NONE, Array
 
 SHAPES = ("monotone", "unimodal")
 _TRIALS_AT_ONCE = 10_000

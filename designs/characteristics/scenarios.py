@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, lowest
+from designs.decisions.selection import best_of
 from designs.design import Design
-from designs.selection import best_of
-from designs.special import expit, logit
+from designs.numerics.arrays import NONE, TOLERANCE, Array, lowest
+from designs.numerics.special import expit, logit
 
 USUAL_RESPONSE_RATE = 0.3  # for our own scenarios, where backfill needs responses
 _RATE_MARGIN = 1e-6

@@ -10,7 +10,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics import exact, timed
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Truth
@@ -18,8 +17,9 @@ from designs.characteristics.simulation import is_correlated
 from designs.characteristics.summary import Characteristics
 from designs.characteristics.totals import Totals, totals_of
 from designs.characteristics.walk import Origin, levels_from
+from designs.decisions.step import Step
 from designs.design import Design
-from designs.step import Step
+from designs.numerics.arrays import Array
 
 
 def family_of(design: Design) -> Design:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics.correlation import responses_given_dlts
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.walk import Brancher, Branches, Collector, Origin, levels
 from designs.design import Design
-from designs.special import binomial_chance
-from designs.states import States
+from designs.numerics.arrays import Array
+from designs.numerics.special import binomial_chance
+from designs.trial.states import States
 
 TRIALS_AT_ONCE = 100_000  # memory depends on this, not on the number of trials
 

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics.scenarios import USUAL_RESPONSE_RATE, Scenario
 from designs.design import Design
+from designs.numerics.arrays import Array
 
 _MOST = 0.95
 

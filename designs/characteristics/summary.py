@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from designs import cautions
-from designs.arrays import NONE, Array
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.walk import Endings
+from designs.decisions import cautions
 from designs.design import Design
+from designs.numerics.arrays import NONE, Array
 from designs.options.base import Stop
-from designs.states import all_too_toxic
+from designs.trial.states import all_too_toxic
 
 STOP_REASONS = tuple(reason for reason in Stop if reason != Stop.CONTINUE)
 

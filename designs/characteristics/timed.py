@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.characteristics.calendar import DAYS_A_MONTH, TRIALS_AT_ONCE, Calendar
 from designs.characteristics.participants import Participants
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.simulation import blocks, random_stream
 from designs.characteristics.summary import Duration, Tally
 from designs.characteristics.walk import Collector, Origin
-from designs.cohort import Cohort, Person
 from designs.design import Design
+from designs.numerics.arrays import Array
+from designs.trial.cohort import Cohort, Person
 
 QUANTILES = (0.1, 0.5, 0.9)
 _CALENDAR_STREAM = 105

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from designs import cautions
-from designs.arrays import Array
 from designs.characteristics import summary
 from designs.characteristics.exact import Enumeration
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.summary import Characteristics, Estimates
 from designs.characteristics.walk import Endings
+from designs.decisions import cautions
 from designs.design import Design
+from designs.numerics.arrays import Array
 
 _TRIALS_AT_ONCE = 4096  # with their measures, these stay in the processor's cache
 

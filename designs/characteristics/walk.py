@@ -7,14 +7,14 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from designs import cautions
-from designs.arrays import NONE, Array
+from designs.decisions import cautions
+from designs.decisions.selection import select_doses
+from designs.decisions.step import Step, cohort_sizes, step, treat
 from designs.design import Design
-from designs.follow_up import Followed
+from designs.numerics.arrays import NONE, Array
 from designs.options.base import Stop
-from designs.selection import select_doses
-from designs.states import States, join, opening_state
-from designs.step import Step, cohort_sizes, step, treat
+from designs.time.follow_up import Followed
+from designs.trial.states import States, join, opening_state
 
 
 class Branches(NamedTuple):

@@ -1,7 +1,6 @@
 """The rules that a design adds to its dosing rule, one a file."""
 
 from designs.options.added_doses import AddedDoses
-from designs.options.backfill import Backfilling
 from designs.options.base import Option
 from designs.options.close_if_blocked import CloseIfBlocked
 from designs.options.compare_safely import CompareSafely
@@ -14,11 +13,12 @@ from designs.options.max_skeleton import MaxSkeleton
 from designs.options.min_at_selection import MinAtSelection
 from designs.options.min_to_escalate import MinToEscalate
 from designs.options.no_dose import NoDose
-from designs.options.pending import PendingOutcomes
 from designs.options.rule_settings import EliminationRate, Interval, ObdMethod
 from designs.options.sample_size import SampleSize
 from designs.options.stop_at import StopAt
 from designs.options.titration import Grade2Events, Titration, TitrationCap
+from designs.time.backfill import Backfilling
+from designs.time.pending import PendingOutcomes
 
 # In the order in which they are applied and printed. Of two reasons to stop, the first is given.
 OPTIONS: tuple[type[Option], ...] = (

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from designs.cohort import Cohort
 from designs.options.base import Option
-from designs.settings import StartingPrior
+from designs.trial.cohort import Cohort
+from designs.trial.settings import StartingPrior
 
 if TYPE_CHECKING:
     from designs.design import Design

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from designs.arrays import Array
-from designs.cohort import Cohort
+from designs.numerics.arrays import Array
+from designs.trial.cohort import Cohort
 
 if TYPE_CHECKING:
     from designs.design import Design
-    from designs.states import States
+    from designs.trial.states import States
 
 
 class Stop(IntEnum):

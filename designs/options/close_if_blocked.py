@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from designs.arrays import Array, at
+from designs.numerics.arrays import Array, at
 from designs.options.base import Option
 from designs.rules import closing
 from designs.rules.base import Move
-from designs.states import States, open_doses
+from designs.trial.states import States, open_doses
 
 
 class CloseIfBlocked(Option):

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from designs.arrays import NONE, Array
+from designs.decisions.reading import calls_down
+from designs.numerics.arrays import NONE, Array
 from designs.options.base import Option
-from designs.reading import calls_down
-from designs.states import States
+from designs.trial.states import States
 
 
 class CompareSafely(Option):

@@ -1,7 +1,7 @@
 """A participant with a DLT is evaluable, whatever the data say."""
 
-from designs.cohort import Cohort
 from designs.options.base import Option
+from designs.trial.cohort import Cohort
 
 
 class CountEveryDlt(Option):

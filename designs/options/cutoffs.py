@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.options.base import Option
 from designs.rules.base import Move
-from designs.settings import Cutoff
+from designs.trial.settings import Cutoff
 
 
 class Cutoffs(Option):

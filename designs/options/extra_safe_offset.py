@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.options.base import Option
 from designs.rules import closing
 

@@ -1,8 +1,8 @@
 """Stop when the lowest dose, and so every dose, is closed for toxicity."""
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.options.base import Option, Stop
-from designs.states import States, all_too_toxic
+from designs.trial.states import States, all_too_toxic
 
 
 class LowestClosed(Option):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from designs.arrays import Array, at
+from designs.numerics.arrays import Array, at
 from designs.options.base import Option, Overrun, Stop
-from designs.states import States
+from designs.trial.states import States
 
 
 class MaxPerDose(Option):

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
 from designs.borrowing.fits import TOXICITY, fit_at
+from designs.numerics.arrays import TOLERANCE, Array
 from designs.options.base import Option
-from designs.states import States
+from designs.trial.states import States
 
 if TYPE_CHECKING:
     from designs.design import Design

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.options.base import Option
-from designs.states import States
+from designs.trial.states import States
 
 
 class MinAtSelection(Option):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from designs.arrays import NONE, Array, at
+from designs.numerics.arrays import NONE, Array, at
 from designs.options.base import Option
-from designs.states import States
+from designs.trial.states import States
 
 
 class MinToEscalate(Option):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from designs.arrays import NONE, Array
+from designs.numerics.arrays import NONE, Array
 from designs.options.base import Option, Stop
-from designs.states import States, open_doses, sample_sizes
+from designs.trial.states import States, open_doses, sample_sizes
 
 
 class NoDose(Option):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.options.base import Option, Overrun, Stop
-from designs.states import States, sample_sizes
+from designs.trial.states import States, sample_sizes
 
 
 class SampleSize(Option):

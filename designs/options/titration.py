@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from designs.arrays import NONE, Array, at
-from designs.cohort import Cohort
+from designs.numerics.arrays import NONE, Array, at
 from designs.options.base import Option
 from designs.rules.base import Move
-from designs.states import States
+from designs.trial.cohort import Cohort
+from designs.trial.states import States
 
 if TYPE_CHECKING:
     from designs.design import Design

@@ -8,11 +8,11 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from designs.rules import closing
 from designs.rules.likelihood import boundary
-from designs.settings import Settings
-from designs.utility import merit
+from designs.rules.utility import merit
+from designs.trial.settings import Settings
 
 EFFICACY_KEYS = frozenset(
     {

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
+from designs.numerics.arrays import TOLERANCE, Array
 from designs.rules.base import Boundaries, Move, Partial, Prior, Rule
 from designs.rules.likelihood import boundary, hypothesis_weights, informative_boundary
 

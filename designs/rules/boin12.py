@@ -5,11 +5,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, as_key, at, group, highest, lowest
+from designs.numerics.arrays import NONE, TOLERANCE, Array, as_key, at, group, highest, lowest
 from designs.rules.base import EFFICACY_KEYS, Move, Position
 from designs.rules.boin import Boin
-from designs.settings import Utility
-from designs.utility import mean_score
+from designs.rules.utility import mean_score
+from designs.trial.settings import Utility
 
 _DECIMALS = 12
 

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
+from designs.numerics.arrays import TOLERANCE, Array
 from designs.rules import joint_boundaries
 from designs.rules.base import Boundaries, Move, Partial, Prior
 from designs.rules.boin import Boin

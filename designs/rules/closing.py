@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.special import binomial_chance
+from designs.numerics.arrays import Array
+from designs.numerics.special import binomial_chance
 
 FEWEST_TO_CLOSE = 3
 _ROUNDING = 1e-13  # a chance that equals the cut-off does not exceed it

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
+from designs.numerics.arrays import TOLERANCE, Array
 from designs.rules.base import EFFICACY_KEYS, Move, Prior
 from designs.rules.interval import IntervalRule
 

@@ -5,10 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array, as_key, group
+from designs.numerics.arrays import TOLERANCE, Array, as_key, group
+from designs.numerics.special import binomial_chance
 from designs.rules.base import Prior
 from designs.rules.likelihood import hypothesis_weights
-from designs.special import binomial_chance
 
 _NOMINAL_SIZE = 100
 _GRID_STEP = 0.01

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.special import binomial_chance, softmax
+from designs.numerics.arrays import Array
+from designs.numerics.special import binomial_chance, softmax
 
 
 def boundary(lower: float, upper: float) -> float:

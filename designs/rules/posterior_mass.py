@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from designs.arrays import Array, as_key, group
+from designs.numerics.arrays import Array, as_key, group
 from designs.rules.base import Move, Prior
 from designs.rules.interval import IntervalRule
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from designs.arrays import Array, highest
+from designs.numerics.arrays import Array, highest
 from designs.rules.base import EFFICACY_KEYS, Move, Prior, Rule
 
 

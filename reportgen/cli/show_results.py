@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
 
-from designs.pending_table import PendingCell
+from designs.time.pending_table import PendingCell
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import fixed, listing, mean_count, percent, runs

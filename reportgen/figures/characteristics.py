@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 from reportgen.figures.drawing import dose_axis, legend_below, series_style, short
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.results.characteristics import ScenarioResult

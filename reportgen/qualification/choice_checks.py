@@ -6,13 +6,13 @@ from functools import cache
 
 import numpy as np
 
-from designs.arrays import NONE
 from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.correlation import chance_of_both
-from designs.cohort import Cohort
-from designs.conduct import options, replay
-from designs.selection import best_of
-from designs.tables import rank_table
+from designs.conduct.replay import options, replay
+from designs.decisions.selection import best_of
+from designs.decisions.tables import rank_table
+from designs.numerics.arrays import NONE
+from designs.trial.cohort import Cohort
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
 from reportgen.results.calibration import calibration_of
 from reportgen.results.workers import Workers

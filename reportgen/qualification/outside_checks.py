@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from designs.cohort import Cohort
-from designs.conduct import replay
+from designs.conduct.replay import replay
+from designs.decisions.selection import select
+from designs.decisions.tables import Cells, ordinary_table
 from designs.rules.base import Move
-from designs.selection import select
-from designs.tables import Cells, ordinary_table
+from designs.trial.cohort import Cohort
 from reportgen.qualification.check import (
     Check,
     Value,

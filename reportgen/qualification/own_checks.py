@@ -11,7 +11,7 @@ from scipy import stats
 
 from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS, sample_blrm
 from designs.characteristics.evaluate import Method
-from designs.tables import ordinary_table
+from designs.decisions.tables import ordinary_table
 from reportgen import numbers as printed
 from reportgen.inputs.specs.spec import Spec
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of

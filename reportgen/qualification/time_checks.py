@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, product
 from typing import Any
 
-from designs.pending_table import PendingCell, pending_table
+from designs.time.pending_table import PendingCell, pending_table
 from reportgen.inputs.specs.spec import Spec
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
 
-from designs.tables import ordinary_table
+from designs.decisions.tables import ordinary_table
 from reportgen.qualification.check import Check, evaluated, reference_rows, spec_of
 from reportgen.results.characteristics import ScenarioResult
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
-from designs.cohort import Cohort
+from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec, load_spec
 from reportgen.inputs.trial_data.data import load_data

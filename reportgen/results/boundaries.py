@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from designs.decisions.tables import Cells, ordinary_table, rank_table, surprises
 from designs.design import Design
-from designs.tables import Cells, ordinary_table, rank_table, surprises
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame

@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from designs import cautions, history
-from designs.arrays import NONE
-from designs.conduct import Conduct, doses_given, options
-from designs.reading import calls_down
+from designs.conduct import history
+from designs.conduct.replay import Conduct, doses_given, options
+from designs.decisions import cautions
+from designs.decisions.reading import calls_down
+from designs.decisions.selection import select
+from designs.decisions.step import overruled_by
+from designs.numerics.arrays import NONE
 from designs.rules.base import Move
-from designs.selection import select
-from designs.step import overruled_by
 from reportgen.numbers import json_dose
 
 

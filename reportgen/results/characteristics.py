@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from designs.arrays import NONE
-from designs.cautions import CAUTIONS
 from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
+from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
+from designs.numerics.arrays import NONE
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
 from reportgen.results.frames import frame

@@ -6,16 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from designs import history
-from designs.arrays import NONE, Array
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY, fit_at
-from designs.conduct import Conduct, Departure, doses_given, options
-from designs.pathways import Pathway, pathways
+from designs.conduct import history
+from designs.conduct.replay import Conduct, Departure, doses_given, options
+from designs.decisions.pathways import Pathway, pathways
+from designs.decisions.selection import Selection, select
+from designs.decisions.step import Step
+from designs.numerics.arrays import NONE, Array
+from designs.numerics.special import rate_with_tail
 from designs.rules.closing import chances_above
-from designs.selection import Selection, select
-from designs.special import rate_with_tail
-from designs.step import Step
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import date_of, json_dose

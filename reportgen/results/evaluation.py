@@ -7,7 +7,6 @@ from functools import partial
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from designs.arrays import NONE
 from designs.characteristics.evaluate import Weighted, evaluate
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.random_scenarios import evaluate_random
@@ -15,6 +14,7 @@ from designs.characteristics.scenarios import Scenario, truth_of, varied
 from designs.characteristics.stress import simpler_designs, stress_scenarios
 from designs.characteristics.walk import Origin
 from designs.design import Design
+from designs.numerics.arrays import NONE
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial

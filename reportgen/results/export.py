@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from designs import history
-from designs.cohort import Cohort
-from designs.pathways import Pathway
+from designs.conduct import history
+from designs.decisions.pathways import Pathway
+from designs.decisions.tables import rank_table
 from designs.rules.base import Move
-from designs.tables import rank_table
+from designs.trial.cohort import Cohort
 from reportgen.numbers import json_dose, plain
 from reportgen.results import characteristics
 from reportgen.results.boundaries import boundaries_of, table_rows

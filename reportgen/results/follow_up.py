@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designs import history
-from designs.arrays import at
-from designs.conduct import Conduct, is_filling
-from designs.follow_up import shares_of
-from designs.options.backfill import Backfilling
-from designs.options.pending import PendingOutcomes
-from designs.reading import table_says
+from designs.conduct import history
+from designs.conduct.replay import Conduct, is_filling
+from designs.decisions.reading import table_says
+from designs.decisions.step import cohort_sizes, own_move
+from designs.numerics.arrays import at
 from designs.rules.base import Move
 from designs.rules.boin import Boin
-from designs.states import open_doses
-from designs.step import cohort_sizes, own_move
+from designs.time.backfill import Backfilling
+from designs.time.follow_up import shares_of
+from designs.time.pending import PendingOutcomes
+from designs.trial.states import open_doses
 from reportgen.numbers import date_of, json_dose
 
 

@@ -11,11 +11,11 @@ from pathlib import Path
 from platformdirs import user_cache_path
 
 import designs
-from designs.cautions import CAUTIONS
 from designs.characteristics.evaluate import Method
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.sharing import Family, family_of
+from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
 from reportgen.inputs.specs.search import OF_TIME
 from reportgen.inputs.specs.spec import Spec

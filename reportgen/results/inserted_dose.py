@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 
 from designs.borrowing import updating
-from designs.conduct import Conduct
+from designs.conduct.replay import Conduct
+from designs.decisions.step import cohort_sizes
+from designs.decisions.tables import (
+    Cells,
+    borrowing_tables,
+    next_cohort_table,
+    ordinary_table,
+    surprises,
+)
 from designs.design import Design
-from designs.states import States, open_doses
-from designs.step import cohort_sizes
-from designs.tables import Cells, borrowing_tables, next_cohort_table, ordinary_table, surprises
+from designs.trial.states import States, open_doses
 
 
 @dataclass(frozen=True)

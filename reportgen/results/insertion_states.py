@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from designs.arrays import Array, as_key, group
 from designs.borrowing import updating
 from designs.borrowing.fits import Fit, fit_at
 from designs.characteristics.evaluate import Weighted
+from designs.decisions.step import cohort_sizes, step, treat
+from designs.decisions.tables import Cells, borrowing_tables, cohort_multiples
 from designs.design import Design
+from designs.numerics.arrays import Array, as_key, group
 from designs.rules.base import Move, Prior
-from designs.states import States
-from designs.step import cohort_sizes, step, treat
-from designs.tables import Cells, borrowing_tables, cohort_multiples
+from designs.trial.states import States
 from reportgen.numbers import json_dose, plain
 from reportgen.results.inserted_dose import InsertedTable, inserted_table, room_at_inserted_dose
 

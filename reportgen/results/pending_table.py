@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Any
 
+from designs.decisions.tables import cohort_multiples
 from designs.design import Design
-from designs.pending_table import PendingCell, effective_sizes, pending_table
-from designs.tables import cohort_multiples
+from designs.time.pending_table import PendingCell, effective_sizes, pending_table
 
 _MOST_LISTED, _MOST_PRINTED = 60, 30  # participants at a dose
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.timed import example_cohorts
-from designs.cohort import Cohort
-from designs.conduct import Conduct, replay
-from designs.pathways import Pathway
+from designs.conduct.replay import Conduct, replay
+from designs.decisions.pathways import Pathway
+from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial

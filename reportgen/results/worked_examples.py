@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from designs.cohort import Cohort, Person
-from designs.conduct import replay
+from designs.conduct.replay import replay
+from designs.decisions.tables import ordinary_table
 from designs.design import Design
 from designs.options.base import Wait
 from designs.rules.base import Move
-from designs.tables import ordinary_table
+from designs.trial.cohort import Cohort, Person
 from reportgen.results.decision import decision_of
 from reportgen.results.follow_up import conflict
 

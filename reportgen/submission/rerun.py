@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from designs.history import groups, pending_on
+from designs.conduct.history import groups, pending_on
 from reportgen.inputs.files import as_utf8
 from reportgen.inputs.specs.house_style import WORDING_FILE
 from reportgen.inputs.specs.spec import Spec

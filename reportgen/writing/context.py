@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from designs.borrowing import blrm_mcmc, polynomial, updating
-from designs.cautions import FEWEST_AT_A_SELECTED_DOSE
 from designs.characteristics import exact
 from designs.characteristics.random_scenarios import draw
-from designs.conduct import Conduct
+from designs.conduct.replay import Conduct
+from designs.decisions.cautions import FEWEST_AT_A_SELECTED_DOSE
+from designs.decisions.step import overruled_by, own_move
+from designs.decisions.tables import Cells, cohort_multiples, ordinary_table, rank_table
 from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
-from designs.step import overruled_by, own_move
-from designs.tables import Cells, cohort_multiples, ordinary_table, rank_table
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.search import CHANCES

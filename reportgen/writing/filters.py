@@ -8,7 +8,7 @@ from typing import Any
 
 from markupsafe import Markup
 
-from designs.follow_up import days_for
+from designs.time.follow_up import days_for
 from reportgen import numbers
 from reportgen.document.escaping import escape
 from reportgen.document.record import MATH_MARKS

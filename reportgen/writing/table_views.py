@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
-from designs.conduct import doses_given
-from designs.pathways import Pathway
+from designs.conduct.replay import doses_given
+from designs.decisions.pathways import Pathway
+from designs.decisions.tables import Cells
 from designs.rules.base import Move
-from designs.tables import Cells
 
 if TYPE_CHECKING:
     from reportgen.results.sensitivity import ChangedCell

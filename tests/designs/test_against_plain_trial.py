@@ -8,12 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from designs.borrowing.updating import METHODS
-from designs.cautions import OF_A_DECISION, OF_A_SELECTION
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.walk import Origin
-from designs.cohort import Cohort
-from designs.conduct import options, replay
+from designs.conduct.replay import options, replay
+from designs.decisions.cautions import OF_A_DECISION, OF_A_SELECTION
+from designs.trial.cohort import Cohort
 from reportgen.results.decision import decision_of
 from tests.support import plain_trial
 from tests.support.specs import ET, make_design

@@ -5,7 +5,7 @@ from designs.borrowing import blrm_mcmc
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.blrm_adaptive import adaptive_moments
 from designs.borrowing.fits import whole_ess
-from designs.settings import BlrmPrior, Normal
+from designs.trial.settings import BlrmPrior, Normal
 from tests.support.plain_models import blrm_moments
 
 DOSES = (300, 900, 1500, 2400)

@@ -8,15 +8,15 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from designs import history
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.timed import example_cohorts
 from designs.characteristics.walk import Origin
-from designs.cohort import Cohort, Person
-from designs.conduct import options, replay
+from designs.conduct import history
+from designs.conduct.replay import options, replay
 from designs.options.base import Wait
 from designs.rules.base import Move
+from designs.trial.cohort import Cohort, Person
 from reportgen.results.decision import decision_of
 from tests.support.plain_calendar import Participant, PlainCalendar, run_trials
 from tests.support.specs import ET, timed_design

@@ -13,8 +13,8 @@ from scipy.stats import beta, multivariate_normal, norm
 import reportgen
 from designs.characteristics.benchmark import benchmark_selection
 from designs.characteristics.correlation import chance_of_both, responses_given_dlts
-from designs.cohort import Cohort
-from designs.conduct import replay
+from designs.conduct.replay import replay
+from designs.trial.cohort import Cohort
 from reportgen.results.decision import decision_of
 from tests.support.plain_trial import PlainTrial, boundary, pool_adjacent_violators
 from tests.support.specs import ET, make_design, make_spec, write_spec

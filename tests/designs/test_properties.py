@@ -7,16 +7,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from designs.arrays import NONE, group
 from designs.borrowing.updating import METHODS
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.walk import Origin
-from designs.cohort import Cohort
-from designs.conduct import replay
-from designs.selection import isotonic
-from designs.states import open_doses
+from designs.conduct.replay import replay
+from designs.decisions.selection import isotonic
+from designs.numerics.arrays import NONE, group
+from designs.trial.cohort import Cohort
+from designs.trial.states import open_doses
 from tests.support.plain_trial import pool_adjacent_violators
 from tests.support.specs import ET, make_design
 

@@ -5,8 +5,8 @@ import pytest
 
 from designs.characteristics import exact
 from designs.characteristics.walk import Origin
+from designs.decisions.tables import ordinary_table, surprises
 from designs.rules.base import Move
-from designs.tables import ordinary_table, surprises
 from tests.support.specs import ET, make_design
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from designs.arrays import NONE
 from designs.characteristics import random_scenarios
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, Truth, rates_at, true_mtd, truth_of
 from designs.characteristics.walk import Origin
+from designs.numerics.arrays import NONE
 from tests.support.specs import ET, make_design, make_spec
 
 

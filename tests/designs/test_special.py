@@ -3,7 +3,7 @@ import pytest
 from scipy import special as theirs
 from scipy import stats
 
-from designs import special
+from designs.numerics import special
 from designs.rules import closing
 
 

@@ -6,9 +6,9 @@ from itertools import product
 import pytest
 
 import reportgen
-from designs.cohort import Cohort
-from designs.conduct import options, replay
+from designs.conduct.replay import options, replay
 from designs.rules.base import Move
+from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.spec import load_spec
 from reportgen.inputs.trial_data.data import load_data
 from tests.support.reading import blocks_of, counts

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from designs.cohort import Cohort
+from designs.trial.cohort import Cohort
 from reportgen import InputError
 from reportgen.inputs.files import Source
 from reportgen.inputs.trial_data.data import parse_data, parse_outcomes

@@ -6,10 +6,10 @@ from pydantic import (
     model_validator,
 )
 
-from designs import settings as engine
 from designs.borrowing.updating import METHODS
 from designs.rules import RULES
-from designs.utility import OBD_METHODS
+from designs.rules.utility import OBD_METHODS
+from designs.trial import settings as engine
 from reportgen import limits
 from reportgen.inputs.specs.section import MustBe, Section, key
 from reportgen.inputs.specs.values import (

@@ -8,11 +8,11 @@ from dataclasses import fields
 from itertools import pairwise
 from typing import Any
 
-from designs import settings as engine
 from designs.design import Design
 from designs.rules import RULES
 from designs.rules.base import Rule
 from designs.rules.interval import IntervalRule
+from designs.trial import settings as engine
 from reportgen import limits
 from reportgen.inputs.amounts import canonical
 from reportgen.inputs.dose_names import label_key

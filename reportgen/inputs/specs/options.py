@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from designs.decisions.tables import ordinary_table
 from designs.design import Design
-from designs.settings import Cutoff, Utility
-from designs.tables import ordinary_table
+from designs.trial.settings import Cutoff, Utility
 from reportgen.inputs.specs import design_keys
 from reportgen.inputs.specs.report import Report
 from reportgen.numbers import plain

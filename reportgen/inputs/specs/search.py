@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any, NamedTuple
 
-from designs.cautions import OF_A_DECISION, OF_A_SELECTION
 from designs.characteristics.scenarios import Scenario
+from designs.decisions.cautions import OF_A_DECISION, OF_A_SELECTION
 from designs.design import Design
 from reportgen import limits
 from reportgen.inputs.specs import schema

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from designs import settings as engine
 from designs.design import Design
 from designs.rules import RULES
+from designs.trial import settings as engine
 from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.report import Report
 

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from designs import history
-from designs.cohort import Cohort
+from designs.conduct import history
+from designs.trial.cohort import Cohort
 from reportgen import limits
 from reportgen.inputs.files import FilePath, Source, read_file
 from reportgen.inputs.specs import schema

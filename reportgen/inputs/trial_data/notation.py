@@ -2,7 +2,7 @@
 
 import re
 
-from designs.cohort import Cohort
+from designs.trial.cohort import Cohort
 from reportgen.inputs import amounts
 from reportgen.inputs.dose_names import label_key
 from reportgen.inputs.files import Source

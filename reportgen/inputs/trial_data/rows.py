@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TypeVar
 
-from designs.cohort import Person
+from designs.trial.cohort import Person
 from reportgen.inputs.trial_data import cells, mends
 from reportgen.inputs.trial_data.columns import header_note
 from reportgen.inputs.trial_data.dated_outcomes import ROLES, DatedOutcomes

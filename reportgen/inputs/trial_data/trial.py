@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from designs.conduct import CannotInsertError, Conduct, replay
+from designs.conduct.replay import CannotInsertError, Conduct, replay
 from designs.design import Design
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.data import TrialData, second_dose_message

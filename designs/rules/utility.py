@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
-from designs.settings import Settings, Utility
+from designs.numerics.arrays import TOLERANCE, Array
+from designs.trial.settings import Settings, Utility
 
 OBD_METHODS = ("response", "weighted", "truncated", "scored")
 

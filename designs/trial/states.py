@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, Array, as_key, group
+from designs.numerics.arrays import NONE, Array, as_key, group
 
 if TYPE_CHECKING:
     from designs.design import Design

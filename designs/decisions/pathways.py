@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from designs.conduct import Offer, options
+from designs.conduct.replay import Offer, options
+from designs.decisions.step import step, treat
 from designs.design import Design
-from designs.states import States
-from designs.step import step, treat
+from designs.trial.states import States
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
-from designs.cohort import Cohort, Person
 from designs.design import Design
-from designs.follow_up import Followed, observed
-from designs.options.backfill import Backfilling
-from designs.states import States
+from designs.numerics.arrays import Array
+from designs.time.backfill import Backfilling
+from designs.time.follow_up import Followed, observed
+from designs.trial.cohort import Cohort, Person
+from designs.trial.states import States
 
 
 class Enrolled(NamedTuple):

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.decisions.reading import read_counts
 from designs.design import Design
-from designs.options.pending import PendingOutcomes
-from designs.reading import read_counts
+from designs.numerics.arrays import Array
 from designs.rules.base import NO_PRIOR, Move, Partial
+from designs.time.pending import PendingOutcomes
 
 _HALVINGS = 40
 

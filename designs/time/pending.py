@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array, at
+from designs.decisions.reading import toxicity_move
+from designs.numerics.arrays import TOLERANCE, Array, at
 from designs.options.base import Option, Plan, Wait
-from designs.reading import toxicity_move
 from designs.rules.base import Move, Partial
-from designs.states import States
+from designs.trial.states import States
 
 
 class PendingOutcomes(Option):

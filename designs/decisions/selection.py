@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, at, group, highest, lowest
 from designs.borrowing import updating
 from designs.borrowing.polynomial import fit_polynomials
+from designs.decisions.step import finds_no_dose
 from designs.design import Design
-from designs.special import expit
-from designs.states import States, open_doses
-from designs.step import finds_no_dose
+from designs.numerics.arrays import NONE, TOLERANCE, Array, at, group, highest, lowest
+from designs.numerics.special import expit
+from designs.trial.states import States, open_doses
 
 _STATES_AT_ONCE = 8192  # stays in the processor's cache
 

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from designs.arrays import NONE, Array, at, lowest
+from designs.numerics.arrays import NONE, Array, at, lowest
 from designs.rules import closing
 from designs.rules.base import NO_PRIOR, Move, Prior
-from designs.states import States
+from designs.trial.states import States
 
 if TYPE_CHECKING:
     from designs.design import Design

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, at
 from designs.borrowing import updating
 from designs.borrowing.fits import TOXICITY
+from designs.decisions.reading import calls_down, without_borrowing
+from designs.decisions.step import Step
 from designs.design import Design
-from designs.reading import calls_down, without_borrowing
+from designs.numerics.arrays import NONE, TOLERANCE, Array, at
 from designs.rules.base import Move
-from designs.states import FIRST_SKELETON, States
-from designs.step import Step
+from designs.trial.states import FIRST_SKELETON, States
 
 # Those that can arise in a trial that follows the rules.
 OF_A_DECISION = (

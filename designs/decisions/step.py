@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from designs.arrays import NONE, TOLERANCE, Array, at, highest, lowest
 from designs.borrowing import updating
+from designs.decisions.reading import Reading, closed_from, is_futile, read_counts
 from designs.design import Design
+from designs.numerics.arrays import NONE, TOLERANCE, Array, at, highest, lowest
 from designs.options.base import Plan, Stop, Wait
-from designs.reading import Reading, closed_from, is_futile, read_counts
 from designs.rules.base import Move, Position
-from designs.states import States, doses_in_trial, open_doses
+from designs.trial.states import States, doses_in_trial, open_doses
 
 
 @dataclass(frozen=True)

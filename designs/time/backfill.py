@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from designs.arrays import NONE, Array, at, highest, lowest
+from designs.decisions.reading import closed_from, table_says
+from designs.numerics.arrays import NONE, Array, at, highest, lowest
 from designs.options.base import Option, Plan
-from designs.reading import closed_from, table_says
 from designs.rules.base import Move
-from designs.states import States, doses_in_trial, open_doses
+from designs.trial.states import States, doses_in_trial, open_doses
 
 
 class Backfilling(Option):

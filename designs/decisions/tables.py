@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from designs.arrays import TOLERANCE, Array
 from designs.borrowing import updating
+from designs.decisions.reading import Reading, is_futile, read_counts, too_toxic
+from designs.decisions.step import step, treat
 from designs.design import Design
-from designs.reading import Reading, is_futile, read_counts, too_toxic
+from designs.numerics.arrays import TOLERANCE, Array
 from designs.rules.base import NO_PRIOR, Move, Prior
-from designs.states import States
-from designs.step import step, treat
+from designs.trial.states import States
 
 _MOST_RANKED = 12  # participants at a dose
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.arrays import Array
 from designs.borrowing import updating
 from designs.design import Design
-from designs.options.pending import PendingOutcomes
-from designs.states import FollowUp, States
+from designs.numerics.arrays import Array
+from designs.time.pending import PendingOutcomes
+from designs.trial.states import FollowUp, States
 
 
 class Followed(NamedTuple):

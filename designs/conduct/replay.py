@@ -7,15 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs import history
-from designs.arrays import NONE
 from designs.characteristics.walk import Origin, UnderWay
-from designs.cohort import Cohort
+from designs.conduct import history
+from designs.decisions.step import Step, cohort_sizes, insert, step
 from designs.design import Design
-from designs.follow_up import days_for, with_cohort_scored
+from designs.numerics.arrays import NONE
 from designs.options.base import Stop, Wait
-from designs.states import States, open_doses, opening_state
-from designs.step import Step, cohort_sizes, insert, step
+from designs.time.follow_up import days_for, with_cohort_scored
+from designs.trial.cohort import Cohort
+from designs.trial.states import States, open_doses, opening_state
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from designs.arrays import Array
+from designs.numerics.arrays import Array
 
 
 def expit(x: Array | float) -> Array:

@@ -1,0 +1,1 @@
+"""Array helpers and special functions. Nothing here knows of trials."""

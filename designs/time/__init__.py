@@ -1,0 +1,1 @@
+"""Time in a trial: follow-up, pending outcomes, backfill and waiting."""
