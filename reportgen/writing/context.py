@@ -29,8 +29,8 @@ from reportgen.results.settings import flat_settings
 from reportgen.results.study import Study
 from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
-from reportgen.writing.released import names_of_1_0
 from reportgen.writing.sandbox import offered
+from reportgen.writing.views import older_names
 from reportgen.writing.writer import Writer
 
 _GRIDS_PRINTED = 6
@@ -84,7 +84,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "changes_of_move": offered(table_views.changes_of_move),
     }
     context |= more
-    return Writer(context | names_of_1_0(design, context), spec.style, spec.names, spec.study.date)
+    return Writer(context | older_names(design, context), spec.style, spec.names, spec.study.date)
 
 
 def trial_context(

@@ -19,6 +19,7 @@ from reportgen.problems import InputError, Problem, ReportgenError
 from reportgen.writing import markup
 from reportgen.writing.compiled import compiled_templates
 from reportgen.writing.filters import filters_for, lines
+from reportgen.writing.views import view_of
 
 # What our templates meet when an overriding part lacks a macro, or changes its arguments.
 _TEMPLATE_ERRORS = (jinja2.TemplateError, TypeError)
@@ -64,6 +65,7 @@ class Templates(ImmutableSandboxedEnvironment):
             self.filters.update(filters_for(self.names), lines=lines)
         else:
             self.filters.update(filters_for(names) | markup.FILTERS)
+        self.filters["attr"] = self.getattr  # Jinja2's own would look past a view
         built_in: dict[str, Any] = self.globals
         self.globals = {name: offered(built_in[name]) for name in ("range", "dict", "namespace")}
         self.globals["zip"] = offered(lambda *items: list(zip(*items, strict=False)))
@@ -75,6 +77,18 @@ class Templates(ImmutableSandboxedEnvironment):
     def call(self, context: Any, function: Any, /, *arguments: Any, **named: Any) -> Any:
         result = super().call(context, function, *arguments, **named)
         return self.markup(result) if type(result) is Markup else result
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        """One of the engine's objects shows only its view."""
+        if (view := view_of(type(obj))) is None:
+            return super().getattr(obj, attribute)
+        if attribute in view and self.is_safe_attribute(obj, attribute, None):
+            return view[attribute](obj)
+        return self.undefined(obj=obj, name=attribute)
+
+    def getitem(self, obj: Any, argument: Any) -> Any:
+        is_viewed = isinstance(argument, str) and view_of(type(obj)) is not None
+        return self.getattr(obj, argument) if is_viewed else super().getitem(obj, argument)
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
         if on_read := self._watched.get(id(obj)):
