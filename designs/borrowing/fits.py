@@ -1,23 +1,18 @@
 """A skeleton and an ESS from the data, with each distinct data set fitted once."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
+from designs.design import Design
 from designs.numerics.arrays import TOLERANCE, Array, group
 from designs.numerics.special import expit
 from designs.trial.settings import BlrmPrior
-
-if TYPE_CHECKING:
-    from designs.design import Design
-
-TOXICITY, EFFICACY = 0, 1
+from designs.trial.states import TOXICITY, Counts
 
 _MOST_REMEMBERED = 200_000
 # Far finer than the quadrature's accuracy; it hides last-bit differences between batches.
@@ -25,6 +20,8 @@ _DECIMALS = 10
 
 
 class Fit(NamedTuple):
+    """A model's forecast at one dose, and its ESS before and after scaling and rounding."""
+
     skeleton: Array
     raw_ess: Array
     ess: Array
@@ -51,13 +48,14 @@ def fit_at(design: Design, endpoint: int, counts: Array, dose: Array) -> Fit:
         given = design.planned | (np.arange(len(design.doses)) == index)
         doses, new_dose = tuple(np.array(design.doses)[given]), design.doses[index]
         model = _model(insertion.blrm if endpoint == TOXICITY else None, doses, new_dose)
-        data = counts[:, :, rows][:, given]
-        skeleton[rows], raw[rows] = model(data[0], data[1 + endpoint])
+        data = Counts(*counts[:, :, rows][:, given])
+        skeleton[rows], raw[rows] = model(data.patients, data.events(endpoint))
     scale = (insertion.toxicity_ess_scale, insertion.efficacy_ess_scale)[endpoint]
-    return Fit(skeleton, raw, whole_ess(raw, scale, counts[0].max(axis=0)))
+    return Fit(skeleton, raw, whole_ess(raw, scale, Counts(*counts).patients.max(axis=0)))
 
 
 def forget_fits() -> None:
+    """Empty the memory of fitted data sets."""
     _model.cache_clear()
 
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.borrowing.fits import TOXICITY, fit_at
+from designs.borrowing.fits import fit_at
 from designs.design import Design
 from designs.numerics.arrays import NONE, TOLERANCE, Array, at
 from designs.numerics.special import expit, softmax, xlogy
 from designs.rules.base import NO_PRIOR, Prior
-from designs.trial.states import FIRST_ESS, FIRST_SKELETON, REFIT_LEAD, States
+from designs.trial.states import FIRST_ESS, FIRST_SKELETON, REFIT_LEAD, Counts, States
 
 ONLINE_METHODS = ("hedge", "follow-the-leader")
 MIXTURE_METHODS = ("mixture", "mixture-best")
@@ -27,10 +27,12 @@ class Blend(NamedTuple):
 
     @property
     def prior(self) -> Prior:
+        """The weighted skeleton, with its ESS."""
         return Prior(np.clip((self.parts * self.weights).sum(axis=0), 0, 1), self.ess)
 
 
 def updates(design: Design) -> bool:
+    """Whether the skeleton is refitted as data come in."""
     return design.insertion is not None and design.insertion.borrowing not in ("none", "fixed")
 
 
@@ -40,7 +42,7 @@ def borrowing_states(design: Design, states: States, dose: Array) -> Array:
 
 
 def with_first_fit(design: Design, states: States, rows: Array) -> States:
-    """Store the skeleton and ESS of the states that have just inserted a dose."""
+    """`states`, with the skeleton and ESS stored in the rows that have just inserted a dose."""
     rows = rows[design.may_borrow[states.inserted[rows]]]
     if not len(rows):
         return states
@@ -63,11 +65,11 @@ def scored(design: Design, before: States, cohort: Sequence[Array]) -> Array:
         return before.memory
     rows = borrowing_states(design, before, before.current)
     memory = before.memory.copy()
-    size = cohort[0][rows]
+    outcome = Counts(*(part[rows] for part in cohort))
     for endpoint in range(design.endpoints):
         first, _, lead = memory[endpoint][:, rows]
         refit = fit_at(design, endpoint, before.counts[:, :, rows], before.inserted[rows]).skeleton
-        events = cohort[1 + endpoint][rows]
+        size, events = outcome.patients, outcome.events(endpoint)
         first_score, refit_score = (
             _log_likelihood(np.clip(skeleton, 1e-12, 1 - 1e-12), size, events)
             for skeleton in (first, refit)
@@ -81,7 +83,7 @@ def scored(design: Design, before: States, cohort: Sequence[Array]) -> Array:
 
 
 def blend(design: Design, states: States, endpoint: int) -> Blend:
-    """For states whose inserted dose borrows. Discarding is not yet applied."""
+    """One endpoint's skeletons, for states whose inserted dose borrows. Discarding is not yet applied."""
     assert design.insertion is not None
     method = design.insertion.borrowing
     first, first_ess, lead = states.memory[endpoint]
@@ -97,7 +99,7 @@ def blend(design: Design, states: States, endpoint: int) -> Blend:
 def _mixture(design: Design, states: States, endpoint: int) -> tuple[Array, Array]:
     """The first skeleton and the observed rates above and below, with their posterior weights."""
     assert design.insertion is not None
-    patients, events = states.patients, states.counts[1 + endpoint]
+    patients, events = states.patients, states.events[endpoint]
     size, seen = at(patients, states.inserted), at(events, states.inserted)
     parts = [np.clip(states.memory[endpoint, FIRST_SKELETON], 1e-12, 1 - 1e-12)]
     usable = [np.ones(len(states), bool)]
@@ -119,21 +121,21 @@ def _log_likelihood(rate: Array, size: Array, events: Array) -> Array:
     return np.asarray(xlogy(events, rate) + xlogy(size - events, 1 - rate))
 
 
-def discards(design: Design, patients: Array, dlts: Array, prior: Prior) -> Array:
+def discards(design: Design, counts: Counts, prior: Prior) -> Array:
     """Whether the skeleton pulls the DLT estimate down by more than the threshold allows."""
     assert design.insertion is not None
-    observed = dlts / np.maximum(patients, 1)
-    borrowed = (dlts + prior.ess * prior.skeleton) / np.maximum(patients + prior.ess, 1)
+    observed = counts.dlts / np.maximum(counts.patients, 1)
+    borrowed = (counts.dlts + prior.ess * prior.skeleton) / np.maximum(
+        counts.patients + prior.ess, 1
+    )
     return np.asarray(observed - borrowed > design.insertion.discard_threshold + TOLERANCE)
 
 
-def after_discarding(
-    design: Design, counts: Sequence[Array], priors: Sequence[Prior]
-) -> list[Prior]:
+def after_discarding(design: Design, counts: Counts, priors: Sequence[Prior]) -> list[Prior]:
     """An inserted dose's priors for one decision; efficacy borrowing is left alone."""
-    toxicity = priors[TOXICITY]
-    kept = np.where(discards(design, counts[0], counts[1], toxicity), 0, toxicity.ess)
-    return [Prior(toxicity.skeleton, kept), *priors[1:]]
+    toxicity, *efficacy = priors
+    kept = np.where(discards(design, counts, toxicity), 0, toxicity.ess)
+    return [Prior(toxicity.skeleton, kept), *efficacy]
 
 
 def starting_priors(design: Design) -> list[Prior]:
@@ -155,7 +157,7 @@ def priors_at(design: Design, states: States, dose: Array) -> list[Prior]:
     priors = [Prior(skeleton[dose], ess[dose]) for skeleton, ess in starting_priors(design)]
     if len(rows):
         borrowing = states.take(rows)
-        counts = [at(outcome, borrowing.inserted) for outcome in borrowing.counts]
+        counts = borrowing.counts_at(borrowing.inserted)
         borrowed = [blend(design, borrowing, index).prior for index in range(design.endpoints)]
         for prior, new in zip(priors, after_discarding(design, counts, borrowed), strict=True):
             prior.skeleton[rows], prior.ess[rows] = new

@@ -7,12 +7,14 @@ import numpy as np
 
 from designs.characteristics.participants import Participants
 from designs.characteristics.walk import Level, Origin
-from designs.decisions.step import Step, close_every_dose, cohort_sizes, step
+from designs.decisions.step import Step, step
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, highest
-from designs.options.base import Stop, Wait
-from designs.time.backfill import Backfilling
+from designs.options.stopping import Stop, cohort_sizes
+from designs.time.backfill import open_for_backfill
 from designs.time.follow_up import observed, with_cohort_scored
+from designs.time.late_events import close_every_dose
+from designs.time.waiting import UNTIL_COMPLETE, Wait
 from designs.trial.settings import Timing
 from designs.trial.states import States
 
@@ -38,10 +40,10 @@ class Calendar:
         self.now = np.zeros(count)  # when the next participant arrives
         self.latest = np.zeros((1 + design.endpoints, count), np.int16)  # the latest cohort
         self.turned_away, self._lost = np.zeros((2, count), np.int32)
-        if origin.under_way:
-            self.latest += origin.under_way.latest.astype(np.int16)[:, None]
-            for dose, events, in_latest in people.resume(origin.under_way):
-                self.whole.counts[1:, dose] += events
+        if origin.still_followed:
+            self.latest += origin.still_followed.latest.astype(np.int16)[:, None]
+            for dose, events, in_latest in people.resume(origin.still_followed):
+                self.whole.events[:, dose] += events
                 self.latest[1:] += events * in_latest
 
     def levels(self) -> Iterator[Level]:
@@ -99,7 +101,7 @@ class Calendar:
     def _known(self, rows: Array) -> States:
         states = self.whole.take(rows)
         followed, hidden = self.people.followed(rows, self.now[rows])
-        for events, unseen in zip(states.counts[1:], hidden, strict=True):
+        for events, unseen in zip(states.events, hidden, strict=True):
             events -= followed.tally(unseen, states).astype(np.int16)
         return observed(self.design, states, followed)
 
@@ -116,7 +118,8 @@ class Calendar:
                 steps.append((rows[ready], decided.take(ready)))
             rows, wait = rows[waits], decided.wait[waits]
             change = self.people.next_change(rows, self.now[rows], wait == Wait.FOLLOW_UP)
-            self._pause(rows, np.where(wait >= Wait.BORROWING, self.people.last_day[rows], change))
+            until_complete = np.isin(wait, UNTIL_COMPLETE)
+            self._pause(rows, np.where(until_complete, self.people.last_day[rows], change))
         return steps
 
     def _while_cohort_is_followed(self, rows: Array) -> None:
@@ -126,7 +129,7 @@ class Calendar:
                 self._pause(rows, ends[rows])
                 return
             responded = self.people.first_response[:, rows] <= self.now[rows]
-            dose = highest(Backfilling(self.design).open_doses(self._known(rows), responded))
+            dose = highest(open_for_backfill(self.design, self._known(rows), responded))
             placed, blocked = rows[dose != NONE], rows[dose == NONE]
             self.whole.backfilled[dose[dose != NONE], placed] += 1
             self._enrol(placed, dose[dose != NONE], True)

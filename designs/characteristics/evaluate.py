@@ -145,9 +145,9 @@ def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumer
         return None
     limit = method.most_states
     try:
-        if design.insertion and design.borrows:
+        if design.borrows:
             # Fitting is the slow part, so first count the states of the same design without it.
-            plain = replace(design, insertion=replace(design.insertion, borrowing="none"))
+            plain = design.with_insertion(borrowing="none")
             state = replace(origin.state, memory=origin.state.memory[:0])
             exact.count_states(plain, Origin(replace(origin.decided, states=state)), limit)
         return exact.enumerate_trials(design, origin, limit, method.cautions)

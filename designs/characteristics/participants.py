@@ -4,11 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from designs.characteristics.walk import UnderWay
+from designs.characteristics.walk import StillFollowed
 from designs.design import Design
 from designs.numerics.arrays import Array
 from designs.time.follow_up import Followed
 from designs.trial.cohort import Person
+from designs.trial.states import EFFICACY
 
 _CERTAIN = 1 - 1e-12
 
@@ -73,10 +74,10 @@ class Participants:
         event, days = self._outcomes(rows, dose, None)
         return self._place(rows, dose, start, event, start + days, as_backfill, start)
 
-    def resume(self, under_way: UnderWay) -> Iterator[tuple[int, Array, bool]]:
+    def resume(self, at_origin: StillFollowed) -> Iterator[tuple[int, Array, bool]]:
         """Take up a real trial's pending participants, on day 0."""
-        rows, followed = np.arange(self.trials), under_way.followed
-        self.first_response[under_way.responded[:, 0]] = 0
+        rows, followed = np.arange(self.trials), at_origin.followed
+        self.first_response[at_origin.responded[:, 0]] = 0
         for index, (dose, passed) in enumerate(zip(followed.dose, followed.days, strict=True)):
             doses, start = np.full(self.trials, dose), np.full(self.trials, -passed)
             event, days = self._outcomes(rows, doses, passed)
@@ -84,7 +85,7 @@ class Participants:
             event[known], days[known] = False, 0
             as_backfill = bool(followed.backfill[index])
             events = self._place(rows, doses, start, event, start + days, as_backfill, 0 * start)
-            yield dose, events, under_way.in_latest[index]
+            yield dose, events, at_origin.in_latest[index]
 
     def _place(
         self,
@@ -98,8 +99,8 @@ class Participants:
     ) -> Array:
         endpoints = self.design.endpoints
         if len(event) > endpoints:  # for backfill, a response is seen at the end of its window
-            finish[1] = start + self.windows[1]
-            seen = np.where(event[1], finish[1], np.inf)
+            finish[EFFICACY] = start + self.windows[EFFICACY]
+            seen = np.where(event[EFFICACY], finish[EFFICACY], np.inf)
             self.first_response[dose, rows] = np.minimum(self.first_response[dose, rows], seen)
         free = (self.finish.take(rows, axis=2) <= now).all(axis=0)
         if not free.any(axis=0).all():
@@ -117,8 +118,8 @@ class Participants:
             times = [
                 day if had else None for had, day in zip(event[:, 0], finish[:, 0], strict=True)
             ]
-            times.append(None)
-            self.log.append((dose[0], Person(start[0], (times[0], times[1])), as_backfill))
+            dlt, response, *_ = *times, None
+            self.log.append((dose.item(), Person(start.item(), (dlt, response)), as_backfill))
         return event[:endpoints].astype(np.int16)
 
     def _add_slot(self) -> None:

@@ -11,6 +11,7 @@ from designs.characteristics.timed import calendar_of
 from designs.characteristics.walk import Collector, Origin, levels
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array
+from designs.trial.states import TOXICITY
 
 SHAPES = ("monotone", "unimodal")
 _TRIALS_AT_ONCE = 10_000
@@ -136,11 +137,12 @@ def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCh
             collector.add(level)
         endings = collector.endings(design)
         rates, inserted = rates[:, :, endings.states.label], endings.states.inserted
-        had = design.planned[:, None] | (np.arange(len(design.doses))[:, None] == inserted)
-        mtd = true_mtd(design, rates[0], had)
+        had = design.position(endings.states).in_trial
+        mtd = true_mtd(design, rates[TOXICITY], had)
         obd = true_obd(design, rates, mtd, had) if design.rule.uses_efficacy else NONE
         measures = summary.judged_measures(design, endings, [mtd], obd) | {
-            "correct_mtd_any_dose": endings.mtd == true_mtd(design, rates[0], np.ones_like(had)),
+            "correct_mtd_any_dose": endings.mtd
+            == true_mtd(design, rates[TOXICITY], np.ones_like(had)),
             "no_mtd": endings.mtd == NONE,
             "insertion": inserted != NONE,
             "sample_size": endings.states.treated,

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.decisions.selection import best_of
 from designs.design import Design
 from designs.numerics.arrays import NONE, TOLERANCE, Array, lowest
 from designs.numerics.special import expit, logit
+from designs.rules.base import Rates
+from designs.trial.states import TOXICITY
 
 USUAL_RESPONSE_RATE = 0.3  # for our own scenarios, where backfill needs responses
 _RATE_MARGIN = 1e-6
@@ -61,9 +62,10 @@ def true_mtd(design: Design, toxicity: Array, counted: Array) -> Array:
 
 
 def true_obd(design: Design, rates: Array, mtd: Array, counted: Array) -> Array:
-    """`rates` are [endpoint, dose, scenario]."""
-    allowed = design.rule.may_be_true_obd(rates, np.arange(len(design.doses))[:, None] <= mtd)
-    return best_of(design.rule.merit(rates[0], rates[1]), counted & allowed)
+    """[scenario]: the OBD among the counted doses, for rates [endpoint, dose, scenario]."""
+    return design.rule.true_obd(
+        Rates(*rates), counted, np.arange(len(design.doses))[:, None] <= mtd
+    )
 
 
 def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None = None) -> Truth:
@@ -71,10 +73,10 @@ def truth_of(design: Design, scenario: Scenario, counted: Sequence[float] | None
     counted = counted or design.doses
     mask = np.isin(design.doses, counted)[:, None]
     rates = [rates_at(scenario.toxicity, design.doses)]
-    mtd, obd = int(true_mtd(design, rates[0][:, None], mask)[0]), NONE
+    mtd, obd = int(true_mtd(design, rates[TOXICITY][:, None], mask)[0]), NONE
     if scenario.true_mtd is not None and scenario.true_mtd in counted:
         mtd = design.index(scenario.true_mtd)
-    tied = mask[:, 0] & (np.abs(rates[0] - rates[0][mtd]) <= TOLERANCE)
+    tied = mask[:, 0] & (np.abs(rates[TOXICITY] - rates[TOXICITY][mtd]) <= TOLERANCE)
     mtds = (NONE,) if mtd == NONE else tuple(np.flatnonzero(tied).tolist())
     if scenario.efficacy is not None:
         rates.append(rates_at(scenario.efficacy, design.doses))

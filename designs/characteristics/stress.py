@@ -56,10 +56,8 @@ def stress_scenarios(design: Design) -> list[Scenario]:
 def simpler_designs(design: Design) -> dict[str, Design]:
     """The same design without borrowing and without insertion, where it has them."""
     found = {}
-    if design.insertion and design.borrows:
-        found["No borrowing"] = replace(
-            design, insertion=replace(design.insertion, borrowing="none")
-        )
+    if design.borrows:
+        found["No borrowing"] = design.with_insertion(borrowing="none")
     if design.insertion:
         found["No insertion"] = replace(design.with_doses(design.doses), insertion=None)
     return found

@@ -11,8 +11,7 @@ from designs.characteristics.walk import Endings
 from designs.decisions import cautions
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array
-from designs.options.base import Stop
-from designs.trial.states import all_too_toxic
+from designs.options.stopping import Stop, all_too_toxic
 
 STOP_REASONS = tuple(reason for reason in Stop if reason != Stop.CONTINUE)
 
@@ -72,7 +71,7 @@ class Characteristics:
 def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict[str, Array]:
     """Each trial's value of the measures that do not depend on the true rates."""
     states = endings.states
-    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
+    doses = states.dose_axis
     no_mtd, too_toxic = endings.mtd == NONE, all_too_toxic(design, states)
     measures = {
         "mtd_selection": endings.mtd == doses,
@@ -80,17 +79,19 @@ def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict
         "no_mtd_toxicity": too_toxic,
         "no_mtd_other": no_mtd & ~too_toxic,
         "patients": states.patients,
-        "dlts": states.counts[1],
+        "dlts": states.by_dose.dlts,
         "sample_size": states.treated,
-        "insertion": states.inserted != NONE,
+        "insertion": states.has_inserted,
         "insertion_by_dose": states.inserted == doses,
         "stopping": endings.stop == np.array(STOP_REASONS, np.int8)[:, None],
     }
     if watch:
-        found = cautions.of_selections(design, states, endings.mtd, endings.obd)
+        found = cautions.of_selecting(design, states, endings.mtd, as_obd=False)
+        if design.rule.uses_efficacy:
+            found |= cautions.of_selecting(design, states, endings.obd, as_obd=True)
         measures["selection_cautions"] = found
     if design.rule.uses_efficacy:
-        measures["responses"] = states.counts[2]
+        measures["responses"] = states.by_dose.responses
         measures["obd_selection"] = endings.obd == doses
         measures["no_obd"] = endings.obd == NONE
     return measures
@@ -101,9 +102,7 @@ def judged_measures(
 ) -> dict[str, Array]:
     """Each trial's value of the measures that compare it with the true MTDs and OBD."""
     states, mtd = endings.states, mtds[-1]
-    above = (states.patients * (np.arange(len(design.doses))[:, None] > mtd)).sum(
-        axis=0, dtype=np.int16
-    )
+    above = (states.patients * (states.dose_axis > mtd)).sum(axis=0, dtype=np.int16)
     enrolled = states.treated
     measures = {
         "correct_mtd": np.any([endings.mtd == dose for dose in mtds], axis=0),

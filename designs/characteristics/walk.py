@@ -9,12 +9,12 @@ import numpy as np
 
 from designs.decisions import cautions
 from designs.decisions.selection import select_doses
-from designs.decisions.step import Step, cohort_sizes, step, treat
+from designs.decisions.step import Step, step, treat
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array
-from designs.options.base import Stop
+from designs.options.stopping import Stop, cohort_sizes
 from designs.time.follow_up import Followed
-from designs.trial.states import States, join, opening_state
+from designs.trial.states import States, join
 
 
 class Branches(NamedTuple):
@@ -31,7 +31,7 @@ class Brancher(Protocol):
         """Branch on which of each state's `tied` doses is taken."""
 
 
-class UnderWay(NamedTuple):
+class StillFollowed(NamedTuple):
     """What a real trial's calendar adds to its state."""
 
     followed: Followed
@@ -45,7 +45,7 @@ class Origin:
     """Where trials begin: one state, and what has been decided in it."""
 
     decided: Step
-    under_way: UnderWay | None = None
+    still_followed: StillFollowed | None = None
 
     @property
     def state(self) -> States:
@@ -53,8 +53,8 @@ class Origin:
 
     @classmethod
     def start_of(cls, design: Design) -> "Origin":
-        state = opening_state(design)
-        return cls(Step.giving(state, int(state.current[0])))
+        """The origin of a trial that has not begun."""
+        return cls(Step.giving(design.opening_state(), design.index(design.start)))
 
 
 class Level(NamedTuple):

@@ -8,13 +8,15 @@ import numpy as np
 
 from designs.design import Design
 from designs.numerics.arrays import Array
-from designs.time.backfill import Backfilling
+from designs.time.backfill import open_for_backfill
 from designs.time.follow_up import Followed, observed
 from designs.trial.cohort import Cohort, Person
 from designs.trial.states import States
 
 
 class Enrolled(NamedTuple):
+    """A dated participant, and their place in the trial."""
+
     person: Person
     dose: float
     cohort: int  # counted from 1; for backfill, the cohort that had last begun
@@ -29,6 +31,7 @@ def groups(cohorts: Sequence[Cohort]) -> Iterator[tuple[int, Cohort, bool]]:
 
 
 def everyone(cohorts: Sequence[Cohort]) -> list[Enrolled]:
+    """Every dated participant, evaluable or not."""
     return [
         Enrolled(person, group.dose, number, is_backfill)
         for number, group, is_backfill in groups(cohorts)
@@ -37,6 +40,7 @@ def everyone(cohorts: Sequence[Cohort]) -> list[Enrolled]:
 
 
 def pending_on(design: Design, cohorts: Sequence[Cohort], day: float) -> list[Enrolled]:
+    """The evaluable participants who have begun by that day, and have an outcome still to come."""
     return [
         entry
         for entry in everyone(cohorts)
@@ -44,11 +48,19 @@ def pending_on(design: Design, cohorts: Sequence[Cohort], day: float) -> list[En
     ]
 
 
+def is_filling(design: Design, cohorts: Sequence[Cohort]) -> bool:
+    """Whether the latest cohort is still being followed, so that more may yet join it."""
+    day = cohorts[-1].decided_on if cohorts else None
+    pending = pending_on(design, cohorts[-1:], day) if day is not None else []
+    return any(not entry.backfill for entry in pending)
+
+
 def _open(design: Design, entry: Enrolled, day: float) -> list[bool]:
     return [entry.person.is_pending(e, design.windows[e], day) for e in range(design.endpoints)]
 
 
 def followed_on(design: Design, cohorts: Sequence[Cohort], day: float) -> Followed:
+    """Those who are pending on that day, as arrays."""
     pending = pending_on(design, cohorts, day)
     return Followed(
         np.zeros(len(pending), int),
@@ -64,32 +76,33 @@ def _totals(design: Design, cohorts: Sequence[Cohort], day: float | None) -> Arr
     totals = np.zeros((4, len(design.doses), 1), np.int16)
     for _, group, is_backfill in groups(cohorts):
         counts = group.counts_on(day)
-        totals[:, design.index(group.dose), 0] += np.array(
-            [*counts, counts[0] * is_backfill], np.int16
-        )
+        added = [*counts, counts.patients * is_backfill]
+        totals[:, design.index(group.dose), 0] += np.array(added, np.int16)
     return totals
 
 
 def known_on(design: Design, state: States, cohorts: Sequence[Cohort], day: float | None) -> States:
-    """`state` gives what the rules remember: the current, closed and inserted doses."""
-    totals = _totals(design, cohorts, day)
+    """`state` with the counts and follow-up of that day; with no day, as if nobody were pending."""
+    *counts, backfilled = _totals(design, cohorts, day)
     state = replace(
         state,
-        counts=totals[: 1 + design.endpoints],
-        backfilled=totals[3] if totals[3].any() or design.settings.backfill else None,
+        counts=np.array(counts[: 1 + design.endpoints]),
+        backfilled=backfilled if backfilled.any() or design.settings.backfill else None,
         follow_up=None,
     )
     return state if day is None else observed(design, state, followed_on(design, cohorts, day))
 
 
 def responded(design: Design, cohorts: Sequence[Cohort], day: float | None) -> Array:
-    return np.asarray(_totals(design, cohorts, day)[2] > 0)
+    """[dose, the one state]: whether a response had been seen there by that day."""
+    _, _, responses, _ = _totals(design, cohorts, day)
+    return np.asarray(responses > 0)
 
 
 def backfill_doses(
     design: Design, state: States, cohorts: Sequence[Cohort], day: float | None
 ) -> list[float]:
-    """The open ones, highest first."""
+    """The doses that are open for backfill on that day, highest first."""
     known = known_on(design, state, cohorts, day)
-    is_open = Backfilling(design).open_doses(known, responded(design, cohorts, day))[:, 0]
+    is_open = open_for_backfill(design, known, responded(design, cohorts, day))[:, 0]
     return [design.doses[index] for index in np.flatnonzero(is_open)[::-1]]

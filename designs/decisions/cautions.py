@@ -3,13 +3,11 @@
 import numpy as np
 
 from designs.borrowing import updating
-from designs.borrowing.fits import TOXICITY
-from designs.decisions.reading import calls_down, without_borrowing
 from designs.decisions.step import Step
 from designs.design import Design
-from designs.numerics.arrays import NONE, TOLERANCE, Array, at
+from designs.numerics.arrays import NONE, TOLERANCE, Array
 from designs.rules.base import Move
-from designs.trial.states import FIRST_SKELETON, States
+from designs.trial.states import FIRST_SKELETON, TOXICITY, States
 
 # Those that can arise in a trial that follows the rules.
 OF_A_DECISION = (
@@ -27,37 +25,33 @@ FEWEST_AT_A_SELECTED_DOSE = 6
 def of_decisions(design: Design, decided: Step, dose: Array) -> Array:
     """[kind, state], over OF_A_DECISION: the cautions of giving each state's `dose` next."""
     states, current = decided.states, decided.states.current
-    found = np.zeros((len(OF_A_DECISION), len(states)), bool)
-    found[0] = calls_down(design, states, dose)
-    found[1] = (decided.move == Move.DOWN) & (at(states.counts[1], current) == 0)
+    found = {kind: np.zeros(len(states), bool) for kind in OF_A_DECISION}
+    found["toxic_next_dose"] = design.table.calls_for_deescalation(states, dose)
+    found["no_dlt_deescalation"] = (decided.move == Move.DOWN) & (
+        states.counts_at(current).dlts == 0
+    )
     if design.borrows:
         rows = updating.borrowing_states(design, states, current)
-        found[2, rows] = move_without_borrowing(design, states.take(rows)) != decided.move[rows]
-        skeleton = states.memory[TOXICITY, FIRST_SKELETON]
-        found[3] = decided.inserting & (skeleton > design.settings.high_toxicity + TOLERANCE)
+        unborrowed = move_without_borrowing(design, states.take(rows))
+        found["borrowing_changed_move"][rows] = unborrowed != decided.move[rows]
+        is_high = (
+            states.memory[TOXICITY, FIRST_SKELETON] > design.settings.high_toxicity + TOLERANCE
+        )
+        found["high_skeleton"] = decided.inserting & is_high
     first, last = np.minimum(current, dose), np.maximum(current, dose)
-    next_planned = design.planned_above[first]
-    found[4] = (next_planned != NONE) & (next_planned < last)
-    found[4] |= (first < states.inserted) & (states.inserted < last)
-    return found
+    for other in (design.planned_above[first], states.inserted):
+        found["skipped_dose"] |= (first < other) & (other < last)
+    return np.array(list(found.values()))
 
 
 def move_without_borrowing(design: Design, states: States) -> Array:
-    move = without_borrowing(design, [at(outcome, states.current) for outcome in states.counts])
-    return np.where(states.current >= states.ceiling, np.int8(Move.DOWN), move)
+    """[state]: the Move that the ordinary table gives at the current dose."""
+    move = design.table.read(states.counts_at(states.current))
+    return np.where(states.current_is_closed, np.int8(Move.DOWN), move)
 
 
-def is_thin(states: States, dose: Array, needs_responses: bool = False) -> Array:
-    index = np.maximum(dose, 0)
-    thin = at(states.patients, index) < FEWEST_AT_A_SELECTED_DOSE
-    if needs_responses:
-        thin |= at(states.counts[2], index) <= 1
-    return np.asarray(thin & (dose != NONE))
-
-
-def of_selections(design: Design, states: States, mtd: Array, obd: Array) -> Array:
-    """[kind, state], over OF_A_SELECTION."""
-    found = np.array([is_thin(states, mtd), calls_down(design, states, mtd)])
-    if design.rule.uses_efficacy:
-        found |= [is_thin(states, obd, needs_responses=True), calls_down(design, states, obd)]
-    return found
+def of_selecting(design: Design, states: States, dose: Array, as_obd: bool) -> Array:
+    """[kind, state], over OF_A_SELECTION: the cautions of selecting `dose`, which may be NONE."""
+    counts = states.counts_at(dose)
+    thin = (counts.patients < FEWEST_AT_A_SELECTED_DOSE) | (as_obd & (counts.responses <= 1))
+    return np.array([thin & (dose != NONE), design.table.calls_for_deescalation(states, dose)])

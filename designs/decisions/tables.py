@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
 from designs.borrowing import updating
-from designs.decisions.reading import Reading, is_futile, read_counts, too_toxic
 from designs.decisions.step import step, treat
 from designs.design import Design
 from designs.numerics.arrays import TOLERANCE, Array
-from designs.rules.base import NO_PRIOR, Move, Prior
-from designs.trial.states import States
+from designs.rules.base import NO_PRIORS, Move, Prior
+from designs.rules.boin12 import Boin12
+from designs.rules.closing import is_futile
+from designs.trial.states import TOXICITY, Counts, States
 
 _MOST_RANKED = 12  # participants at a dose
 
@@ -32,55 +33,60 @@ class Cells:
     first_dlts: int = 0
     first_responses: int = 0
 
-    def dlts_where(self, holds: Array) -> list[int]:
-        return [self.first_dlts + int(row) for row in np.flatnonzero(holds.any(axis=1))]
+    def _dlts_where(self, cells: Array) -> list[int]:
+        return [self.first_dlts + int(row) for row in np.flatnonzero(cells.any(axis=1))]
 
-    def responses_where(self, holds: Array) -> list[int]:
-        return [self.first_responses + int(column) for column in np.flatnonzero(holds.any(axis=0))]
+    def _responses_where(self, cells: Array) -> list[int]:
+        return [self.first_responses + int(column) for column in np.flatnonzero(cells.any(axis=0))]
 
     @property
     def escalate(self) -> int | None:
-        return max(self.dlts_where(self.move == Move.UP), default=None)
+        """The most DLTs that escalate."""
+        return max(self._dlts_where(self.move == Move.UP), default=None)
 
     @property
     def deescalate(self) -> int | None:
-        return min(self.dlts_where(self.move == Move.DOWN), default=None)
+        """The fewest DLTs that de-escalate."""
+        return min(self._dlts_where(self.move == Move.DOWN), default=None)
 
     @property
     def eliminate(self) -> int | None:
-        return min(self.dlts_where(self.toxic), default=None)
+        """The fewest DLTs that close the dose."""
+        return min(self._dlts_where(self.toxic), default=None)
 
     @property
     def effective(self) -> int | None:
         """The fewest responses that keep a tolerable dose."""
-        return min(self.responses_where(self.move == Move.STAY), default=None)
+        return min(self._responses_where(self.move == Move.STAY), default=None)
 
     @property
     def futility(self) -> int | None:
-        return max(self.responses_where(self.futile), default=None)
+        """The most responses that close the dose for futility."""
+        return max(self._responses_where(self.futile), default=None)
 
 
-def _outcomes(design: Design, size: int) -> list[Array]:
+def _outcomes(design: Design, size: int) -> Counts:
     dlts, responses = np.indices((size + 1, size + 1 if design.rule.uses_efficacy else 1))
-    return [np.full_like(dlts, size), dlts, responses][: 1 + design.endpoints]
+    return Counts(np.full_like(dlts, size), dlts, responses)
 
 
-def _cells(size: int, reading: Reading, *first: int) -> Cells:
-    move, toxic, futile = np.broadcast_arrays(*reading)
-    return Cells(size, move, toxic, futile, *first)
+def _closures(design: Design, counts: Counts, at_lowest: bool = False) -> tuple[Array, Array]:
+    futile = is_futile(design.settings, counts) & design.rule.uses_efficacy
+    return design.table.closes(counts, at_lowest), futile
 
 
 def ordinary_table(design: Design, sizes: Iterable[int], dose: float | None = None) -> list[Cells]:
     """The table at a planned dose; with no dose, the one that uses no prior information."""
-    priors = [NO_PRIOR] * design.endpoints
+    priors, at_lowest = list(NO_PRIORS), dose is not None and dose <= min(design.levels)
     if dose is not None:
         index = design.index(dose)
-        priors = [
-            Prior(np.array(skeleton[index]), np.array(ess[index]))
-            for skeleton, ess in updating.starting_priors(design)
-        ]
-    at_lowest = np.array(dose is not None and dose <= design.levels[0])
-    return [_cells(n, read_counts(design, _outcomes(design, n), priors, at_lowest)) for n in sizes]
+        priors = [Prior(rate[index], ess[index]) for rate, ess in updating.starting_priors(design)]
+    table = []
+    for size in sizes:
+        counts = _outcomes(design, size)
+        move = design.table.read(counts, priors, at_lowest)
+        table.append(Cells(size, move, *_closures(design, counts, at_lowest)))
+    return table
 
 
 def borrowing_tables(
@@ -88,41 +94,57 @@ def borrowing_tables(
 ) -> list[list[Cells]]:
     """For each of several fixed priors, the inserted dose's table with discarding applied."""
     stacked = [Prior(skeleton[:, None, None], ess[:, None, None]) for skeleton, ess in priors]
-    tables: list[list[Cells]] = [[] for _ in priors[0].ess]
+    tables: list[list[Cells]] = [[] for _ in priors[TOXICITY].ess]
     for size in sizes:
         counts = _outcomes(design, size)
-        kept = updating.after_discarding(design, counts, stacked)
-        reading = read_counts(design, counts, kept, np.array(False))
-        shape = (len(tables), *counts[0].shape)
-        parts = [np.broadcast_to(part, shape) for part in reading]
-        for table, *cells in zip(tables, *parts, strict=True):
-            table.append(Cells(size, *cells))
+        moves = design.table.read(counts, updating.after_discarding(design, counts, stacked))
+        moves, closures = (
+            np.broadcast_to(moves, (len(tables), *counts.dlts.shape)),
+            _closures(design, counts),
+        )
+        for table, move in zip(tables, moves, strict=True):
+            table.append(Cells(size, move, *closures))
     return tables
 
 
 def next_cohort_table(design: Design, state: States, size: int) -> Cells:
     """The table for one more cohort at the state's current dose, however the skeleton updates."""
-    outcomes = _outcomes(design, size)
-    shape = outcomes[0].shape
-    copies = state.take(np.zeros(outcomes[0].size, int))
-    after = step(design, treat(design, copies, [part.ravel() for part in outcomes]))
-    dose = int(state.current[0])
-    patients, *events = map(int, state.counts[:, dose, 0])
-    futile = after.states.futile[dose].reshape(shape) if len(state.futile) else np.array(False)
-    toxic = (after.states.ceiling <= dose).reshape(shape)
-    return _cells(patients + size, Reading(after.move.reshape(shape), toxic, futile), *events)
+    outcomes, dose = _outcomes(design, size), state.current.item()
+    cohort = [part.ravel() for part in outcomes[: 1 + design.endpoints]]
+    after = step(design, treat(design, state.take(np.zeros(outcomes.dlts.size, int)), cohort))
+    toxic = after.states.current_is_closed
+    futile = after.states.futile[dose] if len(state.futile) else np.zeros_like(toxic)
+    move, toxic, futile = (
+        part.reshape(outcomes.dlts.shape) for part in (after.move, toxic, futile)
+    )
+    patients, dlts, responses = (count.item() for count in state.counts_at(state.current))
+    return Cells(patients + size, move, toxic, futile, dlts, responses)
 
 
-def rank_table(design: Design) -> list[dict[str, Any]]:
-    """Empty unless the rule ranks counts. Its ranks hold among these rows alone."""
+class Rank(TypedDict):
+    """BOIN12's desirability of one set of counts. A closed dose has no rank."""
 
-    def is_open(counts: Array) -> Array:
-        return np.asarray(
-            ~too_toxic(design, counts[0], counts[1], np.array(False)) & ~is_futile(design, counts)
-        )
+    n: int
+    dlts: int
+    responses: int
+    desirability: float
+    rank: int | None
 
+
+def rank_table(design: Design) -> list[Rank]:
+    """BOIN12's ranks, from 1 for the worst of these rows; ties share the lowest. Empty for others."""
+    if not isinstance(design.rule, Boin12):
+        return []
     most = min(design.most_at_a_dose, max(_MOST_RANKED, design.settings.cohort_size))
-    return design.rule.ranks(cohort_multiples(design, most), is_open)
+    sizes = (0, *cohort_multiples(design, most))
+    cells = [(n, t, u) for n in sizes for t in range(n + 1) for u in range(n + 1)]
+    counts = Counts(*np.array(cells).T)
+    scores, is_open = design.rule.desirability(counts), ~np.any(_closures(design, counts), axis=0)
+    ranks = np.where(is_open, 1 + np.searchsorted(np.sort(scores[is_open]), scores), 0).tolist()
+    return [
+        Rank(n=n, dlts=t, responses=u, desirability=score, rank=rank or None)
+        for (n, t, u), score, rank in zip(cells, scores.tolist(), ranks, strict=True)
+    ]
 
 
 def cohort_multiples(design: Design, most: int) -> list[int]:

@@ -57,9 +57,10 @@ def as_key(values: Array) -> Array:
 
 
 def at(values: Array, dose: Array) -> Array:
-    """From an array indexed [dose, state], each state's value at its own dose."""
-    size = values.shape[1]
-    return np.asarray(values.reshape(-1).take(dose.astype(np.intp) * size + np.arange(size)))
+    """From an array indexed [..., dose, state], each state's value at its own dose."""
+    *others, doses, size = values.shape
+    cells = dose.astype(np.intp) * size + np.arange(size)
+    return np.asarray(values.reshape(*others, doses * size).take(cells, axis=-1))
 
 
 def highest(allowed: Array) -> Array:
@@ -72,3 +73,14 @@ def lowest(allowed: Array) -> Array:
     """The lowest allowed dose of each state, or NONE."""
     from_top = highest(allowed[::-1])
     return np.where(from_top == NONE, NONE, len(allowed) - 1 - from_top).astype(np.int8)
+
+
+def first_of(preferred: Array, otherwise: Array) -> Array:
+    """The preferred dose of each state or, where that is NONE, the other."""
+    return np.where(preferred != NONE, preferred, otherwise)
+
+
+def best_of(scores: Array, allowed: Array) -> Array:
+    """The allowed dose of each state with the highest score; of those that tie, the lowest."""
+    best = np.where(allowed, scores, -np.inf).max(axis=0)
+    return lowest(allowed & (scores >= best - TOLERANCE))

@@ -7,6 +7,7 @@ from designs.rules.boin_et import BoinEt
 from designs.rules.i3_plus_3 import I3Plus3
 from designs.rules.keyboard import Keyboard
 from designs.rules.mtpi import Mtpi
+from designs.rules.table import TableRule
 from designs.rules.three_plus_three import ThreePlusThree
 
 RULES: dict[str, type[Rule]] = {
@@ -19,3 +20,8 @@ RULES: dict[str, type[Rule]] = {
     "i3+3": I3Plus3,
     "3+3": ThreePlusThree,
 }
+
+
+def table_of(rule: Rule) -> TableRule:
+    """The rule itself or, for one that has no table, BOIN's at the same target."""
+    return rule if isinstance(rule, TableRule) else Boin(rule.settings)

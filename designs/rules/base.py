@@ -1,18 +1,19 @@
-"""What every dosing rule provides, with the behaviour that most of them share."""
+"""What every dosing rule answers: the next dose and why, and the doses to select at the end."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
-from designs.numerics.arrays import Array
-from designs.rules import closing
+from designs.numerics.arrays import TOLERANCE, Array, best_of
+from designs.rules.isotonic import closest_to_target, toxicity_estimates
 from designs.rules.likelihood import boundary
-from designs.rules.utility import merit
+from designs.rules.utility import utility_of
 from designs.trial.settings import Settings
+from designs.trial.states import Counts, States
 
 EFFICACY_KEYS = frozenset(
     {
@@ -32,6 +33,8 @@ EFFICACY_KEYS = frozenset(
 
 
 class Move(IntEnum):
+    """The way that a rule would go from the current dose."""
+
     UP = 0
     STAY = 1
     DOWN = 2
@@ -46,110 +49,82 @@ class Prior(NamedTuple):
 
 
 NO_PRIOR = Prior(np.array(0.5), np.array(0))
-
-
-class Partial(NamedTuple):
-    """One dose's counts while some outcomes are pending."""
-
-    patients: Array
-    events: Sequence[Array]  # by endpoint, like the next two
-    pending: Array
-    shares: Array
-    toxicity_move: Array  # by the complete-data table, if no more DLTs occur
-
-    def effective(self, endpoint: int) -> Array:
-        """The finished participants, and each pending one as a share of one."""
-        return np.asarray(self.patients - self.pending[endpoint] + self.shares[endpoint])
+NO_PRIORS = (NO_PRIOR, NO_PRIOR)  # by endpoint
 
 
 class Position(NamedTuple):
-    """Where trials stand. The arrays over doses are [dose, state]."""
+    """Whole trials, as a rule sees them."""
 
-    counts: Array
-    current: Array
-    in_trial: Array
-    is_open: Array
+    states: States
+    doses: tuple[float, ...]  # the amounts
+    lowest_planned: int
+    in_trial: Array  # [dose, state]: planned, or inserted
+    is_open: Array  # [dose, state]: the next cohort may receive it
 
 
-class Boundaries(NamedTuple):
-    escalation: float | None = None
-    deescalation: float | None = None
-    efficacy: float | None = None
+# By name, the states in which a reason applies. Of several, the last one is the reason.
+Reasons = Mapping[str, Array | bool]
+
+
+class Recommendation(NamedTuple):
+    """What a rule would do next in each state, and why."""
+
+    move: Array
+    doses: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
+    move_reasons: Reasons
+    dose_reasons: Reasons  # where the move alone does not explain the dose
+
+
+class Rates(NamedTuple):
+    """Estimated or true rates, each [dose, state]."""
+
+    toxicity: Array
+    efficacy: Array
+
+
+class Selected(NamedTuple):
+    """The dose that each state selects, or NONE, and the figures [dose, state] that it rests on."""
+
+    dose: Array
+    figures: Array
 
 
 @dataclass(frozen=True)
 class Rule(ABC):
+    """A way of choosing doses. The class attributes say what a spec may give it."""
+
     settings: Settings
 
     uses_efficacy: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"interval"}
-    fits_closed_doses: ClassVar[bool] = False  # they take part in the isotonic regression
-    may_borrow: ClassVar[bool] = True
-    takes_pending: ClassVar[bool] = True
+    may_borrow: ClassVar[bool] = False
+    takes_pending: ClassVar[bool] = False
     takes_backfill: ClassVar[bool] = False
     fixed_keys: ClassVar[Mapping[str, int]] = {}
-    defaults: ClassVar[Mapping[str, Any]] = {}  # its own, for keys that a spec leaves out
+    defaults: ClassVar[Mapping[str, object]] = {}  # its own, for keys that a spec leaves out
     patients_a_level: ClassVar[int] = 0  # gives a sample size where the spec states none
 
     @abstractmethod
-    def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
-        """UP, STAY or DOWN by the DLTs, for counts of participants (at least 1), DLTs and responses.
-
-        All arrays broadcast against each other.
-        """
-
-    def judge(self, counts: Sequence[Array], priors: Sequence[Prior]) -> tuple[Array, Array]:
-        """That move, and whether the responses are enough."""
-        return self.move(counts, priors), np.array(False)
-
-    def judge_partial(self, partial: Partial) -> tuple[Array, Array]:
-        """Lin and Yuan (2020): the usual rule, on the effective number of participants."""
-        return self.judge([partial.effective(0), *partial.events], [NO_PRIOR])
-
-    def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
-        return move
-
-    @property
-    def boundaries(self) -> Boundaries:
-        """The limits on the observed rates, for a rule that has them."""
-        return Boundaries()
+    def recommend(self, position: Position, priors: Sequence[Prior]) -> Recommendation:
+        """The next dose of each state. `priors` are those of its current dose, by endpoint."""
 
     @property
     def mtd_bound(self) -> float:
         """The highest estimate that `bound_mtd` accepts."""
-        stated = self.boundaries.deescalation
-        return stated or boundary(self.settings.target_toxicity, self.settings.high_toxicity)
+        return boundary(self.settings.target_toxicity, self.settings.high_toxicity)
 
-    @property
-    def closing_rate(self) -> float:
-        return self.settings.elimination_rate or self.settings.target_toxicity
+    def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
+        """The MTD among the eligible doses, and the DLT estimates. All are [dose, state]."""
+        estimates = toxicity_estimates(self.settings, counts, eligible)
+        bound = self.mtd_bound + TOLERANCE if self.settings.bound_mtd else np.inf
+        return Selected(closest_to_target(self.settings, estimates, bound), estimates)
 
-    def too_toxic(self, patients: Array, dlts: Array) -> Array:
-        cutoff = self.settings.elimination_cutoff
-        return closing.likely_above(self.closing_rate, cutoff, patients, dlts)
+    def select_obd(self, position: Position, estimates: Rates, eligible: Array) -> Selected:
+        """The OBD among the eligible doses, and every dose's utility."""
+        utility = utility_of(self.settings, *estimates)
+        return Selected(best_of(utility, eligible), utility)
 
-    def own_mtd(self, counts: Array, eligible: Array) -> Array | None:
-        """The MTD of a rule that does not select by isotonic regression."""
-        return None
-
-    def own_choice(self, position: Position, move: Array) -> Array | None:
-        """The next dose, or NONE, of a rule that does not go where its move points."""
-        return None
-
-    def own_obd_score(self, counts: Array) -> Array | None:
-        """[dose, state]: what selects the OBD, for a rule that does not use `merit`."""
-        return None
-
-    def merit(self, dlt: Array, response: Array) -> Array:
-        """The OBD has the most. On true rates it gives the true OBD."""
-        return merit(self.settings, dlt, response)
-
-    def may_be_true_obd(self, rates: Array, up_to_mtd: Array) -> Array:
-        return up_to_mtd
-
-    def ranks(
-        self, sizes: Sequence[int], is_open: Callable[[Array], Array]
-    ) -> list[dict[str, Any]]:
-        """A further table, for a rule that ranks the counts at a dose."""
-        return []
+    def true_obd(self, rates: Rates, counted: Array, up_to_mtd: Array) -> Array:
+        """[scenario]: the counted dose that ought to be selected. All are [dose, scenario]."""
+        return best_of(utility_of(self.settings, *rates), counted & up_to_mtd)

@@ -6,14 +6,18 @@ from typing import ClassVar
 
 import numpy as np
 
-from designs.numerics.arrays import TOLERANCE, Array
+from designs.numerics.arrays import NONE, TOLERANCE, Array, at
 from designs.rules import joint_boundaries
-from designs.rules.base import Boundaries, Move, Partial, Prior
-from designs.rules.boin import Boin
+from designs.rules.base import Move, Position, Prior, Recommendation
+from designs.rules.boin import Boin, move_by_rate
 from designs.rules.likelihood import hypothesis_weights, informative_boundary
+from designs.rules.table import Boundaries, PendingCounts, TableRule, Verdict, nearby_open_doses
+from designs.trial.states import EFFICACY, TOXICITY, Counts, States
 
 
 class BoinEt(Boin):
+    """A tolerable dose with enough responses is kept; without them, the trial looks elsewhere."""
+
     uses_efficacy: ClassVar[bool] = True
     takes_backfill: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.1
@@ -21,6 +25,7 @@ class BoinEt(Boin):
 
     @property
     def efficacy_hypotheses(self) -> tuple[float, float]:
+        """The response rates that are too low, and on target."""
         return self.settings.low_efficacy, self.settings.target_efficacy
 
     @cached_property
@@ -30,38 +35,49 @@ class BoinEt(Boin):
             or joint_boundaries.non_informative(self.toxicity_hypotheses, self.efficacy_hypotheses)
         )
 
-    def judge(self, counts: Sequence[Array], priors: Sequence[Prior]) -> tuple[Array, Array]:
+    @property
+    def mtd_bound(self) -> float:
+        return self.boundaries.deescalation or super().mtd_bound
+
+    def judge(self, counts: Counts, priors: Sequence[Prior]) -> Verdict:
         patients, dlts, responses = counts
-        escalation, deescalation, efficacy = self.all_boundaries(patients, priors)
-        move = self._toxicity_move(dlts / patients, escalation, deescalation)
-        return move, responses / patients > efficacy + TOLERANCE
+        return _verdict(dlts / patients, responses / patients, *self._limits(patients, priors))
 
-    def judge_partial(self, partial: Partial) -> tuple[Array, Array]:
+    def judge_pending(self, found: PendingCounts) -> Verdict:
         """TITE-BOIN-ET (Takeda et al. 2020): each rate is over its own effective number."""
-        escalation, deescalation, efficacy = np.array(self.boundaries)
-        dlt_rate, response_rate = (partial.events[e] / partial.effective(e) for e in range(2))
-        move = self._toxicity_move(dlt_rate, escalation, deescalation)
-        return move, response_rate > efficacy + TOLERANCE
+        rates = (self.pending_rate(found, endpoint) for endpoint in (TOXICITY, EFFICACY))
+        return _verdict(*rates, *np.array(self.boundaries))
 
-    def with_responses(self, move: Array, effective: Array, patients: Array) -> Array:
-        tolerable_move = np.where(
-            effective, Move.STAY, np.where(move == Move.UP, Move.UP, Move.COMPARE)
-        )
-        return np.where(move == Move.DOWN, Move.DOWN, tolerable_move).astype(np.int8)
+    pending_rate = TableRule.pending_rate  # not BOIN's imputation
 
-    def all_boundaries(self, patients: Array, priors: Sequence[Prior]) -> Sequence[Array]:
-        toxicity, efficacy = priors
+    def move_for(self, verdict: Verdict) -> Array:
+        elsewhere = np.where(verdict.move == Move.UP, Move.UP, Move.COMPARE)
+        tolerable = np.where(verdict.is_effective, Move.STAY, elsewhere)
+        return np.where(verdict.move == Move.DOWN, Move.DOWN, tolerable).astype(np.int8)
+
+    def follow(self, position: Position, move: Array, limit: Array | None = None) -> Recommendation:
+        followed, rows = super().follow(position, move, limit), np.flatnonzero(move == Move.COMPARE)
+        if not len(rows):
+            return followed
+        states = position.states.take(rows)
+        comparing = position._replace(states=states, is_open=position.is_open[:, rows])
+        lower, current, higher = nearby_open_doses(comparing)
+        if self.settings.compare_safely:
+            higher = np.where(self.calls_for_deescalation(states, higher), NONE, higher)
+        doses = np.full((3, len(move)), NONE, np.int8)
+        doses[:1] = followed.doses
+        doses[:, rows] = _most_effective(states, np.array([lower, current, higher]))
+        reasons = {"compared": move == Move.COMPARE, "tied": (doses != NONE).sum(axis=0) > 1}
+        return followed._replace(doses=doses, dose_reasons={**followed.dose_reasons, **reasons})
+
+    def _limits(self, patients: Array, priors: Sequence[Prior]) -> Sequence[Array]:
         if self.settings.informative_boundaries == "joint":
-            return joint_boundaries.informative(
-                self.toxicity_hypotheses,
-                self.efficacy_hypotheses,
-                np.array(self.boundaries),
-                patients,
-                priors,
-            )
+            hypotheses = self.toxicity_hypotheses, self.efficacy_hypotheses
+            ordinary = np.array(self.boundaries)
+            return joint_boundaries.informative(*hypotheses, ordinary, patients, priors)
         return (
-            *self.toxicity_boundaries(patients, toxicity),
-            self._efficacy_boundary(patients, efficacy),
+            *self.toxicity_boundaries(patients, priors[TOXICITY]),
+            self._efficacy_boundary(patients, priors[EFFICACY]),
         )
 
     def _efficacy_boundary(self, patients: Array, prior: Prior) -> Array:
@@ -72,3 +88,19 @@ class BoinEt(Boin):
         on_low, on_target = hypothesis_weights((low, target), *prior)
         informed = informative_boundary(low, target, on_low / on_target, patients)
         return np.where(prior.ess > 0, informed, ordinary)
+
+
+def _verdict(dlt_rate: Array, response_rate: Array, *limits: Array) -> Verdict:
+    escalation, deescalation, efficacy = limits
+    is_effective = response_rate > efficacy + TOLERANCE
+    return Verdict(move_by_rate(dlt_rate, escalation, deescalation), is_effective)
+
+
+def _most_effective(states: States, nearby: Array) -> Array:
+    """The higher dose if it is untried; else all of the nearby doses with the best response rate."""
+    exists, doses, rates = nearby != NONE, np.maximum(nearby, 0), states.response_rates
+    score = np.where(exists, [at(rates, dose) for dose in doses], -np.inf)
+    score[-1, exists[-1] & (at(states.patients, doses[-1]) == 0)] = np.inf
+    best = exists & (score >= score.max(axis=0) - TOLERANCE)
+    best_first = np.argsort(~best, axis=0, kind="stable")
+    return np.take_along_axis(np.where(best, nearby, NONE), best_first, axis=0)

@@ -6,10 +6,14 @@ from typing import ClassVar
 import numpy as np
 
 from designs.numerics.arrays import Array, highest
-from designs.rules.base import EFFICACY_KEYS, Move, Prior, Rule
+from designs.rules.base import EFFICACY_KEYS, Move, Prior, Selected
+from designs.rules.table import TableRule, Verdict
+from designs.trial.states import Counts
 
 
-class ThreePlusThree(Rule):
+class ThreePlusThree(TableRule):
+    """Two DLTs close a dose, and the MTD is the highest open dose with six participants."""
+
     fixed_keys: ClassVar[Mapping[str, int]] = {"cohort_size": 3, "max_per_dose": 6}
     takes_pending: ClassVar[bool] = False
     patients_a_level: ClassVar[int] = 6
@@ -28,13 +32,14 @@ class ThreePlusThree(Rule):
         "elimination_rate",
     }
 
-    def move(self, counts: Sequence[Array], priors: Sequence[Prior]) -> Array:
-        patients, dlts = counts[:2]
+    def judge(self, counts: Counts, priors: Sequence[Prior]) -> Verdict:
+        patients, dlts = counts.patients, counts.dlts
         cleared = ((patients >= 3) & (dlts == 0)) | ((patients >= 6) & (dlts <= 1))
-        return np.where(cleared, Move.UP, Move.STAY).astype(np.int8)
+        return Verdict(np.where(cleared, Move.UP, Move.STAY).astype(np.int8))
 
-    def too_toxic(self, patients: Array, dlts: Array) -> Array:
-        return np.asarray(dlts >= 2)
+    def is_toxic(self, counts: Counts) -> Array:
+        return np.asarray(counts.dlts >= 2)
 
-    def own_mtd(self, counts: Array, eligible: Array) -> Array:
-        return highest(eligible & (counts[0] >= 6))
+    def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
+        observed = np.where(eligible, counts.dlts / np.maximum(counts.patients, 1), np.nan)
+        return Selected(highest(eligible & (counts.patients >= 6)), observed)

@@ -9,7 +9,7 @@ OBD_METHODS = ("response", "weighted", "truncated", "scored")
 
 
 def mean_score(utility: Utility, dlt: Array | float, response: Array | float) -> Array:
-    """A response alone scores 100, and a DLT alone 0."""
+    """The expected score of a participant. A response alone scores 100, and a DLT alone 0."""
     alone, neither = response * (1 - dlt), (1 - dlt) * (1 - response)
     return np.asarray(100 * alone + utility.neither * neither + utility.both * dlt * response)
 
@@ -18,7 +18,8 @@ def _ramp(values: Array, first: float, last: float) -> Array:
     return np.clip((values - first) / (last - first), 0, 1)
 
 
-def merit(settings: Settings, dlt: Array, response: Array) -> Array:
+def utility_of(settings: Settings, dlt: Array, response: Array) -> Array:
+    """The worth of a dose with these rates, by `obd_method`. The OBD has the most."""
     utility = settings.utility or Utility()
     if settings.obd_method == "weighted":
         excess = utility.excess_weight * (dlt > settings.high_toxicity + TOLERANCE)

@@ -9,8 +9,8 @@ import numpy as np
 from designs.borrowing import updating
 from designs.design import Design
 from designs.numerics.arrays import Array
-from designs.time.pending import PendingOutcomes
-from designs.trial.states import FollowUp, States
+from designs.time.pending import weighted
+from designs.trial.states import TOXICITY, FollowUp, States
 
 
 class Followed(NamedTuple):
@@ -37,17 +37,18 @@ def days_for(window: int, share: float) -> int:
 def shares_of(design: Design, followed: Followed) -> tuple[Array, Array]:
     """[endpoint, participant]: the share of each window that has passed, plain and weighted."""
     shares = followed.days / np.array(design.windows[: design.endpoints])[:, None]
-    return shares, PendingOutcomes(design).weighted(shares) if design.settings.pending else shares
+    return shares, weighted(rules, shares) if (rules := design.settings.pending) else shares
 
 
 def observed(design: Design, states: States, followed: Followed) -> States:
-    """`states` count every participant, and the events that have been seen."""
+    """`states`, which count every participant and the events seen, with their follow-up."""
     pending = np.array([followed.tally(part, states) for part in followed.pending], np.int16)
-    unfinished = pending[0] if len(pending) == 1 else followed.tally(None, states).astype(np.int16)
+    is_alone = len(pending) == 1
+    unfinished = pending[TOXICITY] if is_alone else followed.tally(None, states).astype(np.int16)
     sums, shortest = np.zeros(pending.shape), np.full(len(states), np.inf)
     if design.settings.pending:
-        shares, weighted = shares_of(design, followed)
-        sums = np.array([followed.tally(part, states) for part in weighted * followed.pending])
+        shares, risks = shares_of(design, followed)
+        sums = np.array([followed.tally(part, states) for part in risks * followed.pending])
         here = followed.dose == states.current[followed.state]
         least = np.where(followed.pending, shares, np.inf).min(axis=0)
         np.minimum.at(shortest, followed.state[here], least[here])
@@ -57,12 +58,12 @@ def observed(design: Design, states: States, followed: Followed) -> States:
 
 
 def with_cohort_scored(design: Design, states: States, cohort: Array) -> States:
-    """Let the latest cohort, which `states` already count, score the skeletons if it has finished."""
+    """`states`, which count their latest cohort, with the skeletons scored by it if it has finished."""
     if not design.insertion or design.insertion.borrowing not in updating.ONLINE_METHODS:
         return states
     finished = ~states.follow_up.in_cohort if states.follow_up else np.ones(len(states), bool)
     rows = np.flatnonzero(finished & (states.current == states.inserted))
-    before = states.take(rows).rated()
+    before = states.take(rows).for_table()
     before.counts[:, before.current, np.arange(len(rows))] -= cohort[:, rows]
     memory = states.memory.copy()
     memory[..., rows] = updating.scored(design, before, list(cohort[:, rows]))

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from designs.decisions.reading import read_counts
 from designs.design import Design
 from designs.numerics.arrays import Array
-from designs.rules.base import NO_PRIOR, Move, Partial
-from designs.time.pending import PendingOutcomes
+from designs.rules.base import Move
+from designs.rules.table import PendingCounts, Verdict
+from designs.time.pending import TimedMove, read_table
+from designs.trial.states import Counts
 
 _HALVINGS = 40
 
@@ -25,39 +26,36 @@ class PendingCell(NamedTuple):
     deescalate_to: float | None  # the most that de-escalates
 
 
-def _turning_point(holds: Callable[[Array], Array], low: Array, high: Array) -> Array:
+def _turning_point(is_met: Callable[[Array], Array], low: Array, high: Array) -> Array:
     """Where a condition that is false at `low` and true at `high` becomes true."""
     for _ in range(_HALVINGS):
         middle = (low + high) / 2
-        is_true = holds(middle)
+        is_true = is_met(middle)
         low, high = np.where(is_true, low, middle), np.where(is_true, middle, high)
     return high.round(6)
 
 
 def pending_table(design: Design, sizes: Sequence[int]) -> list[PendingCell]:
-    """For a design with one endpoint."""
+    """A cell for every count at these sizes, for a design with one endpoint."""
     cells = [(n, y, c) for n in sizes for y in range(n + 1) for c in range(n - y + 1)]
     n, dlts, pending = np.array(cells).T
-    option, complete = (
-        PendingOutcomes(design),
-        read_counts(design, [n, dlts], [NO_PRIOR], np.array(False)),
-    )
+    complete = design.table.read(Counts(n, dlts))
 
-    def plan(stft: Array, rows: Array | slice = slice(None)) -> tuple[Array, Array]:
-        partial = option.partial([n[rows], dlts[rows]], pending[None, rows], stft[None])
-        return option.plan_for(partial, pending[rows], complete.move[rows])[:2]
+    def read(stft: Array, rows: Array | slice = slice(None)) -> TimedMove:
+        found = PendingCounts(Counts(n[rows], dlts[rows]), pending[None, rows], stft[None])
+        return read_table(design, found, pending[rows], complete[rows])
 
-    (first, wait), (last, _) = plan(1e-9 * pending), plan(pending - 1e-9 * pending)
+    (first, wait), (last, _) = read(1e-9 * pending), read(pending - 1e-9 * pending)
     rows = np.flatnonzero((first != last) & (wait == 0))
     up, down = np.full((2, len(cells)), np.nan)
     ends = np.zeros(len(rows)), pending[rows]
-    up[rows] = _turning_point(lambda stft: plan(stft, rows)[0] == Move.UP, *ends)
-    down[rows] = _turning_point(lambda stft: plan(stft, rows)[0] != Move.DOWN, *ends)
+    up[rows] = _turning_point(lambda stft: read(stft, rows).move == Move.UP, *ends)
+    down[rows] = _turning_point(lambda stft: read(stft, rows).move != Move.DOWN, *ends)
     up[last != Move.UP], down[first != Move.DOWN] = np.nan, np.nan
     names = np.array([move.name.lower() for move in Move])[
         np.where(first == last, first, Move.STAY)
     ]
-    names = np.select([complete.toxic, wait > 0], ["close", "wait"], names)
+    names = np.select([design.table.closes(Counts(n, dlts)), wait > 0], ["close", "wait"], names)
     return [
         PendingCell(*cell, name, *(None if np.isnan(x) else x for x in cutoffs))
         for cell, name, *cutoffs in zip(
@@ -76,19 +74,21 @@ class EffectiveSizes(NamedTuple):
 
 
 def effective_sizes(design: Design, most: int) -> list[EffectiveSizes]:
-    events = np.arange(1, most + 1)
+    """A row for each number of events, from 1 to `most`."""
+    events, nobody = np.arange(1, most + 1), np.zeros(design.endpoints)
 
-    def judged(size: Array) -> tuple[Array, Array]:
-        nobody = np.zeros((2, most))
-        return design.rule.judge_partial(Partial(size, [events] * 2, nobody, nobody, nobody[0]))
+    def judged(size: Array) -> Verdict:
+        return design.table.judge_pending(
+            PendingCounts(Counts(size, events, events), nobody, nobody)
+        )
 
     ends = events * 1.0, events * 1000.0
     columns = [
-        _turning_point(holds, *ends).tolist()
-        for holds in (
-            lambda size: judged(size)[0] != Move.DOWN,
-            lambda size: judged(size)[0] == Move.UP,
-            lambda size: ~judged(size)[1],
+        _turning_point(is_met, *ends).tolist()
+        for is_met in (
+            lambda size: judged(size).move != Move.DOWN,
+            lambda size: judged(size).move == Move.UP,
+            lambda size: ~judged(size).is_effective,
         )
     ]
     return [EffectiveSizes(*row) for row in zip(events.tolist(), *columns, strict=True)]

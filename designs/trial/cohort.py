@@ -1,6 +1,17 @@
 """What a real cohort showed."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from designs.trial.states import EFFICACY, TOXICITY
+
+
+class CohortCounts(NamedTuple):
+    """A cohort's evaluable participants, and their events."""
+
+    patients: int
+    dlts: int
+    responses: int
 
 
 @dataclass(frozen=True)
@@ -8,15 +19,17 @@ class Person:
     """A dated participant. Times are in days, and an event's is the day from which it counts."""
 
     start: float
-    events: tuple[float | None, float | None] = (None, None)  # a DLT, and a response
+    events: tuple[float | None, float | None] = (None, None)  # by endpoint
     evaluable: bool = True
     name: str = ""
 
     def has_event(self, endpoint: int, day: float) -> bool:
+        """Whether the event has occurred by that day, which itself counts."""
         event = self.events[endpoint]
         return event is not None and event <= day
 
     def is_pending(self, endpoint: int, window: int, day: float) -> bool:
+        """Whether the window is still open on that day, with no event so far."""
         return self.start + window > day and not self.has_event(endpoint, day)
 
 
@@ -36,15 +49,16 @@ class Cohort:
     people: tuple[Person, ...] = ()  # empty where the calendar plays no part
     decided_on: float | None = None  # the day of the decision that follows
 
-    def counts_on(self, day: float | None) -> tuple[int, int, int]:
-        """Participants, DLTs and responses, as known on that day; with no day, as known now."""
+    def counts_on(self, day: float | None) -> CohortCounts:
+        """The counts as known on that day; with no day, as known now."""
         if day is None or not self.people:
-            return self.patients, self.dlts, self.responses or 0
+            return CohortCounts(self.patients, self.dlts, self.responses or 0)
         begun = [person for person in self.people if person.evaluable and person.start <= day]
-        dlts, responses = (sum(person.has_event(e, day) for person in begun) for e in range(2))
-        return len(begun), dlts, responses
+        events = (sum(person.has_event(e, day) for person in begun) for e in (TOXICITY, EFFICACY))
+        return CohortCounts(len(begun), *events)
 
     def with_every_dlt(self) -> "Cohort":
+        """This cohort, with everyone who had a DLT taken as evaluable."""
         return replace(
             self,
             patients=self.patients + self.uncounted_dlts,
@@ -55,7 +69,7 @@ class Cohort:
             uncounted_responses=0,
             backfill=tuple(group.with_every_dlt() for group in self.backfill),
             people=tuple(
-                replace(person, evaluable=person.evaluable or person.events[0] is not None)
+                replace(person, evaluable=person.evaluable or person.events[TOXICITY] is not None)
                 for person in self.people
             ),
         )

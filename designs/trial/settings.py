@@ -123,3 +123,13 @@ class Settings:
     utility: Utility | None = None
     pending: Pending | None = None
     backfill: Backfill | None = None
+
+    @property
+    def closing_rate(self) -> float:
+        """A dose closes once its DLT rate is likely to be above this."""
+        return self.elimination_rate or self.target_toxicity
+
+    @property
+    def lowest_cutoff(self) -> float:
+        """How likely that must be at the lowest dose."""
+        return self.elimination_cutoff - self.extra_safe_offset

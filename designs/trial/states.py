@@ -1,22 +1,31 @@
 """Trial states, held as arrays whose last axis runs over the states."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from designs.numerics.arrays import NONE, Array, as_key, group
+from designs.numerics.arrays import NONE, Array, as_key, at, group
 
-if TYPE_CHECKING:
-    from designs.design import Design
+TOXICITY, EFFICACY = 0, 1  # the endpoints, along any axis that runs over them
 
 # What a state remembers about borrowing, for each endpoint.
 FIRST_SKELETON = 0
 FIRST_ESS = 1
 REFIT_LEAD = 2  # log odds in favour of the refitted skeleton over the first
+
+
+class Counts(NamedTuple):
+    """Participants and their events. The arrays broadcast against each other."""
+
+    patients: Array
+    dlts: Array
+    responses: Array = np.array(0)
+
+    def events(self, endpoint: int) -> Array:
+        """The DLTs or the responses."""
+        return self.dlts if endpoint == TOXICITY else self.responses
 
 
 class FollowUp(NamedTuple):
@@ -28,12 +37,15 @@ class FollowUp(NamedTuple):
     shortest: Array  # the least share of a window that anyone at the current dose has
     in_cohort: Array  # someone in an escalation cohort is pending
 
-    def take(self, index: Array, axis: int = -1) -> FollowUp:
+    def take(self, index: Array, axis: int = -1) -> "FollowUp":
+        """That of the states at these indices."""
         return FollowUp(*(part.take(index, axis=axis) for part in self))
 
 
 @dataclass(frozen=True)
 class States:
+    """Any number of trials, each after some cohort. A dose is an index into the design's doses."""
+
     counts: Array  # [participants | DLTs | responses, dose, state]; participants may be pending
     current: Array
     inserted: Array  # the inserted dose, or NONE
@@ -48,53 +60,90 @@ class States:
         return len(self.current)
 
     @property
+    def by_dose(self) -> Counts:
+        """The counts by name, each [dose, state]."""
+        return Counts(*self.counts)
+
+    @property
     def patients(self) -> Array:
+        """[dose, state]: the evaluable participants, pending or not."""
         return np.asarray(self.counts[0])
 
     @property
+    def events(self) -> Array:
+        """[endpoint, dose, state]: the DLTs and any responses."""
+        return self.counts[1:]
+
+    @property
+    def response_rates(self) -> Array:
+        """[dose, state]: responses over participants, each pending one as a share of one."""
+        sizes = self.patients
+        if self.follow_up:
+            sizes = sizes - self.follow_up.pending[EFFICACY] + self.follow_up.shares[EFFICACY]
+        return np.asarray(self.events[EFFICACY] / np.maximum(sizes, 1))
+
+    def counts_at(self, dose: Array) -> Counts:
+        """Each state's counts at its own `dose`; for NONE, those of the first dose."""
+        return Counts(*at(self.counts, np.maximum(dose, 0)))
+
+    @property
+    def dose_axis(self) -> Array:
+        """[dose, 1]: every dose, to compare with one dose of each state."""
+        return np.arange(len(self.patients), dtype=np.int8)[:, None]
+
+    @property
     def treated(self) -> Array:
-        return np.asarray(self.counts[0].sum(axis=0, dtype=np.int16))
+        """[state]: the evaluable participants at all doses."""
+        return np.asarray(self.patients.sum(axis=0, dtype=np.int16))
 
     @property
     def enrolled(self) -> Array:
-        """Those who count toward the sample size."""
+        """[state]: those who count toward the sample size, which backfill does not."""
         if self.backfilled is None:
             return self.treated
         return np.asarray(self.treated - self.backfilled.sum(axis=0, dtype=np.int16))
 
     @property
     def has_pending(self) -> Array:
+        """[state]: whether any outcome is pending."""
         if self.follow_up is None:
             return np.zeros(len(self), bool)
         return np.asarray(self.follow_up.unfinished.any(axis=0))
 
-    def finished(self, endpoint: int = 0) -> States:
-        """With the participants left out who are pending on this endpoint."""
+    @property
+    def has_inserted(self) -> Array:
+        """[state]: whether a dose has been inserted."""
+        return np.asarray(self.inserted != NONE)
+
+    @property
+    def current_is_closed(self) -> Array:
+        """[state]: whether the current dose is closed for toxicity."""
+        return np.asarray(self.current >= self.ceiling)
+
+    def finished(self, endpoint: int = TOXICITY) -> Self:
+        """These states without the participants who are pending on this endpoint."""
         if self.follow_up is None:
             return self
-        counts = self.counts.copy()
-        counts[0] -= self.follow_up.pending[endpoint]
-        counts[1:] = np.minimum(counts[1:], counts[0])  # the other endpoint may have more finished
+        patients = self.patients - self.follow_up.pending[endpoint]
+        # The other endpoint may have more events than this one has finished participants.
+        counts = np.array([patients, *np.minimum(self.events, patients)])
         return replace(self, counts=counts, follow_up=None)
 
-    def rated(self) -> States:
-        """What the table is read on: with backfill, finished participants alone."""
+    def for_table(self) -> Self:
+        """These states as the table reads them: with backfill, finished participants alone."""
         return self if self.backfilled is None else self.finished()
 
-    def take(self, index: Array) -> States:
-        return States(
-            **{
-                name: part.take(index, axis=-1)
-                for name, part in vars(self).items()
-                if part is not None
-            }
-        )
+    def take(self, index: Array) -> "States":
+        """The states at these indices."""
+        parts = ((name, part) for name, part in vars(self).items() if part is not None)
+        return States(**{name: part.take(index, axis=-1) for name, part in parts})
 
-    def at_dose(self, dose: Array | int) -> States:
-        return replace(self, current=np.broadcast_to(dose, len(self)).astype(np.int8))
+    def at_dose(self, dose: Array | int) -> Self:
+        """These states with another current dose."""
+        return replace(self, current=np.full(len(self), dose, np.int8))
 
-    def merged(self, weights: Array) -> tuple[States, Array]:
-        """The distinct states, each with the sum of its copies' weights."""
+    def merged(self, weights: Array) -> tuple["States", Array]:
+        """The distinct states, and for each the sum of its copies' weights."""
         members, groups = group(self._key_columns(), len(self))
         totals = np.bincount(groups, weights, len(members)).astype(weights.dtype, copy=False)
         return self.take(members), totals
@@ -110,50 +159,8 @@ class States:
             yield from as_key(endpoint)
 
 
-def opening_state(design: Design) -> States:
-    """The one state before the first cohort."""
-    doses = len(design.doses)
-    return States(
-        counts=np.zeros((1 + design.endpoints, doses, 1), np.int16),
-        current=np.array([design.index(design.start)], np.int8),
-        inserted=np.array([NONE], np.int8),
-        ceiling=np.array([doses], np.int8),
-        futile=np.zeros((doses if design.rule.uses_efficacy else 0, 1), bool),
-        memory=np.zeros((design.endpoints if design.borrows else 0, 3, 1)),
-        label=np.zeros(1, np.int32),
-        backfilled=np.zeros((doses, 1), np.int16) if design.settings.backfill else None,
-    )
-
-
 def join(parts: Sequence[States]) -> States:
-    """Of states in which nobody is pending."""
+    """These states, in which nobody is pending, as one array of states."""
     names = [name for name, value in vars(parts[0]).items() if isinstance(value, np.ndarray)]
-    joined: dict[str, Any] = {
-        name: np.concatenate([getattr(part, name) for part in parts], axis=-1) for name in names
-    }
-    return States(**joined)
-
-
-def doses_in_trial(design: Design, states: States) -> Array:
-    """[dose, state]: planned, or inserted."""
-    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
-    return np.asarray(design.planned[:, None] | (doses == states.inserted))
-
-
-def open_doses(design: Design, states: States) -> Array:
-    """[dose, state]: the dose is part of the trial and has not been closed."""
-    doses = np.arange(len(design.doses), dtype=np.int8)[:, None]
-    available = doses_in_trial(design, states) & (doses < states.ceiling)
-    return np.asarray(available & ~states.futile if len(states.futile) else available)
-
-
-def all_too_toxic(design: Design, states: States) -> Array:
-    lowest_planned = design.index(design.levels[0])
-    first = np.where(states.inserted == NONE, lowest_planned, states.inserted)
-    return np.asarray(states.ceiling <= np.minimum(first, lowest_planned))
-
-
-def sample_sizes(design: Design, states: States) -> Array:
-    return np.where(
-        states.inserted == NONE, design.settings.max_patients, design.largest_sample_size
-    )
+    joined = {name: np.concatenate([getattr(part, name) for part in parts], -1) for name in names}
+    return States(**joined, follow_up=None)

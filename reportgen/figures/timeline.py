@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from designs.conduct.course import Conduct
 from designs.conduct.history import Enrolled, everyone
-from designs.conduct.replay import Conduct
 from reportgen.figures.drawing import legend_below
 from reportgen.inputs.dose_names import DoseNames
 

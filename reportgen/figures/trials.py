@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from designs.borrowing.blrm import curve
+from designs.conduct.course import Conduct
 from designs.conduct.history import groups
-from designs.conduct.replay import Conduct
 from designs.trial.cohort import Cohort
 from reportgen.figures.drawing import dose_axis, legend_below
 from reportgen.inputs.dose_names import DoseNames

@@ -8,10 +8,11 @@ import numpy as np
 
 from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.correlation import chance_of_both
-from designs.conduct.replay import options, replay
-from designs.decisions.selection import best_of
+from designs.conduct.replay import replay
+from designs.decisions.offers import offers_of
 from designs.decisions.tables import rank_table
-from designs.numerics.arrays import NONE
+from designs.numerics.arrays import NONE, best_of
+from designs.rules.utility import utility_of
 from designs.trial.cohort import Cohort
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
 from reportgen.results.calibration import calibration_of
@@ -37,7 +38,9 @@ def boin12() -> Iterator[Check]:
     yield Check(18, "BOIN12", "Ranks of desirability", expected, observed)
 
     design, rows = spec_of(5, _BOIN12).design, reference_rows("boin12-decisions.csv")
-    offers = [options(design, replay(design, _cohorts(row["history"])).decided)[0] for row in rows]
+    offers = [
+        offers_of(design, replay(design, _cohorts(row["history"])).decided)[0] for row in rows
+    ]
     doses: list[Value] = [0 if offer.stop else offer.dose for offer in offers]
     yield Check(18, "BOIN12", "Next doses", numbers(row["next_expected"] for row in rows), doses)
 
@@ -64,7 +67,7 @@ def boin12() -> Iterator[Check]:
 
 def utilities() -> Iterator[Check]:
     rows = reference_rows("boin-et-utilities.csv")
-    rule_of = cache(lambda keys: spec_of(1, json.loads(keys)).design.rule)
+    settings_for = cache(lambda keys: spec_of(1, json.loads(keys)).design.settings)
     for method, column in _UTILITIES.items():
         expected, observed = list[Value](), list[Value]()
         for row in rows:
@@ -84,12 +87,12 @@ def utilities() -> Iterator[Check]:
                 np.array(row[name].split(), float)[:, None]
                 for name in ("n", "eff", "iso_tox", "admissible")
             )
-            merit = rule_of(json.dumps(keys | given)).merit(dlt, responses / patients)
-            [chosen] = best_of(merit, allowed > 0).tolist()
+            utility = utility_of(settings_for(json.dumps(keys | given)), dlt, responses / patients)
+            [chosen] = best_of(utility, allowed > 0).tolist()
             theirs, listed = numbers(row[f"u_{column}"].split()), int(row[f"obd_{column}"] or 0) - 1
-            # Of doses that tie, either may be chosen, so the chosen doses' merits are compared.
+            # Of doses that tie, either may be chosen, so the chosen doses' utilities are compared.
             expected += [*theirs, None if listed == NONE else theirs[listed]]
-            observed += [*merit[:, 0].tolist(), None if chosen == NONE else theirs[chosen]]
+            observed += [*utility[:, 0].tolist(), None if chosen == NONE else theirs[chosen]]
         yield Check(
             19, "boinet", f"Utility and the dose chosen: {method}", expected, observed, [1e-6]
         )

@@ -51,7 +51,7 @@ def boin_boundaries() -> Iterator[Check]:
             "BOIN",
             f"Boundaries: {case}",
             expected,
-            spec_of(1, design).design.rule.boundaries[:2],
+            spec_of(1, design).design.table.boundaries[:2],
             [1e-8],
         )
         table = _table(design, [int(row["n"]) for row in rows])
@@ -144,7 +144,7 @@ def boin_et() -> Iterator[Check]:
             for row in rows
         ]
         expected = numbers(row[name] for row in rows for name in ("lambda1", "lambda2", "eta1"))
-        observed = [value for design in designs for value in design.rule.boundaries]
+        observed = [value for design in designs for value in design.table.boundaries]
         yield Check(4, "boinet", f"Boundaries: target DLT rate {target}", expected, observed)
     for number, row in enumerate(reference_json("boin-et-characteristics.json"), 1):
         design = {

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from designs.decisions.tables import Cells, ordinary_table, rank_table, surprises
+from designs.decisions.tables import Cells, Rank, ordinary_table, rank_table, surprises
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
@@ -31,7 +31,7 @@ def planned_tables(design: Design) -> list[DoseTable]:
         tables = {dose: ordinary_table(design, sizes, dose) for dose in design.levels}
         return [DoseTable(dose, t, None, surprises(design, t)) for dose, t in tables.items()]
     table, at_lowest = ordinary_table(design, sizes), None
-    if any(option.singles_out_lowest for option in design.options):
+    if design.settings.extra_safe_offset:
         at_lowest = ordinary_table(design, sizes, design.levels[0])
     return [DoseTable(None, table, at_lowest, surprises(design, table))]
 
@@ -47,7 +47,7 @@ def _rows(design: Design, table: DoseTable) -> list[dict[str, int | None]]:
         }
         if table.at_lowest:
             row["eliminate_lowest"] = table.at_lowest[index].eliminate
-        if design.rule.boundaries.efficacy is not None:
+        if design.table.boundaries.efficacy is not None:
             row["effective"] = cells.effective
         if design.rule.uses_efficacy:
             row["futility"] = cells.futility
@@ -67,7 +67,7 @@ class Boundaries:
     _start: float = field(repr=False)
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
     pending: list[dict[str, Any]] = field(default_factory=list)  # the table for pending outcomes
-    ranks: list[dict[str, Any]] = field(default_factory=list)  # BOIN12's
+    ranks: list[Rank] = field(default_factory=list)  # BOIN12's
     _grids: list[PendingGrid] = field(default_factory=list, repr=False)
 
     @property
@@ -92,7 +92,7 @@ class Boundaries:
 
 def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) -> Boundaries:
     rows = {table.dose: _rows(design, table) for table in tables}
-    return Boundaries(*design.rule.boundaries, tuple(warnings), rows, design.start)
+    return Boundaries(*design.table.boundaries, tuple(warnings), rows, design.start)
 
 
 def with_further_tables(found: Boundaries, design: Design) -> Boundaries:

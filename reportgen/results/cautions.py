@@ -2,17 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
 from designs.conduct import history
-from designs.conduct.replay import Conduct, doses_given, options
+from designs.conduct.course import Conduct
 from designs.decisions import cautions
-from designs.decisions.reading import calls_down
 from designs.decisions.selection import select
-from designs.decisions.step import overruled_by
-from designs.numerics.arrays import NONE
+from designs.options import titration
 from designs.rules.base import Move
 from reportgen.numbers import json_dose
 
@@ -27,9 +26,9 @@ class Caution:
 
 def cautions_of(conduct: Conduct, if_counted: Callable[[], dict[str, Any]]) -> list[Caution]:
     """`if_counted` gives the next step if every DLT counted."""
-    going = doses_given(options(conduct.design, conduct.decided))
+    going = conduct.next_doses
     found = []
-    if conduct.state.enrolled[0] and not conduct.wait:
+    if conduct.state.enrolled and not conduct.wait:
         found += [c for dose in going for c in _of_next_dose(conduct, dose)]
         found += [] if going else _of_selection(conduct)
     every = [group for _, group, _ in history.groups(conduct.cohorts)]
@@ -44,28 +43,24 @@ def cautions_of(conduct: Conduct, if_counted: Callable[[], dict[str, Any]]) -> l
 
 def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     design, decided, state = conduct.design, conduct.decided, conduct.state
-    current = design.doses[state.current[0]]
-    flags = cautions.of_decisions(design, decided, np.array([design.index(dose)]))[:, 0]
+    current = design.doses[state.current.item()]
+    flags = cautions.of_decisions(design, decided, np.array([design.index(dose)])).ravel()
     between = [other for other in conduct.doses if min(dose, current) < other < max(dose, current)]
-    unborrowed = Move(cautions.move_without_borrowing(design, state)[0]).name.lower()
-    for kind in np.array(cautions.OF_A_DECISION)[flags].tolist():
+    unborrowed = Move(cautions.move_without_borrowing(design, state).item()).name.lower()
+    for kind in compress(cautions.OF_A_DECISION, flags):
         of_the_move = kind in ("no_dlt_deescalation", "borrowing_changed_move")
         facts = {"skipped": between, "move": unborrowed}
         yield Caution(kind, json_dose(current if of_the_move else dose), facts=facts)
-    is_short = state.patients[state.current[0], 0] < design.settings.cohort_size
-    if dose > current and is_short and not overruled_by(design, state):
+    is_short = state.patients[state.current] < design.settings.cohort_size
+    if dose > current and is_short and not titration.under_way(design, state):
         yield Caution("few_evaluable", json_dose(current))
 
 
 def _of_selection(conduct: Conduct) -> Iterator[Caution]:
     design, state = conduct.design, conduct.state
-    mtd, obd = select(design, state)[:2]
-    for name, index in (("MTD", mtd), ("OBD", obd)):
-        if index[0] == NONE:
-            continue
-        dose = json_dose(design.doses[index[0]])
-        facts = {"selected_as": "MTD and OBD" if mtd[0] == obd[0] else name}
-        if cautions.is_thin(state, index, needs_responses=name == "OBD")[0]:
-            yield Caution("thin_selection", dose, facts=facts)
-        if calls_down(design, state, index)[0]:
-            yield Caution("toxic_selection", dose, facts=facts)
+    found = select(design, state)
+    for name, index in (("MTD", found.mtd), ("OBD", found.obd)):
+        applying = cautions.of_selecting(design, state, index, as_obd=name == "OBD").ravel()
+        facts = {"selected_as": "MTD and OBD" if found.mtd == found.obd else name}
+        for kind in compress(cautions.OF_A_SELECTION, applying):
+            yield Caution(kind, json_dose(design.doses[index.item()]), facts=facts)

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from designs.borrowing import updating
-from designs.borrowing.fits import TOXICITY, fit_at
-from designs.conduct import history
-from designs.conduct.replay import Conduct, Departure, doses_given, options
+from designs.borrowing.fits import fit_at
+from designs.conduct import history, outlook
+from designs.conduct.course import Conduct, Departure
+from designs.decisions.offers import doses_given, offers_of
 from designs.decisions.pathways import Pathway, pathways
 from designs.decisions.selection import Selection, select
 from designs.decisions.step import Step
 from designs.numerics.arrays import NONE, Array
 from designs.numerics.special import rate_with_tail
 from designs.rules.closing import chances_above
+from designs.trial.states import TOXICITY
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import date_of, json_dose
@@ -140,7 +142,7 @@ def _dose(conduct: Conduct, index: int) -> float | None:
 def next_step(conduct: Conduct, decided: Step) -> NextStep:
     if decided.wait[0]:
         return NextStep("wait", [], [], None, [])
-    offered = options(conduct.design, decided)
+    offered = offers_of(conduct.design, decided)
     going = [option for option in offered if not option.stop]
     doses = [json_dose(option.dose) for option in going if option.dose]
     current = conduct.design.doses[decided.states.current[0]]
@@ -177,7 +179,7 @@ def decision_of(conduct: Conduct) -> Decision:
         doses=doses,
         departures=list(conduct.departures),
         wait_reason=conduct.wait.name.lower() if conduct.wait else None,
-        backfill_doses=list(map(json_dose, conduct.backfill_doses)),
+        backfill_doses=list(map(json_dose, outlook.backfill_doses(conduct))),
         follow_up=at_current_dose(conduct),
     )
 
@@ -190,7 +192,7 @@ def _selection(conduct: Conduct) -> Selection:
 
     none = np.array([NONE])
     first, last = (select(design, state.finished(e)) for e in (0, design.endpoints - 1))
-    return Selection(none, none, first.toxicity, last.efficacy, last.merit[:0])
+    return Selection(none, none, first.toxicity, last.efficacy, last.utility[:0])
 
 
 def decision_in(trial: Trial) -> Decision:
@@ -211,7 +213,7 @@ def decision_in(trial: Trial) -> Decision:
         doses=doses,
         _names=names,
         as_of=trial.data.as_of.isoformat() if trial.data.as_of else None,
-        resume_on=date_of(day).isoformat() if (day := trial.conduct.resume_on) else None,
+        resume_on=date_of(day).isoformat() if (day := outlook.resume_on(trial.conduct)) else None,
         cohorts=_cohorts(trial.conduct),
         next_outcomes=_next_outcomes(trial.conduct),
         pending_participants=pending_participants(trial.conduct),
@@ -238,7 +240,7 @@ def _cohorts(conduct: Conduct) -> list[dict[str, Any]]:
 
 def ahead_of(conduct: Conduct, depth: int) -> dict[float, list[Pathway]]:
     """For each next dose. Nothing is foreseen while outcomes are pending."""
-    offers = [] if conduct.state.has_pending[0] else options(conduct.design, conduct.decided)
+    offers = [] if conduct.state.has_pending[0] else offers_of(conduct.design, conduct.decided)
     return {
         offer.dose: pathways(
             conduct.design, conduct.state.finished(), offer.dose, offer.size, depth
@@ -302,7 +304,7 @@ def _summary(conduct: Conduct, dose: float, selection: Selection | None) -> Dose
         chance_above_target=min(float(chances_above(target, finished[0])[dlts]), 1)
         if finished[0]
         else None,
-        utility=estimate(selection.merit)
+        utility=estimate(selection.utility)
         if selection and conduct.design.settings.utility
         else None,
         pending=int(state.follow_up.unfinished[index, 0]) if state.follow_up else 0,
@@ -316,13 +318,12 @@ def _borrowing(conduct: Conduct) -> Borrowing | None:
         return None
     state = state.finished()  # no model is fitted to a pending outcome
     fitted_to = state if updating.updates(design) else conduct.at_insertion
-    patients, dlts = state.counts[:2, state.inserted[0]]
     borrowed = []
     for endpoint in range(design.endpoints):
         prior = updating.blend(design, state, endpoint).prior
         raw = fit_at(design, endpoint, fitted_to.counts, state.inserted).raw_ess
         discarded = endpoint == TOXICITY and bool(
-            updating.discards(design, patients, dlts, prior)[0]
+            updating.discards(design, state.counts_at(state.inserted), prior)
         )
         borrowed.append(
             Borrowed(float(prior.skeleton[0]), float(raw[0]), int(prior.ess[0]), discarded)

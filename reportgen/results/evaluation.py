@@ -13,6 +13,7 @@ from designs.characteristics.random_scenarios import evaluate_random
 from designs.characteristics.scenarios import Scenario, truth_of, varied
 from designs.characteristics.stress import simpler_designs, stress_scenarios
 from designs.characteristics.walk import Origin
+from designs.conduct.outlook import origin_of
 from designs.design import Design
 from designs.numerics.arrays import NONE
 from reportgen.inputs.specs.compare import PRIMARY
@@ -95,7 +96,7 @@ def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
             spec,
             name,
             conduct.design,
-            conduct.origin,
+            origin_of(conduct),
             spec.scenarios,
             workers,
             sorted(own),

@@ -7,12 +7,13 @@ import numpy as np
 
 from designs.borrowing import blrm_mcmc
 from designs.borrowing.blrm import fit_blrm
-from designs.borrowing.fits import EFFICACY, fit_at, raw_ess, whole_ess
+from designs.borrowing.fits import fit_at, raw_ess, whole_ess
 from designs.borrowing.polynomial import logit_normal_moments
 from designs.borrowing.polynomial_glm import GlmFits, fit_with_statsmodels
-from designs.conduct.replay import Conduct
+from designs.conduct.course import Conduct
 from designs.numerics.arrays import Array
 from designs.trial.settings import BlrmPrior, Normal
+from designs.trial.states import EFFICACY
 from reportgen.numbers import fixed
 from reportgen.problems import ReportgenError
 from reportgen.results.workers import Progress

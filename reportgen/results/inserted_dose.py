@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from designs.borrowing import updating
-from designs.conduct.replay import Conduct
-from designs.decisions.step import cohort_sizes
+from designs.conduct.course import Conduct
 from designs.decisions.tables import (
     Cells,
     borrowing_tables,
@@ -13,7 +12,8 @@ from designs.decisions.tables import (
     surprises,
 )
 from designs.design import Design
-from designs.trial.states import States, open_doses
+from designs.options.stopping import cohort_sizes
+from designs.trial.states import States
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ def inserted_table(design: Design, state: States, sizes: list[int]) -> InsertedT
     if updates:
         at_dose = state.at_dose(index)
         size = int(cohort_sizes(design, at_dose)[0])
-        usable = size > 0 and not state.has_pending[0] and open_doses(design, state)[index, 0]
+        usable = size > 0 and not state.has_pending[0] and design.position(state).is_open[index, 0]
         cells = [next_cohort_table(design, at_dose.finished(), size)] if usable else []
     elif design.may_borrow[index]:
         priors = [updating.blend(design, state, e).prior for e in range(design.endpoints)]

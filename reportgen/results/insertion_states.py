@@ -8,12 +8,13 @@ import numpy as np
 from designs.borrowing import updating
 from designs.borrowing.fits import Fit, fit_at
 from designs.characteristics.evaluate import Weighted
-from designs.decisions.step import cohort_sizes, step, treat
+from designs.decisions.step import step, treat
 from designs.decisions.tables import Cells, borrowing_tables, cohort_multiples
 from designs.design import Design
 from designs.numerics.arrays import Array, as_key, group
+from designs.options.stopping import cohort_sizes
 from designs.rules.base import Move, Prior
-from designs.trial.states import States
+from designs.trial.states import TOXICITY, States
 from reportgen.numbers import json_dose, plain
 from reportgen.results.inserted_dose import InsertedTable, inserted_table, room_at_inserted_dose
 
@@ -131,7 +132,7 @@ def _worked_example(design: Design, state: States) -> list[WorkedCohort]:
         state = decided.states
         blends = [updating.blend(design, state, endpoint) for endpoint in range(design.endpoints)]
         discarded = updating.discards(
-            design, state.counts[0, dose], state.counts[1, dose], blends[0].prior
+            design, state.counts_at(state.inserted), blends[TOXICITY].prior
         )
         described = [
             {

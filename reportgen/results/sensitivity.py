@@ -33,9 +33,8 @@ def under_other_priors(
     trial: Trial, evidence: Evidence, table: InsertedTable, workers: Workers
 ) -> dict[str, UnderPrior]:
     design, found = trial.spec.design, {}
-    assert design.insertion is not None
     for name, fit in evidence.sensitivity.items():
-        other = replace(design, insertion=replace(design.insertion, blrm=fit.prior))
+        other = design.with_insertion(blrm=fit.prior)
         spec = replace(trial.spec, designs={PRIMARY: other})
         # The dose is inserted under every prior, even one whose skeleton would not allow it.
         under = Trial(spec, trial.data, trial.conduct.inserted_dose)

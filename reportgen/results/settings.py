@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from designs.design import Design
-from designs.options import OPTIONS
+from designs.options.catalogue import OPTIONS, options_in_force
 from reportgen.inputs.specs.design_keys import Safeguards
 
 # Release 1.0 listed these even when they were off; a later option is listed only when it is on.
@@ -13,7 +13,7 @@ _ALWAYS_LISTED = {"titration", "extra_safe_offset", "max_per_dose", "stop_at"}
 
 def flat_settings(design: Design) -> dict[str, Any]:
     """Each option under its own name, without the keys that the design does not use."""
-    off = {kind.name for kind in OPTIONS} - {option.name for option in design.options}
+    off = {kind.name for kind in OPTIONS} - {option.name for option in options_in_force(design)}
     off |= set() if design.settings.utility else {"utility"}
     unused = design.rule.unused_keys | (off - _ALWAYS_LISTED)
     settings, insertion = (

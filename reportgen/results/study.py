@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.timed import example_cohorts
-from designs.conduct.replay import Conduct, replay
+from designs.conduct.course import Conduct
+from designs.conduct.replay import replay
 from designs.decisions.pathways import Pathway
 from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.compare import PRIMARY

@@ -3,14 +3,14 @@
 import math
 from typing import Any
 
+from designs.conduct.reasons import reason_for
 from designs.conduct.replay import replay
 from designs.decisions.tables import ordinary_table
 from designs.design import Design
-from designs.options.base import Wait
 from designs.rules.base import Move
+from designs.time.waiting import Wait
 from designs.trial.cohort import Cohort, Person
 from reportgen.results.decision import decision_of
-from reportgen.results.follow_up import conflict
 
 
 def worked_pending(design: Design) -> dict[str, Any]:
@@ -45,5 +45,5 @@ def worked_backfill(design: Design) -> dict[str, Any] | None:
     size, (lower, current) = design.settings.cohort_size, design.levels[:2]
     dlts = min((ordinary_table(design, [2 * size])[0].escalate or 0) + 1, size)
     filled = Cohort(current, size, 0, backfill=(Cohort(lower, size, dlts),))
-    pool = conflict(replay(design, [Cohort(lower, size, 0), filled], may_insert=False))
+    pool = reason_for(replay(design, [Cohort(lower, size, 0), filled], may_insert=False)).pool
     return {"current": current, "pool": pool} if pool else None

@@ -7,18 +7,18 @@ from typing import Any
 from designs.borrowing import blrm_mcmc, polynomial, updating
 from designs.characteristics import exact
 from designs.characteristics.random_scenarios import draw
-from designs.conduct.replay import Conduct
+from designs.conduct import outlook
+from designs.conduct.course import Conduct
+from designs.conduct.reasons import reason_for
 from designs.decisions.cautions import FEWEST_AT_A_SELECTED_DOSE
-from designs.decisions.step import overruled_by, own_move
 from designs.decisions.tables import Cells, cohort_multiples, ordinary_table, rank_table
-from designs.rules.base import Move
 from designs.rules.closing import FEWEST_TO_CLOSE
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.search import CHANCES
 from reportgen.inputs.specs.spec import Spec
 from reportgen.numbers import date_of
-from reportgen.results import follow_up, software
+from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
 from reportgen.results.characteristics import ScenarioResult, is_estimate
 from reportgen.results.decision import Decision, next_step
@@ -30,7 +30,7 @@ from reportgen.results.study import Study
 from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
 from reportgen.writing.sandbox import offered
-from reportgen.writing.views import older_names
+from reportgen.writing.views import older_names, options_of
 from reportgen.writing.writer import Writer
 
 _GRIDS_PRINTED = 6
@@ -58,9 +58,9 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "efficacy": design.rule.uses_efficacy,
         "borrows": design.borrows,
         "updates": updating.updates(design),
-        "boundaries": design.rule.boundaries,
+        "boundaries": design.table.boundaries,
         "fewest_to_close": FEWEST_TO_CLOSE,
-        "in_force": {option.name: option for option in design.options},
+        "in_force": {option.name: option for option in options_of(design)},
         "tables": tables,
         "unborrowed_table": offered(
             lambda: {
@@ -99,21 +99,16 @@ def trial_context(
             [cells] = ordinary_table(design, [counted], current.dose)
         elif table and not table.next_cohort_only:
             cells = table.cells[counted - 1]
-    pool, ended_on = follow_up.conflict(conduct), conduct.could_have_ended_on
-    own = own_move(design, conduct.treated) if pool and conduct.treated else decided.move
+    ended_on = outlook.could_have_ended_on(conduct)
     return {
         "conduct": conduct,
         "decision": decision,
         "current": current,
         "current_cells": cells,
-        "move": Move(decided.move[0]).name.lower(),
-        "own_move": Move(own[0]).name.lower(),
-        "pool": pool,
+        "grounds": reason_for(conduct),
         "ending": next_step(conduct, replace(decided, wait=0 * decided.wait)),
-        "room_in_cohort": follow_up.room_in_cohort(conduct),
+        "room_in_cohort": outlook.room_in_cohort(conduct),
         "could_have_ended_on": date_of(ended_on) if ended_on else None,
-        "overruled_by": overruled_by(design, decided.states) if current else None,
-        "held_by": conduct.held_by(),
         "enrolled": int(conduct.state.enrolled[0]),
         "inserted_table": table,
     }

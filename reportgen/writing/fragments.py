@@ -6,7 +6,7 @@ from typing import Any
 from markupsafe import Markup
 
 from designs.design import Design
-from designs.options import OPTIONS
+from designs.options.catalogue import OPTIONS, options_in_force
 from reportgen.writing.markup import Markdown
 from reportgen.writing.sandbox import Templates
 
@@ -21,7 +21,7 @@ def _path(name: str) -> str:
 
 class Fragments:
     def __init__(self, templates: Templates, design: Design, study: object) -> None:
-        self.templates, self.design = templates, design
+        self.templates, self.in_force = templates, options_in_force(design)
         self.printed: set[tuple[str, str]] = set()  # the rule, and its macro
         self.settings_read: set[str] = set()
         self._depth = 0
@@ -39,7 +39,7 @@ class Fragments:
         said: list[Markup] = []
         self._depth += 1
         try:
-            for option in self.design.options:
+            for option in self.in_force:
                 write = getattr(self._module(option.name), macro, None)
                 if write and (text := write(*arguments).strip()):
                     said.append(Markdown(text))
@@ -55,7 +55,7 @@ class Fragments:
 
     def left_out(self, document: str) -> Iterator[tuple[str, list[str]]]:
         """Each rule that the spec turned on and the text so far lacks, with its missing macros."""
-        for option in self.design.options:
+        for option in self.in_force:
             if option.always or option.name in self.settings_read:
                 continue
             path = _path(option.name)

@@ -80,14 +80,14 @@ class Templates(ImmutableSandboxedEnvironment):
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         """One of the engine's objects shows only its view."""
-        if (view := view_of(type(obj))) is None:
+        if (view := view_of(obj)) is None:
             return super().getattr(obj, attribute)
         if attribute in view and self.is_safe_attribute(obj, attribute, None):
             return view[attribute](obj)
         return self.undefined(obj=obj, name=attribute)
 
     def getitem(self, obj: Any, argument: Any) -> Any:
-        is_viewed = isinstance(argument, str) and view_of(type(obj)) is not None
+        is_viewed = isinstance(argument, str) and view_of(obj) is not None
         return self.getattr(obj, argument) if is_viewed else super().getitem(obj, argument)
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:

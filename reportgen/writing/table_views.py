@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
-from designs.conduct.replay import doses_given
+from designs.decisions.offers import doses_given
 from designs.decisions.pathways import Pathway
 from designs.decisions.tables import Cells
 from designs.rules.base import Move

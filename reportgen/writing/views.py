@@ -9,19 +9,30 @@ from dataclasses import fields
 from enum import Enum
 from functools import cache
 from operator import attrgetter
+from types import SimpleNamespace
 from typing import Any
 
 from designs.borrowing import blrm_mcmc, fits, polynomial_glm
 from designs.characteristics import evaluate, random_scenarios, walk
-from designs.conduct import replay
-from designs.decisions import pathways, step, tables
+from designs.conduct import course, outlook, reasons
+from designs.decisions import offers, pathways, step, tables
 from designs.design import Design
-from designs.options.base import Option
-from designs.options.cutoffs import Cutoffs
-from designs.options.extra_safe_offset import ExtraSafeOffset
-from designs.rules import base, boin, boin12, boin_et, interval, keyboard, posterior_mass
+from designs.options import catalogue, titration
+from designs.options.stopping import Stop
+from designs.rules import (
+    base,
+    boin,
+    boin12,
+    boin_et,
+    interval,
+    keyboard,
+    posterior_mass,
+    table,
+    table_of,
+)
 from designs.time import follow_up, pending_table
 from designs.trial import cohort, settings, states
+from reportgen.numbers import json_dose
 
 View = dict[str, Callable[[Any], Any]]  # each name, and how its value is found
 
@@ -29,6 +40,32 @@ View = dict[str, Callable[[Any], Any]]  # each name, and how its value is found
 def _same(*names: str) -> View:
     """Names that the engine has too."""
     return {name: attrgetter(name) for name in " ".join(names).split()}
+
+
+_STOPS = {"lowest_closed": Stop.TOXICITY, "no_dose": Stop.NO_DOSE, "sample_size": Stop.SAMPLE_SIZE}
+_STOPS |= {"max_per_dose": Stop.DOSE_FULL, "stop_at": Stop.SETTLED}
+
+
+def options_of(design: Design) -> list[SimpleNamespace]:
+    """The view of each option in force."""
+    return [
+        SimpleNamespace(
+            name=option.name,
+            value=catalogue.setting_of(design, option.name),
+            always=option.always,
+            changes_conduct=option.changes_conduct,
+            # Only release 1.1's templates could use the rest.
+            design=design,
+            in_force=True,
+            steers=option.may_change_dose,
+            stop=_STOPS.get(option.name, Stop.CONTINUE),
+            singles_out_lowest=option.name == "extra_safe_offset",
+            most_at_a_dose=design.settings.max_per_dose if option.name == "max_per_dose" else None,
+            cutoff=design.settings.lowest_cutoff,
+            stated={cutoff.n: cutoff for cutoff in design.settings.cutoffs or ()},
+        )
+        for option in catalogue.options_in_force(design)
+    ]
 
 
 # These hold the spec's own keys, which never change.
@@ -46,24 +83,23 @@ _VIEWS: dict[type, View] = {
     Design: _same(
         "settings levels start insertion timing windows rule doses candidates other_doses borrows",
         "endpoints overlaps uses_responses largest_sample_size most_backfill borrowing_range",
-        "titration_ends_at planned planned_below planned_above candidate_below may_borrow options",
+        "titration_ends_at planned planned_below planned_above candidate_below may_borrow",
     )
-    | {"most_at_a_dose": lambda design: design.most_at_a_dose},
-    Option: _same(
-        "name value design in_force always changes_conduct steers stop singles_out_lowest",
-        "most_at_a_dose",
-    ),
-    Cutoffs: _same("stated"),
-    ExtraSafeOffset: _same("cutoff"),
+    | {"most_at_a_dose": lambda design: design.most_at_a_dose, "options": options_of},
     base.Rule: _same(
         "settings uses_efficacy low_toxicity_share unused_keys fixed_keys defaults may_borrow",
         "takes_pending takes_backfill patients_a_level mtd_bound",
-        "boundaries closing_rate fits_closed_doses",
-    ),
-    base.Boundaries: _same("escalation deescalation efficacy"),
+    )
+    | {
+        "boundaries": lambda rule: table_of(rule).boundaries,
+        "closing_rate": lambda rule: rule.settings.closing_rate,
+        "fits_closed_doses": lambda rule: isinstance(rule, boin12.Boin12),
+    },
+    table.Boundaries: _same("escalation deescalation efficacy"),
     boin.Boin: _same("toxicity_hypotheses"),
     boin_et.BoinEt: _same("efficacy_hypotheses"),
-    boin12.Boin12: _same("utility benchmark explores_from stops_climbing_from"),
+    boin12.Boin12: _same("utility benchmark explores_from stops_climbing_from")
+    | {"toxicity_hypotheses": lambda rule: boin.Boin(rule.settings).toxicity_hypotheses},
     interval.IntervalRule: _same("target_interval whole_interval"),
     posterior_mass.PosteriorMassRule: _same("edges"),
     keyboard.Keyboard: _same("width"),
@@ -81,18 +117,26 @@ _VIEWS: dict[type, View] = {
     blrm_mcmc.Summary: _same(
         "quadrature mean sd lower upper standard_error difference r_hat effective_draws"
     ),
-    replay.Conduct: _same(
+    course.Conduct: _same(
         "design cohorts departures doses inserted_dose by_committee day wait",
         "state decided declined treated at_insertion",
-        "resume_on could_have_ended_on backfill_doses origin",
-    ),
+    )
+    | {
+        "resume_on": outlook.resume_on,
+        "could_have_ended_on": outlook.could_have_ended_on,
+        "backfill_doses": outlook.backfill_doses,
+        "origin": outlook.origin_of,
+    },
+    reasons.Reason: _same("basis move own_move pool held_by doses choice"),
+    reasons.Pool: _same("own pooled says") | {"dose": lambda pool: json_dose(pool.dose)},
+    reasons.Observed: _same("dlts patients"),
     cohort.Cohort: _same(
         "dose patients dlts responses not_evaluable uncounted_dlts uncounted_responses grade2",
         "backfill people decided_on",
     ),
     cohort.Person: _same("name start events evaluable"),
-    replay.Departure: _same("cohort kind dose expected_doses patients expected_patients"),
-    replay.Offer: _same("dose stop size"),
+    course.Departure: _same("cohort kind dose expected_doses patients expected_patients"),
+    offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward"),
     # Releases 1.0 and 1.1 let templates reach the engine's working state. Ours never read it.
     step.Step: _same("states move inserting choices stops wait offered"),
@@ -102,22 +146,28 @@ _VIEWS: dict[type, View] = {
     ),
     states.FollowUp: _same("pending shares unfinished shortest in_cohort"),
     follow_up.Followed: _same("state dose days pending backfill"),
-    walk.Origin: _same("decided state under_way"),
-    walk.UnderWay: _same("followed in_latest latest responded"),
+    walk.Origin: _same("decided state") | {"under_way": lambda origin: origin.still_followed},
+    walk.StillFollowed: _same("followed in_latest latest responded"),
 }
 
 
+def view_of(value: object) -> View | None:
+    """The view of one of the engine's objects, empty if none is listed. None for anything else."""
+    kind: type = type(value)
+    return _inherited(kind) if kind.__module__.startswith("designs.") else None
+
+
 @cache
-def view_of(kind: type) -> View | None:
-    """The view of one of the engine's classes, empty if none is listed. None for any other class."""
-    if not kind.__module__.startswith("designs."):
-        return None
+def _inherited(kind: type) -> View:
     return {name: get for base in kind.__mro__[::-1] for name, get in _VIEWS.get(base, {}).items()}
 
 
 def older_names(design: Design, context: Mapping[str, Any]) -> dict[str, Any]:
     """The names that only an earlier release's templates use."""
-    return {
-        "lowest_cutoff": ExtraSafeOffset(design).cutoff,
-        "titrating": context.get("overruled_by") == "titration",
-    }
+    names: dict[str, Any] = {"lowest_cutoff": design.settings.lowest_cutoff, "titrating": False}
+    if grounds := context.get("grounds"):
+        conduct = context["conduct"]
+        titrating = bool(context["current"] and titration.under_way(conduct.design, conduct.state))
+        names |= {name: getattr(grounds, name) for name in ("move", "own_move", "pool", "held_by")}
+        names |= {"titrating": titrating, "overruled_by": "titration" if titrating else None}
+    return names

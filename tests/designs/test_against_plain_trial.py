@@ -11,8 +11,9 @@ from designs.borrowing.updating import METHODS
 from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.walk import Origin
-from designs.conduct.replay import options, replay
+from designs.conduct.replay import replay
 from designs.decisions.cautions import OF_A_DECISION, OF_A_SELECTION
+from designs.decisions.offers import offers_of
 from designs.trial.cohort import Cohort
 from reportgen.results.decision import decision_of
 from tests.support import plain_trial
@@ -150,7 +151,8 @@ def test_real_decisions_equal_the_plain_ones(trial):
     conduct = replay(design, cohorts)
     decision = decision_of(conduct)
     offered = {
-        None if option.stop else option.dose for option in options(conduct.design, conduct.decided)
+        None if option.stop else option.dose
+        for option in offers_of(conduct.design, conduct.decided)
     }
     assert offered == set(plain.next_doses())
     assert (decision.mtd, decision.obd) == (plain.mtd(), plain.obd())

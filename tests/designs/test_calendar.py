@@ -12,10 +12,11 @@ from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.timed import example_cohorts
 from designs.characteristics.walk import Origin
-from designs.conduct import history
-from designs.conduct.replay import options, replay
-from designs.options.base import Wait
+from designs.conduct import history, outlook
+from designs.conduct.replay import replay
+from designs.decisions.offers import offers_of
 from designs.rules.base import Move
+from designs.time.waiting import UNTIL_COMPLETE, Wait
 from designs.trial.cohort import Cohort, Person
 from reportgen.results.decision import decision_of
 from tests.support.plain_calendar import Participant, PlainCalendar, run_trials
@@ -83,14 +84,16 @@ def test_a_simulated_trial_follows_the_rules_and_each_days_decision_is_the_plain
         ]
         expected = plain.decide(cohort.decided_on)
     if conduct.wait in (Wait.NO, Wait.SELECTION):
-        offered = {None if offer.stop else offer.dose for offer in options(design, conduct.decided)}
+        offered = {
+            None if offer.stop else offer.dose for offer in offers_of(design, conduct.decided)
+        }
         assert offered == ({None} if expected == "wait" and not any(offered) else set(expected))
     else:
-        assert expected == ("hold" if conduct.wait >= Wait.BORROWING else "wait")
+        assert expected == ("hold" if conduct.wait in UNTIL_COMPLETE else "wait")
     if design.settings.backfill and conduct.wait == Wait.COHORT:
-        assert conduct.backfill_doses == plain.backfill_doses(day)
+        assert outlook.backfill_doses(conduct) == plain.backfill_doses(day)
     closed = decision_of(conduct).closed_doses
-    assert all(dose < last.dose and dose not in closed for dose in conduct.backfill_doses)
+    assert all(dose < last.dose and dose not in closed for dose in outlook.backfill_doses(conduct))
 
 
 @st.composite
@@ -127,7 +130,7 @@ def test_longer_follow_up_without_a_dlt_never_turns_up_into_down(case, days):
     now, later = (replay(design, [replace(cohort, decided_on=100 + d)]) for d in (0, days))
     if not now.wait and now.decided.move[0] == Move.UP:
         assert later.decided.move[0] == Move.UP
-    if resume := now.resume_on:
+    if resume := outlook.resume_on(now):
         waits = [
             bool(replay(design, [replace(cohort, decided_on=resume - d)]).wait) for d in (1, 0)
         ]

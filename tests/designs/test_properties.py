@@ -13,10 +13,9 @@ from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.walk import Origin
 from designs.conduct.replay import replay
-from designs.decisions.selection import isotonic
 from designs.numerics.arrays import NONE, group
+from designs.rules.isotonic import isotonic
 from designs.trial.cohort import Cohort
-from designs.trial.states import open_doses
 from tests.support.plain_trial import pool_adjacent_violators
 from tests.support.specs import ET, make_design
 
@@ -80,7 +79,7 @@ def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
     for number in range(1, len(path)):
         state = replay(design, cohorts[:number]).state
         is_open, (last, following) = (
-            open_doses(design, state)[:, 0],
+            design.position(state).is_open[:, 0],
             (path[number - 1][0], path[number][0]),
         )
         assert is_open[following]

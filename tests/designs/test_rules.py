@@ -17,7 +17,7 @@ def with_prior(skeleton, ess, design=None, **more):
 
 def test_one_dlt_in_five_does_not_escalate_at_target_025():
     design = make_design({"target_toxicity": 0.25})
-    assert design.rule.boundaries.escalation == pytest.approx(0.1968, abs=5e-5)
+    assert design.table.boundaries.escalation == pytest.approx(0.1968, abs=5e-5)
     assert ordinary_table(design, [5])[0].move[1, 0] == Move.STAY
 
 

@@ -6,7 +6,8 @@ from itertools import product
 import pytest
 
 import reportgen
-from designs.conduct.replay import options, replay
+from designs.conduct.replay import replay
+from designs.decisions.offers import offers_of
 from designs.rules.base import Move
 from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.spec import load_spec
@@ -188,7 +189,7 @@ def test_the_memos_pathways(example_build):
 
     def following(*later):
         conduct = replay(spec.design, [*cohorts, *later])
-        return f"{options(conduct.design, conduct.decided)[0].dose:g}"
+        return f"{offers_of(conduct.design, conduct.decided)[0].dose:g}"
 
     assert [row[0] for row in rows] == ["0", "1", "2", "3"]
     for dlts, then, *after in rows:

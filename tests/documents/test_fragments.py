@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import reportgen
-from designs.options import OPTIONS
+from designs.options.catalogue import OPTIONS
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.inputs.specs.wording import first_wording
 from reportgen.inputs.trial_data.data import parse_outcomes

@@ -91,7 +91,7 @@ class PlainCalendar:
         if move == "down" or not trial.efficacy:
             return move
         rate = trial.events[1][dose] / self.effective(day, dose, 1)
-        enough = rate > self.design.rule.boundaries[2] + EPS
+        enough = rate > self.design.table.boundaries[2] + EPS
         return "stay" if enough else "up" if move == "up" else "compare"
 
     def says(self, doses):

@@ -225,7 +225,7 @@ class PlainTrial:
         move = self.by_dlts(n, t, *self.prior(0, dose) if borrowing else (0.5, 0))
         if move == "down" or not self.efficacy:
             return move
-        enough = self.design.rule.boundaries[2]
+        enough = self.design.table.boundaries[2]
         skeleton, ess = self.prior(1, dose) if borrowing else (0.5, 0)
         if ess:
             rates = (self.s.low_efficacy, self.s.target_efficacy)
@@ -263,7 +263,7 @@ class PlainTrial:
             min(boundary(*rates[1:], target / high, n), 1),
         )
         if self.efficacy and not ess:
-            up, down, _ = self.design.rule.boundaries
+            up, down, _ = self.design.table.boundaries
         return "down" if t / n >= down - EPS else "up" if t / n <= up + EPS else "stay"
 
     def response_rate(self, dose):
@@ -369,7 +369,7 @@ class PlainTrial:
         estimates = dict(zip(doses, pool_adjacent_violators(rates, weights), strict=True))
         if s.bound_mtd:
             ordinary = boundary(s.target_toxicity, s.high_toxicity, 1, 1)
-            bound = self.design.rule.boundaries[1] if self.efficacy else ordinary
+            bound = self.design.table.boundaries[1] if self.efficacy else ordinary
             estimates = {dose: rate for dose, rate in estimates.items() if rate <= bound + EPS}
         distance = {dose: abs(rate - s.target_toxicity) for dose, rate in estimates.items()}
         tied = [dose for dose in distance if distance[dose] <= min(distance.values()) + EPS]

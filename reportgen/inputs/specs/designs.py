@@ -211,9 +211,9 @@ def _apply_rule_keys(
             )
             complain(("design", name), f"is always {value} in a {design.type} design; remove it")
         values[name] = value
-    for name, value in rule.defaults.items():
+    for name, default in rule.defaults.items():
         if name not in design.model_fields_set or values[name] is None:
-            values[name] = value
+            values[name] = default
 
 
 def _check_order(report: Report, values: dict[str, Any]) -> None:

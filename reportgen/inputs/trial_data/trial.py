@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from designs.conduct.replay import CannotInsertError, Conduct, replay
+from designs.conduct.course import Conduct
+from designs.conduct.replay import CannotInsertError, replay
 from designs.design import Design
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.data import TrialData, second_dose_message

@@ -1,0 +1,85 @@
+"""What the calendar adds to a real decision: when a wait ends, and what may be done meanwhile."""
+
+import math
+
+import numpy as np
+
+from designs.characteristics.walk import Origin, StillFollowed
+from designs.conduct import history
+from designs.conduct.course import Conduct
+from designs.decisions.step import step
+from designs.options.stopping import cohort_sizes
+from designs.rules.base import Move
+from designs.time.follow_up import days_for
+from designs.time.waiting import UNTIL_COMPLETE, Wait
+
+
+def resume_on(conduct: Conduct) -> float | None:
+    """The first day on which a waiting trial could decide, if nothing else happens."""
+    design, cohorts, today, wait = conduct.design, conduct.cohorts, conduct.day, conduct.wait
+    if not wait or today is None:
+        return None
+    shares = {1.0, design.settings.pending.min_follow_up if design.settings.pending else 1.0}
+    days = sorted(
+        entry.person.start + days_for(window, share)
+        for entry in history.pending_on(design, cohorts, today)
+        for window in design.windows[: design.endpoints]
+        for share in shares
+    )
+    for day in (day for day in days if day > today):
+        later = history.known_on(design, conduct.state, cohorts, day)
+        if wait not in UNTIL_COMPLETE:
+            wait = Wait(step(design, later).wait.item())
+        if not wait or not later.has_pending:
+            return day
+    raise AssertionError("every window ends")
+
+
+def could_have_ended_on(conduct: Conduct) -> float | None:
+    """An earlier day on which a decision would have ended enrolment, which today's would not."""
+    design, cohorts, today = conduct.design, conduct.cohorts, conduct.day
+    if today is None or not design.overlaps or not conduct.next_doses or conduct.treated is None:
+        return None
+    first = max(entry.person.start for entry in history.everyone(cohorts))
+    for day in range(math.ceil(first), math.ceil(min(today, first + max(design.windows)))):
+        if (
+            step(design, history.known_on(design, conduct.treated, cohorts, day)).wait
+            == Wait.SELECTION
+        ):
+            return day
+    return None
+
+
+def backfill_doses(conduct: Conduct) -> list[float]:
+    """Those open for backfill today, highest first: below both the current dose and the next."""
+    going, wait = conduct.next_doses, conduct.wait
+    if not conduct.design.settings.backfill or not (going or wait) or wait in UNTIL_COMPLETE:
+        return []
+    is_open = history.backfill_doses(conduct.design, conduct.state, conduct.cohorts, conduct.day)
+    return [dose for dose in is_open if wait or dose < min(going)]
+
+
+def room_in_cohort(conduct: Conduct) -> int:
+    """The places left in the latest cohort, while it is being followed and no move down is in view."""
+    design, state = conduct.design, conduct.state
+    may_join = design.position(state).is_open[state.current] and conduct.decided.move != Move.DOWN
+    if not (may_join and history.is_filling(design, conduct.cohorts)):
+        return 0
+    *earlier, last = conduct.cohorts
+    planned = cohort_sizes(design, history.known_on(design, state, earlier, None))
+    return max(int(planned.item()) - last.patients, 0)
+
+
+def origin_of(conduct: Conduct) -> Origin:
+    """The point from which the rest of this trial is evaluated."""
+    design, cohorts, day = conduct.design, conduct.cohorts, conduct.day
+    if not cohorts or not (design.timing or day):
+        return Origin(conduct.decided)
+    pending = history.pending_on(design, cohorts, day) if day else []
+    still_followed = StillFollowed(
+        history.followed_on(design, cohorts if day else (), day or 0),
+        np.array([not entry.backfill and entry.cohort == len(cohorts) for entry in pending], bool),
+        np.array(cohorts[-1].counts_on(day)[: 1 + design.endpoints]),
+        history.responded(design, cohorts, day),
+    )
+    return Origin(conduct.decided, still_followed)
