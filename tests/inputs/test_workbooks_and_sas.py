@@ -1,5 +1,6 @@
 import datetime
 import io
+import re
 import zipfile
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
+from reportgen.inputs.files import Source
+from reportgen.inputs.trial_data.dates import Calendar
+from reportgen.inputs.trial_data.sas import read_sas
 from tests.support.data_files import counts, decide, refusal
 
 HERE = Path(__file__).parent
@@ -123,6 +127,9 @@ def test_sas_files_that_cannot_be_used(tmp_path):
     assert "incomplete" in refusal(content[:-80])
     assert "incomplete" in refusal(content[:200])
     assert "several data sets" in refusal(content + content[240:])
+    nameless = content.replace(b"DOSE", bytes(4))
+    assert "has no name" in refusal(nameless)
+    assert "has no name" in refusal(nameless.replace(b"DLT", bytes(3)))
     assert "PROC CPORT" in refusal(b"**COMPRESSED** " * 5)
     assert "limit of 10,000 rows" in refusal(transport(tmp_path, {"DOSE": [1.0] * 10_001}))
     wide = {f"V{number}": [1.0] for number in range(501)}
@@ -135,3 +142,79 @@ def test_a_sas7bdat_file(tmp_path):
     content = (tmp_path / "d.sas7bdat").read_bytes()
     assert counts(content) == {10: (0, 3), 20: (1, 1)}
     assert "not a readable SAS" in refusal(content[:2000])
+
+
+DAYS = [24167.0, 24118.0]  # 2 March and 12 January 2026: the higher dose came last
+SECONDS = [day * 86_400 + 36_000.5 for day in DAYS]
+OF_DAYS = "DATE9. YYMMDD10. DDMMYYS10. E8601DA. IS8601DA. WEEKDATX. WORDDATE. NLDATE. MONYY7. 8."
+OF_SECONDS = (
+    "DATETIME20. DATETIME22.3 DATEAMPM. MDYAMPM. DTDATE9. DTMONYY. DTWKDATX. DTYEAR. DTYYQC. "
+    "E8601DN10. B8601DN. IS8601DN. E8601DT19. E8601DZ. B8601DX. E8601LX. NLDATM. NLDATMAP. EURDFDT."
+)
+OF_TIMES = "TIME8. TOD. HHMM. HOUR. MMSS. TIMEAMPM. E8601TM. E8601TZ. B8601LZ. NLTIME. NLTIMAP."
+
+
+@pytest.fixture(params=["xport", "sas7bdat"])
+def sas_with(request, tmp_path):
+    """Two participants, and one more column with a format."""
+
+    def content(name, values, sas_format):
+        frame = pd.DataFrame({"DOSE": [20.0, 10], "DLT": ["N", "N"], name: values})
+        write = getattr(pyreadstat, f"write_{request.param}")
+        write(frame, str(tmp_path / "d"), variable_format={name: sas_format})
+        return (tmp_path / "d").read_bytes()
+
+    return content
+
+
+def third_column(content):
+    return ["".join(cells[2:]) for _, cells in read_sas(Source("d", content)).rows]
+
+
+def test_a_sas_format_says_whether_a_number_is_days_or_seconds(sas_with):
+    for formats, values in ((OF_DAYS, DAYS), (OF_SECONDS, SECONDS)):
+        for name in formats.split():
+            content = sas_with("TRTSDT", values, name)
+            days = map(Calendar(day_zero="1960-01-01").read, third_column(content))
+            assert list(map(str, days)) == ["2026-03-02", "2026-01-12"], name
+    assert decide(sas_with("TRTSDT", SECONDS, "DTDATE9.")).current_dose == 20
+
+
+def test_a_time_of_day_is_never_a_number_of_days(sas_with):
+    for name in OF_TIMES.split():
+        assert third_column(sas_with("X", [36_000.0, None], name)) == ["10:00:00", ""], name
+
+
+@pytest.mark.parametrize("name", ["DTDATE9.", "E8601DN10.", "DATETIME20."])
+def test_days_with_a_format_for_seconds_are_not_put_in_1960(sas_with, name):
+    assert decide(sas_with("TRTSDT", DAYS, name)).current_dose == 20
+
+
+def test_a_sponsors_own_format_is_not_taken_for_a_date(sas_with):
+    for name in ("DTHFL.", "DATEF.", "TIMEPT."):
+        assert third_column(sas_with("X", [1.0, 200_000], name)) == ["1", "200000"], name
+
+
+@pytest.mark.parametrize(
+    ("value", "name"),
+    [
+        (SECONDS[1], "DATE9."),
+        (20260112.0, "DATE9."),
+        (2936549.0, "DATE9."),  # the last day of 9999
+        (-1e6, "DATE9."),
+        (99999.0, "MONYY7."),
+        (1e15, "DATETIME20."),
+        (1e15, "TIME8."),
+    ],
+)
+def test_a_date_out_of_range_matters_only_in_a_column_that_is_used(sas_with, value, name):
+    assert counts(sas_with("LOADDT", [DAYS[0], value], name)) == {10: (0, 1), 20: (0, 1)}
+    message = refusal(sas_with("TRTSDT", [DAYS[0], value], name))
+    assert re.search(r'row 2, column "TRTSDT": .* date from 1950 to 2200; correct', message)
+
+
+def test_a_fault_of_the_sas_library_is_not_blamed_on_the_file(tmp_path, monkeypatch):
+    content = transport(tmp_path, {"DOSE": [10.0], "DLT": ["N"]})
+    monkeypatch.setattr(pyreadstat, "read_xport", lambda path: None)
+    with pytest.raises(TypeError):
+        decide(content)

@@ -9,6 +9,7 @@ from reportgen.inputs.trial_data import mends
 from reportgen.inputs.trial_data.cells import shown
 from reportgen.numbers import MONTHS
 
+BEYOND_THE_CALENDAR = " after 1960"  # ends a SAS value that no date can hold
 _MONTHS = [name.lower() for name in MONTHS]
 _TIME = r"(?:[T :,]+\d\d?(?:[:.]\d\d){0,2}(?:\.\d+)? ?(?:[AP]M|Z|[+-]\d\d:?\d\d)?)?"
 _YEAR = r"(?P<year>\d{4}|\d\d)"
@@ -42,7 +43,10 @@ class Calendar:
     def read(self, text: str) -> datetime.date:
         """Raises ValueError, with a message for the user."""
         if self.day_zero and _DAY_NUMBER.fullmatch(text):
-            return datetime.date.fromisoformat(self.day_zero) + datetime.timedelta(int(float(text)))
+            days = datetime.timedelta(int(float(text)))
+            return _in_range(text, datetime.date.fromisoformat(self.day_zero) + days)
+        if text.endswith(BEYOND_THE_CALENDAR):
+            return _in_range(text, datetime.date.max)
         if match := _EITHER_ORDER.fullmatch(text):
             if self.order is None and int(match[1]) != int(match[2]):
                 raise ValueError(
@@ -75,6 +79,11 @@ def _date(text: str, year: str, month: str, day: str) -> datetime.date:
         )
     except ValueError:
         raise _not_a_date(text) from None
-    if not 1950 <= found.year <= 2200:  # a slip such as 0226 would make its row the first
-        raise _not_a_date(text)
-    return found
+    return _in_range(text, found)
+
+
+def _in_range(text: str, day: datetime.date) -> datetime.date:
+    if not 1950 <= day.year <= 2200:  # a slip such as 0226 would make its row the first
+        mend = "correct it, or the column's format"
+        raise ValueError(f"{shown(text)} is not a whole date from 1950 to 2200; {mend}")
+    return day

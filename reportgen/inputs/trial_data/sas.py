@@ -9,6 +9,7 @@ from typing import Any
 
 from reportgen import limits
 from reportgen.inputs.files import Source
+from reportgen.inputs.trial_data.dates import BEYOND_THE_CALENDAR
 from reportgen.inputs.trial_data.sheet import Sheet, check_size, number_text, tidy_rows
 
 _TRANSPORT = b"HEADER RECORD*******LIB"
@@ -19,6 +20,16 @@ _DATA_SET = bytes(12) + bytes.fromhex("c2ea8160b31411cf")
 _RECORD = 80
 _COLUMNS_AT_ONCE = 100  # pyreadstat sets aside 100,000 rows for each column of a transport file
 _DAMAGED = "is not a readable SAS data set, or is incomplete; export or copy it again"
+_NAMELESS = "a column has no name"
+_DAY_ZERO = datetime.datetime(1960, 1, 1)
+# Whole names, since a sponsor's own may start alike (DTHFL). The other formats for days, such as
+# MONYY, leave a number, which is read as days where a date is wanted.
+_FORMAT = re.compile(
+    r"(?:(?P<date>DATE|(?:DDMMYY|MMDDYY|YYMMDD)[BCDNPS]?|(?:WEEK|WORD)DAT[EX]|(?:[BE]|IS)8601DA)"
+    r"|(?P<datetime>DATETIME|(?:DATE|MDY)AMPM|DT(?:DATE|MONYY|WKDATX|WEEKV|YEAR|YYQC)"
+    r"|(?:[BE]|IS)8601(?:D[NTXZ]|LX)|NLDATM[A-Z]*|[A-Z]{3}DFDT)"
+    r"|(?P<time>TIME(?:AMPM)?|TOD|HHMM|HOUR|MMSS|NLTIM(?:E|AP)|(?:[BE]|IS)8601(?:T[MXZ]|LZ)))[\d.]*"
+)
 
 
 def is_sas(content: bytes) -> bool:
@@ -32,6 +43,8 @@ def read_sas(source: Source) -> Sheet:
     if len(_MEMBER.findall(source.content)) > 1:
         raise source.fail("holds several data sets; export the one with the trial's data alone")
     _, about = _read(source, metadataonly=True)
+    if not all(about.column_names):
+        raise source.fail(f"{_DAMAGED} ({_NAMELESS})")
     width = sum(about.variable_storage_width.values())
     check_size(source, about.number_rows or 0, about.number_columns)
     if width * (about.number_rows or 0) > limits.UNZIPPED_BYTES:
@@ -43,7 +56,10 @@ def read_sas(source: Source) -> Sheet:
     for first in range(0, about.number_columns, _COLUMNS_AT_ONCE):
         names = about.column_names[first : first + _COLUMNS_AT_ONCE]
         columns |= _read(source, usecols=names, row_limit=limits.DATA_ROWS + 1)[0]
-    texts = [list(map(_text, values)) for values in columns.values()]
+    texts = []
+    for name, values in columns.items():
+        known = _FORMAT.fullmatch((about.original_variable_types.get(name) or "").upper())
+        texts.append([_text(value, known.lastgroup if known else None) for value in values])
     rows = tidy_rows(source, enumerate(map(list, zip(*texts, strict=True)), 1))
     descriptions = [label or "" for label in about.column_labels]
     return Sheet((0, list(columns)), rows, descriptions=descriptions, day_zero="1960-01-01")
@@ -63,20 +79,33 @@ def _read(source: Source, **options: Any) -> tuple[dict[str, list[Any]], Any]:
 
     is_transport = source.content.startswith(_TRANSPORT)
     read: Any = pyreadstat.read_xport if is_transport else pyreadstat.read_sas7bdat
+    # Its own conversion takes DTDATE for days, and fails the whole file for one value.
+    options |= {"output_format": "dict", "disable_datetime_conversion": True}
     for encoding in (None, "ISO-8859-1"):  # a transport file does not name its own
-        stream = io.BytesIO(source.content)
         try:
             with warnings.catch_warnings(action="ignore"):
-                columns, about = read(stream, encoding=encoding, output_format="dict", **options)
-        except Exception:  # pyreadstat raises its own errors, and those of decoding and dates
-            continue
-        return columns, about
-    raise source.fail(_DAMAGED)
+                columns, about = read(io.BytesIO(source.content), encoding=encoding, **options)
+            return columns, about
+        except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError) as error:
+            cause = str(error)
+        except TypeError as error:
+            if "NoneType" not in str(error):  # which is how it fails on two nameless columns
+                raise
+            cause = _NAMELESS
+    raise source.fail(f"{_DAMAGED} ({cause})")
 
 
-def _text(value: Any) -> str:
+def _text(value: str | float | None, kind: str | None) -> str:
     if isinstance(value, str):
         return value
-    if isinstance(value, datetime.date | datetime.time):
-        return value.isoformat()
-    return "" if value is None or math.isnan(value) else number_text(float(value))
+    if value is None or math.isnan(value):
+        return ""
+    # Five digits under a format for seconds are days: nobody was dosed as 1960 began.
+    if kind is None or (kind == "datetime" and 1e4 <= value < 1e5):
+        return number_text(float(value))
+    unit = "days" if kind == "date" else "seconds"
+    try:
+        moment = _DAY_ZERO + datetime.timedelta(**{unit: value})
+    except OverflowError:  # refused only if the column is used
+        return f"{value:.12g} {unit}{BEYOND_THE_CALENDAR}"
+    return str({"date": moment.date(), "time": moment.time()}.get(kind, moment.isoformat()))
