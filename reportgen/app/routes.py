@@ -22,8 +22,7 @@ from starlette.responses import (
     Response,
     StreamingResponse,
 )
-from starlette.routing import Mount, Route
-from starlette.staticfiles import StaticFiles
+from starlette.routing import Route
 
 from reportgen import limits
 from reportgen.app.form import Edit
@@ -35,6 +34,15 @@ from reportgen.inputs.files import Source
 from reportgen.problems import InputError
 
 _JSON_BYTES = 3 * limits.SPEC_BYTES
+_ASSETS = {path.name: path for path in Path(__file__).with_name("assets").iterdir()}
+# Stated, because `mimetypes` follows the Windows registry, where a script may be plain text.
+_TYPES = {
+    ".css": "text/css",
+    ".docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    ".js": "text/javascript",
+    ".md": "text/markdown",
+    ".pdf": "application/pdf",
+}
 
 
 class Edits(BaseModel):
@@ -54,6 +62,17 @@ async def _body(request: Request, most: int) -> bytes:
         if len(content) > most:
             raise HTTPException(413, f"That is larger than the limit of {most / 1e6:g} MB.")
     return bytes(content)
+
+
+def _file(path: Path, filename: str | None = None) -> Response:
+    kind = _TYPES.get(path.suffix, "application/octet-stream")
+    return FileResponse(path, media_type=kind, filename=filename)
+
+
+def _asset(request: Request) -> Response:
+    if path := _ASSETS.get(request.path_params["name"]):
+        return _file(path)
+    raise HTTPException(404)
 
 
 class Routes:
@@ -126,7 +145,7 @@ class Routes:
 
     def file(self, request: Request) -> Response:
         path = self._built_file(request)
-        return FileResponse(path, filename=path.name)
+        return _file(path, path.name)
 
     def archive(self, request: Request) -> Response:
         content = io.BytesIO()
@@ -164,7 +183,7 @@ def application(workspace: Workspace, token: str) -> Starlette:
             Route("/archive/{key}", routes.archive),
             Route("/file/{key}/{name:path}", routes.file),
             Route("/picture/{key}/{name}/{number:int}", routes.picture),
-            Mount("/assets", StaticFiles(directory=Path(__file__).with_name("assets"))),
+            Route("/assets/{name}", _asset),
         ],
         exception_handlers={InputError: _refuse, ValidationError: _refuse},
     )

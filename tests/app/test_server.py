@@ -1,10 +1,13 @@
 """The workbench's guards and its form, without a browser."""
 
+import asyncio
 import http.client
 import json
+import mimetypes
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -12,6 +15,8 @@ from hypothesis import strategies as st
 
 from reportgen import limits
 from reportgen.app.form import Edit, edited, form_of, values_in
+from reportgen.app.routes import application
+from reportgen.app.workspace import Workspace
 from tests.support.specs import ROOT, spec_dict
 
 
@@ -40,9 +45,38 @@ def test_only_its_own_page_is_answered(server, path):
     assert [ask(server, path, **keys)[0] for keys in wrong] == [403] * len(wrong)
 
 
+def test_types_do_not_depend_on_what_the_system_says(tmp_path, monkeypatch):
+    word = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
+    assets = {"page.js": "text/javascript", "style.css": "text/css"}
+    built = {"a.pdf": "application/pdf", "a.docx": word, "a.md": "text/markdown"}
+    built |= {"a.unknown": "application/octet-stream"}
+    assert set(assets) == {path.name for path in (ROOT / "reportgen/app/assets").iterdir()}
+    workspace = Workspace.opened(tmp_path, None)
+    folder = workspace.new_folder("build")
+    for name in built:
+        (folder / name).touch()
+    mimetypes.init()
+    for name in assets | built:  # as the Windows registry can
+        monkeypatch.setitem(mimetypes.types_map, Path(name).suffix, "text/plain")
+
+    def type_of(path):
+        sent = []
+
+        async def send(message):
+            sent.append(message)
+
+        scope = {"type": "http", "method": "GET", "path": path, "headers": []}
+        asyncio.run(application(workspace, "")(scope, asyncio.Event().wait, send))
+        return dict(sent[0]["headers"])[b"content-type"].decode().partition(";")[0]
+
+    assert {name: type_of(f"/assets/{name}") for name in assets} == assets
+    assert {name: type_of(f"/file/{folder.name}/{name}") for name in built} == built
+
+
 def test_what_was_not_built_or_uploaded_is_not_served(server):
     assert ask(server, "/file/../../home")[0] in (400, 404)
     assert ask(server, "/assets/../server.py")[0] == 404
+    assert ask(server, "/assets/none.js")[0] == 404
     assert ask(server, "/edit", b"{")[0] == 400
     reply = ask(
         server, "/task/decision", {"spec": json.dumps(spec_dict()), "upload": "../../home"}
