@@ -1,5 +1,6 @@
 """Run independent tasks, on several cores once the work has proved long enough to repay them."""
 
+import threading
 import time
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -11,6 +12,9 @@ Progress = Callable[[str], None]
 
 _SECONDS_BEFORE_PARALLEL = 1.5
 _MOST_WORKERS = 8
+# joblib keeps one pool, and kills it when a run is cancelled or fails. So one run has it at a time,
+# and any other goes on in its own thread until it is free.
+_POOL = threading.Lock()
 
 
 def _alone(task: Callable[[], Result]) -> Result:
@@ -28,19 +32,32 @@ class Workers:
 
     def run(self, tasks: Sequence[Callable[[], Result]], doing: str) -> list[Result]:
         results: list[Result] = []
-        while len(results) < len(tasks) and not self._worth_sharing(len(tasks) - len(results)):
-            self.report(f"{doing}: {len(results) + 1} of {len(tasks)}")
+        while (done := len(results)) < len(tasks):
+            if self._worth_sharing(len(tasks) - done) and _POOL.acquire(blocking=False):
+                try:
+                    return self._share(tasks, results, doing)
+                finally:
+                    _POOL.release()
+            self.report(f"{doing}: {done + 1} of {len(tasks)}")
             started = time.perf_counter()
-            results.append(_alone(tasks[len(results)]))
+            results.append(_alone(tasks[done]))
             self._seconds += time.perf_counter() - started
-        if remaining := tasks[len(results) :]:
-            import joblib
+        return results
 
-            count = self.count or min(joblib.cpu_count(), _MOST_WORKERS)
-            pool = joblib.Parallel(count, return_as="generator")
-            for result in pool(joblib.delayed(_alone)(task) for task in remaining):
+    def _share(
+        self, tasks: Sequence[Callable[[], Result]], results: list[Result], doing: str
+    ) -> list[Result]:
+        import joblib
+
+        count = self.count or min(joblib.cpu_count(), _MOST_WORKERS)
+        pool = joblib.Parallel(count, return_as="generator")
+        found = pool(joblib.delayed(_alone)(task) for task in tasks[len(results) :])
+        try:
+            for result in found:
                 results.append(result)
                 self.report(f"{doing}: {len(results)} of {len(tasks)}")
+        except BaseException as error:
+            found.throw(error)  # ends the pool while it is still ours, and raises this again
         return results
 
     def _worth_sharing(self, remaining: int) -> bool:
