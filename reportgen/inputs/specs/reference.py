@@ -14,6 +14,8 @@ from reportgen.inputs.specs.section import Section
 
 
 def json_schema() -> dict[str, Any]:
+    for section in Section.__subclasses__():  # pydantic before 2.14 cannot dump a deferred default
+        section.model_rebuild()
     schema = SpecFile.model_json_schema()
     parts = schema["$defs"]
     for part in (schema, *parts.values()):
