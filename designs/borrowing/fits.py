@@ -78,7 +78,7 @@ def _model(
 
     def remembered(patients: Array, events: Array) -> Array:
         data = np.vstack([patients, events]).astype(np.int16)
-        members, groups = group(data, data.shape[1])
+        members, groups = group([data], data.shape[1])
         records = np.ascontiguousarray(data[:, members].T)
         keys = records.view(f"V{records.strides[0]}").ravel().tolist()
         results = np.array([known.get(key, np.nan) for key in keys], complex)

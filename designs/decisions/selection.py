@@ -72,6 +72,6 @@ def _with_borrowing(design: Design, states: States) -> tuple[Array, Array]:
 
 def _fitted_efficacy(design: Design, states: States) -> Array:
     patients, _, responses = states.by_dose
-    members, groups = group([*patients, *responses], len(states))
+    members, groups = group([patients, responses], len(states))
     fit = fit_polynomials(design.doses, patients[:, members], responses[:, members])
     return np.asarray(expit(fit.logit)[:, groups])

@@ -78,7 +78,7 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     move, choices = advice.move, advice.doses
     # 4. Insert a dose, but never on incomplete data.
     inserting = np.zeros(len(states), bool)
-    if may_insert and design.insertion and design.candidates:
+    if may_insert and design.insertion and design.candidates and not states.has_inserted.all():
         inserting = insertion.is_triggered(design, states, move)
         if limit is not None:  # only where the move is down by one dose
             inserting &= limit >= design.planned_below[states.current]

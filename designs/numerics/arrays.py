@@ -1,6 +1,6 @@
 """The array type, the tolerance for comparing rates, and exact grouping of equal records."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -15,7 +15,7 @@ _LARGEST_KEY = 2**62
 
 
 def group(columns: Iterable[Array], size: int) -> tuple[Array, Array]:
-    """Group the records that agree in every integer column.
+    """Group the records that agree in every integer column, or block [column, record] of them.
 
     Returns one record of each group, and the group of each record. Columns are packed into one
     integer, never hashed, so different records cannot merge. Groups come in sorted order.
@@ -24,8 +24,7 @@ def group(columns: Iterable[Array], size: int) -> tuple[Array, Array]:
     if size == 0:
         return key, key
     span = 1
-    for column in columns:
-        least, most = int(column.min()), int(column.max())
+    for column, least, most in _with_ranges(columns):
         radix = most - least + 1
         if radix == 1:
             continue
@@ -40,9 +39,19 @@ def group(columns: Iterable[Array], size: int) -> tuple[Array, Array]:
     return _ranks(key)
 
 
+def _with_ranges(columns: Iterable[Array]) -> Iterator[tuple[Array, int, int]]:
+    for block in map(np.atleast_2d, columns):
+        yield from zip(block, block.min(axis=1).tolist(), block.max(axis=1).tolist(), strict=True)
+
+
 def _ranks(key: Array) -> tuple[Array, Array]:
-    order = np.argsort(key)
-    ordered = key[order]
+    bits = len(key).bit_length()
+    if int(key.max()) << bits < _LARGEST_KEY:  # sorting keys with their places beats argsort
+        packed = np.sort(key << bits | np.arange(len(key)))
+        ordered, order = packed >> bits, packed & ((1 << bits) - 1)
+    else:
+        order = np.argsort(key)
+        ordered = key[order]
     starts = np.empty(len(key), bool)
     starts[0] = True
     np.not_equal(ordered[1:], ordered[:-1], out=starts[1:])
@@ -72,7 +81,7 @@ def highest(allowed: Array) -> Array:
 def lowest(allowed: Array) -> Array:
     """The lowest allowed dose of each state, or NONE."""
     from_top = highest(allowed[::-1])
-    return np.where(from_top == NONE, NONE, len(allowed) - 1 - from_top).astype(np.int8)
+    return np.where(from_top == NONE, from_top, np.int8(len(allowed) - 1) - from_top)
 
 
 def first_of(preferred: Array, otherwise: Array) -> Array:

@@ -5,6 +5,7 @@ Liu and Yuan (2015) for equal prior weights; Zhou et al. (2021) for the informat
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -26,15 +27,20 @@ def informative_boundary(lower: float, upper: float, prior_odds: Array, patients
 def hypothesis_weights(rates: Sequence[float], skeleton: Array, ess: Array) -> Array:
     """[hypothesis, ...]: the prior probability of each rate. Equal where the ESS is 0."""
     skeleton, ess = np.broadcast_arrays(skeleton, ess)
-    hypotheses = np.array(rates)[:, None]
-    weights = np.empty((len(rates), *skeleton.shape))
-    for size in np.unique(ess):
-        events = np.arange(size + 1)
-        log_likelihood = events * np.log(hypotheses) + (size - events) * np.log1p(-hypotheses)
-        rate, same_rate = np.unique(skeleton[ess == size], return_inverse=True)
-        chance = binomial_chance(events[:, None], size, rate)
-        weights[:, ess == size] = (softmax(log_likelihood, axis=0) @ chance)[:, same_rate]
-    return np.maximum(weights, 1e-150)
+    # A skeleton is at most 1, so only equal pairs have equal keys.
+    _, members, groups = np.unique(skeleton + 2.0 * ess, return_index=True, return_inverse=True)
+    rate, size = skeleton.ravel()[members], ess.ravel()[members]
+    events = np.arange(size.max(initial=0) + 1)[:, None]
+    given_events = _weights_given_events(tuple(rates), len(events))[:, :, size]
+    weights = (given_events * binomial_chance(events, size, rate)).sum(axis=1)
+    return np.asarray(np.maximum(weights, 1e-150)[:, groups.reshape(skeleton.shape)])
+
+
+@lru_cache(maxsize=64)
+def _weights_given_events(rates: tuple[float, ...], sizes: int) -> Array:
+    """[hypothesis, events, ESS]."""
+    (events, size), hypotheses = np.indices((sizes, sizes)), np.array(rates)[:, None, None]
+    return softmax(events * np.log(hypotheses) + (size - events) * np.log1p(-hypotheses), axis=0)
 
 
 def _log_odds_ratio(lower: float, upper: float) -> float:

@@ -1,6 +1,6 @@
 """Trial states, held as arrays whose last axis runs over the states."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -144,19 +144,12 @@ class States:
 
     def merged(self, weights: Array) -> tuple["States", Array]:
         """The distinct states, and for each the sum of its copies' weights."""
-        members, groups = group(self._key_columns(), len(self))
+        parts = (self.label, self.counts, self.current, self.inserted, self.ceiling, self.futile)
+        keys = [*parts, self.backfilled, as_key(self.memory)]
+        blocks = (key.reshape(-1, len(self)) for key in keys if key is not None and key.size)
+        members, groups = group(blocks, len(self))
         totals = np.bincount(groups, weights, len(members)).astype(weights.dtype, copy=False)
         return self.take(members), totals
-
-    def _key_columns(self) -> Iterator[Array]:
-        yield self.label
-        for outcome in self.counts:
-            yield from outcome
-        yield from (self.current, self.inserted, self.ceiling)
-        yield from self.futile
-        yield from () if self.backfilled is None else self.backfilled
-        for endpoint in self.memory:
-            yield from as_key(endpoint)
 
 
 def join(parts: Sequence[States]) -> States:

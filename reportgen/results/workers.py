@@ -1,5 +1,6 @@
 """Run independent tasks, on several cores once the work has proved long enough to repay them."""
 
+import math
 import threading
 import time
 from collections.abc import Callable, Sequence
@@ -10,7 +11,7 @@ from threadpoolctl import threadpool_limits
 Result = TypeVar("Result")
 Progress = Callable[[str], None]
 
-_SECONDS_BEFORE_PARALLEL = 1.5
+_SECONDS_BEFORE_PARALLEL = 1.5  # spent so far, and still to come
 _MOST_WORKERS = 8
 # joblib keeps one pool, and kills it when a run is cancelled or fails. So one run has it at a time,
 # and any other goes on in its own thread until it is free.
@@ -31,9 +32,12 @@ class Workers:
         self._seconds = 0.0
 
     def run(self, tasks: Sequence[Callable[[], Result]], doing: str) -> list[Result]:
+        """The tasks' results, in order. `doing` names them in the reports of progress."""
         results: list[Result] = []
+        before = self._seconds
         while (done := len(results)) < len(tasks):
-            if self._worth_sharing(len(tasks) - done) and _POOL.acquire(blocking=False):
+            left = (self._seconds - before) / done * (len(tasks) - done) if done else math.inf
+            if self._worth_sharing(len(tasks) - done, left) and _POOL.acquire(blocking=False):
                 try:
                     return self._share(tasks, results, doing)
                 finally:
@@ -60,6 +64,6 @@ class Workers:
             found.throw(error)  # ends the pool while it is still ours, and raises this again
         return results
 
-    def _worth_sharing(self, remaining: int) -> bool:
-        wanted = self._seconds > _SECONDS_BEFORE_PARALLEL if self.count is None else self.count > 1
-        return wanted and remaining > 1
+    def _worth_sharing(self, remaining: int, seconds_left: float) -> bool:
+        is_long = min(self._seconds, seconds_left) > _SECONDS_BEFORE_PARALLEL
+        return remaining > 1 and (is_long if self.count is None else self.count > 1)
