@@ -89,7 +89,8 @@ def _every_level(design: Design, origin: Origin, limit: int) -> Iterator[Level]:
     return levels(design, origin, EveryBranch(design.endpoints, limit), np.ones(1))
 
 
-def _limited(walk: Iterator[Level], limit: int) -> Iterator[Level]:
+def limited(walk: Iterator[Level], limit: int) -> Iterator[Level]:
+    """The same walk, which raises TooManyStatesError once it has passed so many states."""
     count = 0
     for level in walk:
         count += len(level.states)
@@ -99,7 +100,7 @@ def _limited(walk: Iterator[Level], limit: int) -> Iterator[Level]:
 
 
 def count_states(design: Design, origin: Origin, limit: int) -> int:
-    return sum(len(level.states) for level in _limited(_every_level(design, origin, limit), limit))
+    return sum(len(level.states) for level in limited(_every_level(design, origin, limit), limit))
 
 
 def enumerate_trials(
@@ -112,7 +113,7 @@ def collected(
     design: Design, origin: Origin, walk: Iterator[Level], limit: int, cautions: bool
 ) -> Enumeration:
     collector, count = Collector(design if cautions else None), -1  # the origin is not counted
-    for level in _limited(walk, limit):
+    for level in limited(walk, limit):
         count += len(level.states)
         collector.add(level)
     return Enumeration(

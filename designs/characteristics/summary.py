@@ -1,6 +1,6 @@
 """From finished trials to the figures that are reported."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -98,19 +98,24 @@ def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict
 
 
 def judged_measures(
-    design: Design, endings: Endings, mtds: Sequence[Array | int], obd: Array | int
+    design: Design,
+    endings: Endings,
+    mtds: Sequence[Array | int],
+    obd: Array | int,
+    only: Collection[str] = (),
 ) -> dict[str, Array]:
     """Each trial's value of the measures that compare it with the true MTDs and OBD."""
     states, mtd = endings.states, mtds[-1]
-    above = (states.patients * (states.dose_axis > mtd)).sum(axis=0, dtype=np.int16)
-    enrolled = states.treated
     measures = {
         "correct_mtd": np.any([endings.mtd == dose for dose in mtds], axis=0),
         "above_mtd": endings.mtd > mtd,
-        "treated_above_mtd": above / enrolled,
-        "over_60_above_mtd": 5 * above > 3 * enrolled,
-        "over_80_above_mtd": 5 * above > 4 * enrolled,
     }
+    if not only or any(name.endswith("_above_mtd") for name in only):
+        above = (states.patients * (states.dose_axis > mtd)).sum(axis=0, dtype=np.int16)
+        treated = states.treated
+        measures["treated_above_mtd"] = above / treated
+        measures["over_60_above_mtd"] = 5 * above > 3 * treated
+        measures["over_80_above_mtd"] = 5 * above > 4 * treated
     if design.rule.uses_efficacy:
         measures["correct_obd"] = endings.obd == obd
     return measures
@@ -128,11 +133,15 @@ def weighted_sums(measures: Mapping[str, Array], weights: Array) -> dict[str, Ar
 
 
 def plain(values: Array) -> Any:
-    """A float or a tuple of floats, cleared of the rounding error in a certain event's chance."""
+    """A float or tuples of floats, cleared of the rounding error in a certain event's chance."""
     tidy = np.where(
         (values > 0.5) & (np.abs(values - np.rint(values)) < 1e-12), np.rint(values), values
     )
-    return tuple(tidy.tolist()) if tidy.ndim else float(tidy)
+    return _tupled(tidy.tolist())
+
+
+def _tupled(value: Any) -> Any:
+    return tuple(map(_tupled, value)) if isinstance(value, list) else value
 
 
 class Tally:

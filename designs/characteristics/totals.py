@@ -1,6 +1,6 @@
 """Exact sums over an enumeration's finished trials. Those of parts of a walk add up."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -34,10 +34,12 @@ class Totals:
         return replace(self, sums=sums, possible=self.possible | other.possible, states=states)
 
     def results(self) -> list[Characteristics]:
+        """The characteristics under each truth."""
+        values = {name: summary.plain(sums) for name, sums in self.sums.items()}
         return [
             Characteristics(
                 truth,
-                Estimates(**{name: summary.plain(sums[row]) for name, sums in self.sums.items()}),
+                Estimates(**{name: by_truth[row] for name, by_truth in values.items()}),
                 (int(min(sizes := np.flatnonzero(self.possible[row]))), int(max(sizes))),
                 states=self.states,
             )
@@ -46,8 +48,13 @@ class Totals:
 
 
 def totals_of(
-    design: Design, enumeration: Enumeration, truths: Sequence[Truth], watch: bool = True
+    design: Design,
+    enumeration: Enumeration,
+    truths: Sequence[Truth],
+    watch: bool = True,
+    only: Collection[str] = (),
 ) -> Totals:
+    """The sums of every measure or, to save time, of `only` some; `results` needs them all."""
     endings = enumeration.endings
     rates = np.array([truth.rates[: design.endpoints] for truth in truths])
     alike: dict[tuple[tuple[int, ...], int], list[int]] = {}
@@ -61,14 +68,15 @@ def totals_of(
         part = _slice(endings, np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
         chances = enumeration.chances(part.states.counts, part.weight, rates)
         measures = summary.trial_measures(design, part, watch)
+        measures = {name: each for name, each in measures.items() if name in only or not only}
         sums = summary.weighted_sums(
-            measures | {"sizes": measures["sample_size"] == sizes[:, None]}, chances
+            measures | {"sizes": part.states.treated == sizes[:, None]}, chances
         )
         size_chances += sums.pop("sizes")
         for name, values in sums.items():
             totals[name] = totals.get(name, 0) + values
         for (mtds, obd), rows in alike.items():
-            judged = summary.judged_measures(design, part, mtds, obd)
+            judged = summary.judged_measures(design, part, mtds, obd, only)
             for name, values in summary.weighted_sums(judged, chances[rows]).items():
                 totals.setdefault(name, np.zeros(len(truths)))[rows] += values
 

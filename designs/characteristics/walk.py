@@ -1,6 +1,6 @@
 """Run trials to their end. Exact evaluation and simulation differ only in how they branch."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 from typing import NamedTuple, Protocol
@@ -15,6 +15,8 @@ from designs.numerics.arrays import NONE, Array
 from designs.options.stopping import Stop, cohort_sizes
 from designs.time.follow_up import Followed
 from designs.trial.states import States, join
+
+Aside = list[tuple[Step, Array]] | None  # steps with their weights, to be followed later
 
 
 class Branches(NamedTuple):
@@ -97,13 +99,13 @@ def levels_from(
     decided: Step,
     brancher: Brancher,
     weights: Array,
-    set_aside: Callable[[Step, Array], None] | None = None,
+    aside: Aside = None,
 ) -> Iterator[Level]:
-    """Trials that insert a dose are handed to `set_aside`, if it is given, and not followed."""
+    """Trials that insert a dose are added to `aside`, if it is given, and not followed."""
     for cohort in count():
-        if set_aside and decided.inserting.any():
+        if aside is not None and decided.inserting.any():
             leaving, staying = np.flatnonzero(decided.inserting), np.flatnonzero(~decided.inserting)
-            set_aside(decided.take(leaving), weights[leaving])
+            aside.append((decided.take(leaving), weights[leaving]))
             decided, weights = decided.take(staying), weights[staying]
         states, choices = decided.states, decided.choices
         parent, choice = np.arange(len(states)), np.zeros(len(states), int)

@@ -7,14 +7,18 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from platformdirs import user_cache_path
+from pydantic import TypeAdapter
 
 import designs
-from designs.characteristics.evaluate import Method
+from designs.characteristics.evaluate import Method, evaluate
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.sharing import Family, family_of
+from designs.characteristics.summary import Estimates, plain
+from designs.characteristics.walk import Origin
 from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
 from reportgen.inputs.specs.search import OF_TIME
@@ -23,38 +27,67 @@ from reportgen.results import software
 from reportgen.results.characteristics import ScenarioResult, scenario_result
 from reportgen.results.workers import Workers
 
-# By measure and then by scenario: the value, and its standard error.
-Measured = dict[str, dict[str, tuple[float, float]]]
 _DESIGNS_A_TASK = 12
 
 
+class Estimate(NamedTuple):
+    """One measure under one scenario. The standard error of an exact value is 0."""
+
+    value: float
+    standard_error: float
+
+
+Measured = dict[str, dict[str, Estimate]]  # by measure, and then by scenario
+
+
+class MeasuredDesign(NamedTuple):
+    """One design of a search. `method` is exact or simulation."""
+
+    method: str
+    measured: Measured
+
+
 def measured_in(results: Sequence[ScenarioResult], names: Sequence[str]) -> Measured:
-    def one(result: ScenarioResult, name: str) -> tuple[float, float]:
+    """The named measures of one design's results."""
+
+    def one(result: ScenarioResult, name: str) -> Estimate:
         errors = result.standard_errors or {}
         if name in CAUTIONS:
-            return result.cautions[name], errors.get("cautions", {}).get(name, 0.0)
-        return getattr(result, name), errors.get(name) or 0.0
+            return Estimate(result.cautions[name], errors.get("cautions", {}).get(name, 0.0))
+        return Estimate(getattr(result, name), errors.get(name) or 0.0)
 
     return {name: {result.scenario: one(result, name) for result in results} for name in names}
 
 
 def _measure(
     family: Sequence[Design], scenarios: Sequence[Scenario], method: Method, names: Sequence[str]
-) -> list[tuple[str, Measured]]:
-    found, shared = [], Family([truth_of(family[0], scenario) for scenario in scenarios], method)
+) -> list[MeasuredDesign]:
+    truths = [truth_of(family[0], scenario) for scenario in scenarios]
+    # A whole result, with its cautions and benchmark, can take as long as a small design's walk.
+    only = names if all(name in Estimates.__annotations__ for name in names) else ()
+    found, keys = [], [scenario.name for scenario in scenarios]
+    shared = Family(family, truths, method, only)
     for design in family:
+        totals = shared.totals(design)
+        if totals and only:
+            means = {name: zip(keys, plain(totals.sums[name]), strict=True) for name in names}
+            measured = {name: {key: Estimate(x, 0.0) for key, x in means[name]} for name in names}
+            found.append(MeasuredDesign("exact", measured))
+            continue
+        start = Origin.start_of(design)
+        each = totals.results() if totals else evaluate(design, start, truths, method).results
         results = [
-            scenario_result(("", scenario.name), design, result, design.doses, method.seed)
-            for scenario, result in zip(scenarios, shared.results(design), strict=True)
+            scenario_result(("", key), design, result, design.doses, method.seed)
+            for key, result in zip(keys, each, strict=True)
         ]
         how = "simulation" if any(result.trials for result in results) else "exact"
-        found.append((how, measured_in(results, names)))
+        found.append(MeasuredDesign(how, measured_in(results, names)))
     return found
 
 
 def measure_all(
     spec: Spec, grid: Sequence[Design], names: Sequence[str], workers: Workers, remember: bool
-) -> list[tuple[str, Measured]]:
+) -> list[MeasuredDesign]:
     """Each design's method and measures, in the order of the grid."""
     method = replace(spec.method, cautions=bool(set(names) & set(CAUTIONS)))
     needs_time = bool(set(names) & set(OF_TIME))
@@ -66,13 +99,12 @@ def measure_all(
         for design in grid
     ]
     file = _memory_of(grid, spec.scenarios, method, names) if remember else None
-    with suppress(OSError, ValueError):
-        if file and len(stored := json.loads(file.read_bytes())) == len(grid):
-            return [(how, measured) for how, measured in stored]
+    if file and (remembered := _recalled(file)):
+        return remembered
 
     # Designs that share their walks go to one task.
     families: dict[Design, list[Design]] = {}
-    for design in sorted(dict.fromkeys(grid), key=lambda design: design.settings.max_patients):
+    for design in sorted(dict.fromkeys(grid), key=lambda design: -design.settings.max_patients):
         families.setdefault(family_of(design), []).append(design)
     parts = [
         family[first : first + _DESIGNS_A_TASK]
@@ -96,8 +128,23 @@ def measure_all(
     with suppress(OSError):
         if file:
             file.parent.mkdir(parents=True, exist_ok=True)
-            file.write_text(json.dumps(found))
+            file.write_bytes(_sealed(file, json.dumps(found).encode()))
     return found
+
+
+def _sealed(file: Path, content: bytes) -> bytes:
+    """With a checksum that also covers the file's name, and so the search that it answers."""
+    return hashlib.sha256(file.name.encode() + content).hexdigest().encode() + b"\n" + content
+
+
+def _recalled(file: Path) -> list[MeasuredDesign] | None:
+    """None unless the file is exactly as this search left it."""
+    with suppress(OSError, ValueError):
+        stored = file.read_bytes()
+        content = stored.partition(b"\n")[2]
+        if stored == _sealed(file, content):
+            return TypeAdapter(list[MeasuredDesign]).validate_json(content)
+    return None
 
 
 def _memory_of(*search: object) -> Path:
@@ -106,4 +153,4 @@ def _memory_of(*search: object) -> Path:
     for folder in (Path(designs.__file__).parent, Path(__file__).parent):
         for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())
-    return user_cache_path("reportgen") / f"search-{digest.hexdigest()[:32]}.json"
+    return user_cache_path("reportgen") / f"search-{digest.hexdigest()[:32]}.txt"

@@ -1,6 +1,7 @@
 """The search over designs, against evaluating each design alone."""
 
 import json
+import re
 from itertools import product
 
 import pytest
@@ -130,3 +131,56 @@ def test_a_build_remembers_the_search_and_verify_runs_it_again(spec, tmp_path, m
     assert "Efficient designs" in (built.folder / "appendix.md").read_text("utf-8")
     reportgen.lock(built.folder)
     assert reportgen.verify(built.folder, workers=1).ok and runs
+
+
+@pytest.mark.parametrize("caution", [[], ["toxic_next_dose"]])
+@pytest.mark.parametrize(
+    ("design", "insertion"),
+    [
+        ({}, {"max_patients": 12}),
+        ({"titration": True, "max_per_dose": 5}, {"max_patients": None}),
+        (ET | {"cohort_size": 2}, {"max_patients": None, "borrowing": "none"}),
+    ],
+)
+def test_designs_that_share_a_walk_equal_each_alone(spec, design, insertion, caution):
+    names = ["correct_mtd", "over_60_above_mtd", "no_mtd", "insertion", "sample_size", *caution]
+    require = [{"measure": name, "at_least": 0} for name in names]
+    search = {"vary": {"design": {"max_patients": [3, 6, 8, 9, 12]}}, "require": require}
+    for point in reportgen.calibrate(spec(design, insertion, calibrate=search)).designs:
+        size = {"max_patients": point.settings["design.max_patients"]}
+        alone = reportgen.oc(spec(design | size, insertion)).results
+        for name in names:
+            expected = {r.scenario: (vars(r) | r.cautions)[name] for r in alone}
+            assert point.measures[name]["by_scenario"] == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    "alter",
+    [
+        lambda text: re.sub(r"0\.\d{6}", "0.999999", text, count=1),
+        lambda text: text[:-20],
+        lambda text: text.partition("\n")[2],
+        lambda text: "[1, 2, 3, 4, 5, 6]",
+        lambda text: "",
+    ],
+    ids=["a number", "cut short", "no checksum", "another shape", "empty"],
+)
+def test_a_remembered_search_that_was_altered_is_run_again(spec, alter):
+    path = spec(calibrate={"vary": VARY})
+    first = reportgen.calibrate(path).to_dict()
+    [file] = grid.user_cache_path("reportgen").iterdir()
+    sound = file.read_text()
+    assert alter(sound) != sound
+    file.write_text(alter(sound))
+    assert reportgen.calibrate(path).to_dict() == first
+    assert file.read_text() == sound
+
+
+def test_the_results_of_another_search_are_not_taken_for_this_one(spec):
+    reportgen.calibrate(spec({"stop_at": 3}, calibrate={"vary": VARY}))
+    [other] = grid.user_cache_path("reportgen").iterdir()
+    path = spec(calibrate={"vary": VARY})
+    first = reportgen.calibrate(path).to_dict()
+    [own] = set(other.parent.iterdir()) - {other}
+    own.write_bytes(other.read_bytes())
+    assert reportgen.calibrate(path).to_dict() == first
