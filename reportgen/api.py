@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from reportgen import resources
 from reportgen.problems import InputError, Problem, disk_errors, nearest, quoted
+from reportgen.results.plain_data import Result
 
 if TYPE_CHECKING:
     from reportgen.builds.build import Build
@@ -33,7 +34,7 @@ Progress = Callable[[str], None]
 
 
 @dataclass(frozen=True)
-class CheckResult:
+class CheckResult(Result):
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
     columns: dict[str, Any] | None = None  # `used` and `ignored`, where a data file was read
@@ -45,11 +46,6 @@ class CheckResult:
     @property
     def ok(self) -> bool:
         return not self.problems
-
-    def to_dict(self) -> dict[str, Any]:
-        problems = [vars(problem) for problem in self.problems]
-        lists = {"warnings": list(self.warnings), "summary": list(self.summary)}
-        return {"ok": self.ok} | vars(self) | {"problems": problems} | lists
 
 
 def _load(

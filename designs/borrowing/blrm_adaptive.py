@@ -87,10 +87,10 @@ def _given_beta(
     return peak + np.log(mass * width), np.array([means[0], beta, *means[1:]])
 
 
-def _bisect(holds: Callable[[Array], Array], inside: Array, outside: Array) -> Array:
-    """Where `holds` turns false, between a point where it is true and one where it is not."""
+def _bisect(is_inside: Callable[[Array], Array], inside: Array, outside: Array) -> Array:
+    """Where `is_inside` turns false, between a point where it is true and one where it is not."""
     for _ in range(int(np.log2(np.abs(outside - inside).max() + 1)) + 12):
         middle = (inside + outside) / 2
-        keep = holds(middle)
+        keep = is_inside(middle)
         inside, outside = np.where(keep, middle, inside), np.where(keep, outside, middle)
     return outside

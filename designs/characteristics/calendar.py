@@ -63,7 +63,7 @@ class Calendar:
     def _settle(self, rows: Array, decided: Step, cohort: int) -> Level:
         """Take one of any tied doses. A trial that stops is followed to its end."""
         every, whole = np.arange(len(rows)), self.whole
-        tied = 1 + (decided.choices[1:] != NONE).sum(axis=0)
+        tied = decided.ties
         choice = (self.stream.random_sample(len(rows)) * tied).astype(int) if tied.max() > 1 else 0
         dose, stop = decided.choices[choice, every], decided.stops[choice, every]
         for name in ("inserted", "ceiling", "futile", "memory"):

@@ -30,11 +30,12 @@ def responses_given_dlts(rates: Array, correlation: float, most: int) -> Array:
     table, counts = np.zeros((most + 1,) * 3 + (rates.shape[1],)), np.arange(most + 1)
     for dose, (dlt, response) in enumerate(rates.T.tolist()):
         both = chance_of_both(dlt, response, correlation)
-        given = np.clip([both / max(dlt, 1e-300), (response - both) / max(1 - dlt, 1e-300)], 0, 1)
+        given = [both / max(dlt, 1e-300), (response - both) / max(1 - dlt, 1e-300)]
+        with_dlt, without = np.clip(given, 0, 1)
         for size, dlts in np.transpose(np.tril_indices(most + 1)).tolist():
             parts = (
-                binomial_chance(counts, dlts, given[0]),
-                binomial_chance(counts, size - dlts, given[1]),
+                binomial_chance(counts, dlts, with_dlt),
+                binomial_chance(counts, size - dlts, without),
             )
             table[:, size, dlts, dose] = np.convolve(*parts)[: most + 1]
     return table

@@ -159,9 +159,8 @@ def _enumeration(design: Design, origin: Origin, method: Method) -> exact.Enumer
 
 def _distinct(parts: Sequence[Weighted]) -> Weighted:
     """Merged, likeliest first."""
-    states, chances = join([part[0] for part in parts]).merged(
-        np.concatenate([part[1] for part in parts])
-    )
+    every, weights = zip(*parts, strict=True)
+    states, chances = join(every).merged(np.concatenate(weights))
     with np.errstate(divide="ignore"):
         # Chances that are equal but for rounding error must sort alike on every machine.
         order = np.argsort(-np.log(chances).round(8), kind="stable")

@@ -48,9 +48,8 @@ class Enumeration:
 
     def chances(self, counts: Array, weights: Array, rates: Array) -> Array:
         """[scenario, state] probabilities, from rates indexed [scenario, endpoint, dose]."""
-        new = counts - self.origin.state.counts
-        events = new[1:]
-        outcomes = np.concatenate([events, new[0] - events]).reshape(2 * rates[0].size, -1)
+        patients, *events = counts - self.origin.state.counts
+        outcomes = np.vstack([*events, *(patients - count for count in events)])
         with np.errstate(divide="ignore"):
             logs = np.maximum(np.log(np.concatenate([rates, 1 - rates], axis=1)), _LOG_ZERO)
         terms = np.vstack([outcomes, np.log(weights)])

@@ -25,12 +25,8 @@ class Participants:
         trials: int,
         stream: np.random.RandomState,
     ) -> None:
-        self.design, self.correlation, self.trials, self.stream = (
-            design,
-            correlation,
-            trials,
-            stream,
-        )
+        self.design, self.correlation = design, correlation
+        self.trials, self.stream = trials, stream
         self.rates = np.atleast_3d(rates[: 1 + design.uses_responses])
         self.windows = np.array(design.windows[: len(self.rates)], float)[:, None]
         held = np.clip(self.rates, 1 - _CERTAIN, _CERTAIN)

@@ -34,19 +34,6 @@ class Generator:
     as_printed: bool = False
 
 
-@dataclass(frozen=True)
-class RandomSummary:
-    trials: int
-    estimates: dict[str, float]  # empty when no trial counts
-    standard_errors: dict[str, float]
-
-
-@dataclass(frozen=True)
-class RandomCharacteristics:
-    all_trials: RandomSummary
-    with_insertion: RandomSummary
-
-
 def draw(design: Design, generator: Generator, count: int, seed: int, block: int = 0) -> Array:
     """True rates, indexed [endpoint, dose, scenario]."""
     rates = [_toxicity(design, generator, count, random_stream(seed, block, _TOXICITY_STREAM))]
@@ -122,9 +109,12 @@ def _over_doses(design: Design, planned: Array, gaps: Array) -> Array:
     return np.asarray(np.where(design.planned[:, None], planned[position], in_gap))
 
 
-def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCharacteristics:
-    """As in the paper, a trial is judged among the doses that it had: planned, and inserted."""
-    tallies = summary.Tally(), summary.Tally()
+def evaluate_random(design: Design, generator: Generator, seed: int) -> dict[str, summary.Tally]:
+    """The measures of the trials that inserted a dose, and of all.
+
+    As in the paper, a trial is judged among the doses that it had: planned, and inserted.
+    """
+    every_trial, with_insertion = summary.Tally(), summary.Tally()
     for block, count in enumerate(blocks(generator.count, _TRIALS_AT_ONCE)):
         rates = draw(design, generator, count, seed, block)[: 1 + design.uses_responses]
         origin, collector = Origin.start_of(design), Collector()
@@ -147,13 +137,6 @@ def evaluate_random(design: Design, generator: Generator, seed: int) -> RandomCh
             "insertion": inserted != NONE,
             "sample_size": endings.states.treated,
         }
-        tallies[0].add(measures, endings.weight)
-        tallies[1].add(measures, endings.weight * (inserted != NONE))
-    return RandomCharacteristics(
-        *(
-            RandomSummary(tally.trials, tally.means(), tally.standard_errors())
-            if tally.trials
-            else RandomSummary(0, {}, {})
-            for tally in tallies
-        )
-    )
+        every_trial.add(measures, endings.weight)
+        with_insertion.add(measures, endings.weight * (inserted != NONE))
+    return {"inserted": with_insertion, "all": every_trial}

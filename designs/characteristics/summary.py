@@ -152,6 +152,9 @@ class Tally:
         self._sums: dict[str, Array] = {}
 
     def add(self, measures: Mapping[str, Array], trials: Array) -> None:
+        """Count in these measures, each [..., ending], with the number of trials at each ending."""
+        if not trials.any():
+            return
         self.trials += int(trials.sum())
         weights = trials.astype(float)
         for name, values in measures.items():
@@ -160,7 +163,7 @@ class Tally:
             self._sums[name] = self._sums.get(name, 0) + np.array([total, squares])
 
     def means(self) -> dict[str, Any]:
-        return {name: plain(sums[0] / self.trials) for name, sums in self._sums.items()}
+        return {name: plain(total / self.trials) for name, (total, _) in self._sums.items()}
 
     def standard_errors(self) -> dict[str, Any]:
         errors = {}

@@ -21,7 +21,7 @@ _CALENDAR_STREAM = 105
 
 
 def needs_calendar(design: Design, origin: Origin) -> bool:
-    return design.overlaps or bool(origin.state.has_pending[0])
+    return design.overlaps or bool(origin.state.has_pending)
 
 
 def calendar_of(

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,6 @@ from designs.characteristics import summary
 from designs.characteristics.exact import Enumeration
 from designs.characteristics.scenarios import Truth
 from designs.characteristics.summary import Characteristics, Estimates
-from designs.characteristics.walk import Endings
 from designs.decisions import cautions
 from designs.design import Design
 from designs.numerics.arrays import Array
@@ -26,8 +24,8 @@ class Totals:
     states: int
 
     def __add__(self, other: "Totals") -> "Totals":
-        sums: dict[str, Any] = {
-            name: self.sums.get(name, 0) + other.sums.get(name, 0)
+        sums = {
+            name: np.add(self.sums.get(name, 0), other.sums.get(name, 0))
             for name in self.sums | other.sums
         }
         states = self.states + other.states + 1  # the other's first level holds its origins
@@ -65,7 +63,7 @@ def totals_of(
     size_chances = np.zeros((len(truths), len(sizes)))
 
     for first in range(0, len(endings.states), _TRIALS_AT_ONCE):
-        part = _slice(endings, np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
+        part = endings.take(np.arange(first, min(first + _TRIALS_AT_ONCE, len(endings.states))))
         chances = enumeration.chances(part.states.counts, part.weight, rates)
         measures = summary.trial_measures(design, part, watch)
         measures = {name: each for name, each in measures.items() if name in only or not only}
@@ -91,13 +89,3 @@ def totals_of(
     possible = np.zeros((len(truths), max(design.largest_sample_size, *sizes, 0) + 1), bool)
     possible[:, sizes] = size_chances > 0
     return Totals(truths, totals, possible, enumeration.states)
-
-
-def _slice(endings: Endings, rows: Array) -> Endings:
-    return Endings(
-        endings.states.take(rows),
-        endings.stop[rows],
-        endings.weight[rows],
-        endings.mtd[rows],
-        endings.obd[rows],
-    )

@@ -11,7 +11,7 @@ from designs.decisions import cautions
 from designs.decisions.selection import select_doses
 from designs.decisions.step import Step, step, treat
 from designs.design import Design
-from designs.numerics.arrays import NONE, Array
+from designs.numerics.arrays import Array
 from designs.options.stopping import Stop, cohort_sizes
 from designs.time.follow_up import Followed
 from designs.trial.states import States, join
@@ -75,8 +75,7 @@ class Level(NamedTuple):
         return self.decided.states
 
 
-@dataclass(frozen=True)
-class Endings:
+class Endings(NamedTuple):
     """Finished trials, with what each selects."""
 
     states: States
@@ -84,6 +83,11 @@ class Endings:
     weight: Array
     mtd: Array
     obd: Array
+
+    def take(self, index: Array) -> "Endings":
+        """The trials at these indices."""
+        states, *arrays = self
+        return Endings(states.take(index), *(array[index] for array in arrays))
 
 
 def levels(design: Design, origin: Origin, brancher: Brancher, weights: Array) -> Iterator[Level]:
@@ -110,8 +114,7 @@ def levels_from(
         states, choices = decided.states, decided.choices
         parent, choice = np.arange(len(states)), np.zeros(len(states), int)
         if len(choices) > 1:
-            tied = 1 + (choices[1:] != NONE).sum(axis=0)
-            parent, choice, weights = brancher.choices(states, tied, weights)
+            parent, choice, weights = brancher.choices(states, decided.ties, weights)
         dose, stop = choices[choice, parent], decided.stops[choice, parent]
         yield Level(decided, cohort, parent, dose, stop, weights)
 

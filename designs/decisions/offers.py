@@ -23,7 +23,7 @@ def offers_of(design: Design, decided: Step, row: int = 0) -> list[Offer]:
     """The next dose of the state in this row, or each of its tied doses."""
     state = decided.states.take(np.array([row]))
     found = []
-    for choice in np.flatnonzero(decided.offered[:, row]):
+    for choice in range(decided.ties[row]):
         dose, stop = int(decided.choices[choice, row]), Stop(decided.stops[choice, row])
         size = 0 if stop else cohort_sizes(design, state.at_dose(dose)).item()
         found.append(Offer(None if dose == NONE else design.doses[dose], stop, size))

@@ -46,11 +46,9 @@ class Step:
         return Step(self.states.take(index), move, inserting, choices, stops, wait)
 
     @property
-    def offered(self) -> Array:
-        """[choice, state]: which choices are real. The first always is, even with no dose."""
-        offered = self.choices != NONE
-        offered[0] = True
-        return np.asarray(offered)
+    def ties(self) -> Array:
+        """[state]: how many choices are real. The first always is, even with no dose."""
+        return np.asarray(np.maximum((self.choices != NONE).sum(axis=0), 1))
 
 
 def treat(design: Design, states: States, cohort: Sequence[Array]) -> States:

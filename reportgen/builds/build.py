@@ -15,6 +15,7 @@ from reportgen.inputs.trial_data.trial import Trial
 from reportgen.problems import InputError, Problem
 from reportgen.render.formats import render_all
 from reportgen.results import software
+from reportgen.results.plain_data import Result
 from reportgen.results.workers import Workers
 from reportgen.writing.completeness import require_every_rule
 
@@ -22,22 +23,13 @@ _DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xpt", ".sas7bdat")
 
 
 @dataclass(frozen=True)
-class Build:
+class Build(Result):
     folder: Path
     files: list[str]  # relative to the folder
     documents: list[str]
     draft: bool
     warnings: tuple[str, ...]
     results: dict[str, Any] = field(repr=False)  # what results.json holds
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "folder": str(self.folder),
-            "files": self.files,
-            "documents": self.documents,
-            "draft": self.draft,
-            "warnings": list(self.warnings),
-        }
 
 
 def refuse_if_locked(folder: Path) -> None:

@@ -3,14 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reportgen.builds import records
 from reportgen.builds.text_changes import TextChange, text_changes
-from reportgen.results.frames import frame
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reportgen.results.plain_data import Frame, Result, frame
 
 
 @dataclass(frozen=True)
@@ -21,7 +18,7 @@ class SettingChange:
 
 
 @dataclass(frozen=True)
-class Changes:
+class Changes(Result):
     before: dict[str, Any]  # the study's id, version and date in each build
     after: dict[str, Any]
     settings: list[SettingChange]
@@ -41,12 +38,9 @@ class Changes:
         )
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> Frame:
         """A row for each changed table cell."""
         return frame([asdict(cell) for cell in self.cells])
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"identical": self.identical} | asdict(self)
 
 
 def changes_between(first: Path, second: Path) -> Changes:

@@ -8,20 +8,18 @@ from typing import Any
 from reportgen.builds import records
 from reportgen.builds.folder import holding, write_files
 from reportgen.problems import InputError, Problem
+from reportgen.results.plain_data import Result
 
 # Git must not change line ends, least of all in a PDF that it takes for text.
 _GIT_ATTRIBUTES = {".gitattributes": b"* -text\n"}
 
 
 @dataclass(frozen=True)
-class Lock:
+class Lock(Result):
     folder: Path
     files: dict[str, str]  # SHA-256, by path within the folder
     digest: str  # of the whole lock; keep it elsewhere to show that the lock itself is the same
     warnings: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return vars(self) | {"folder": str(self.folder), "warnings": list(self.warnings)}
 
 
 def lock_digest(lock: dict[str, Any]) -> str:

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from reportgen.inputs.trial_data.trial import open_trial
 from reportgen.problems import ReportgenError
 from reportgen.render.formats import render_all
 from reportgen.results import software
+from reportgen.results.plain_data import Result
 from reportgen.results.workers import Workers
 
 _FILE_KINDS = ("edited", "missing", "added")
@@ -43,7 +44,7 @@ class Difference:
 
 
 @dataclass(frozen=True)
-class Verification:
+class Verification(Result):
     folder: Path
     files: int
     digest: str
@@ -60,9 +61,6 @@ class Verification:
     @property
     def ok(self) -> bool:
         return not self.differences
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok, "intact": self.intact} | asdict(self) | {"folder": str(self.folder)}
 
 
 def rebuild(folder: Path, lock: dict[str, Any], workers: Workers) -> Composed:

@@ -5,6 +5,7 @@ from typing import Any
 
 from designs.conduct.course import Conduct
 from designs.conduct.history import Enrolled, everyone
+from designs.trial.states import EFFICACY
 from reportgen.figures.drawing import legend_below
 from reportgen.inputs.dose_names import DoseNames
 
@@ -31,7 +32,7 @@ def _lanes(trial: Conduct, entries: Sequence[Enrolled]) -> list[int]:
     for entry in entries:
         taken = ends.setdefault(entry.dose, [])
         lane = next((n for n, end in enumerate(taken) if end + 2 < entry.person.start), len(taken))
-        taken[lane : lane + 1] = [max(_end(trial, entry), entry.person.events[1] or 0)]
+        taken[lane : lane + 1] = [max(_end(trial, entry), entry.person.events[EFFICACY] or 0)]
         found.append(lane)
     return found
 

@@ -2,8 +2,8 @@
 
 import platform
 from collections.abc import Callable, Iterator
-from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 from reportgen.builds.records import json_bytes
 from reportgen.problems import ReportgenError
@@ -19,12 +19,9 @@ from reportgen.qualification.installation import Integrity, integrity
 from reportgen.qualification.worked_example import worked_example
 from reportgen.render.formats import render_all
 from reportgen.results import software
-from reportgen.results.frames import frame
+from reportgen.results.plain_data import Frame, Result, frame
 from reportgen.results.workers import Progress
 from reportgen.writing.writer import Writer, Written
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 OUTSIDE_SOURCES = frozenset(
     {"BOIN", "boinet", "iBOIN", "Keyboard", "mTPI", "BOIN-AT", "Kojima", "FIND"}
@@ -61,7 +58,7 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
 
 
 @dataclass(frozen=True)
-class Qualification:
+class Qualification(Result):
     checks: list[dict[str, Any]]
     integrity: Integrity
     environment: dict[str, str]
@@ -76,12 +73,9 @@ class Qualification:
         return not self.failures and not self.integrity.changed
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> Frame:
         """A row for each check."""
         return frame(self.checks)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"ok": self.ok} | asdict(self)
 
 
 def run_checks(mcmc: bool, progress: Progress) -> Qualification:

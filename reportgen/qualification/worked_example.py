@@ -30,9 +30,8 @@ def example_trial(name: str) -> Trial:
 def _trial(row: dict[str, Any]) -> Trial:
     trial = example_trial(row["spec"])
     spec: Spec = trial.spec
-    assert spec.design.insertion is not None
     changed = {key: row[key] for key in ("borrowing", "discard_threshold") if key in row}
-    design = replace(spec.design, insertion=replace(spec.design.insertion, **changed))
+    design = spec.design.with_insertion(**changed)
     scenarios = [scenario for scenario in spec.scenarios if scenario.name == row.get("scenario")]
     cohorts = (*trial.data.cohorts, *(Cohort(**cohort) for cohort in row.get("later_cohorts", ())))
     return Trial(

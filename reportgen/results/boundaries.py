@@ -1,17 +1,13 @@
 """The decision table of the planned doses."""
 
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
 
 from designs.decisions.tables import Cells, Rank, ordinary_table, rank_table, surprises
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
-from reportgen.results.frames import frame
 from reportgen.results.pending_table import PendingGrid, pending_grids, pending_rows
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reportgen.results.plain_data import Frame, Json, Rows, frame
 
 
 @dataclass(frozen=True)
@@ -66,17 +62,17 @@ class Boundaries:
     _tables: dict[float | None, list[dict[str, int | None]]] = field(repr=False)
     _start: float = field(repr=False)
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
-    pending: list[dict[str, Any]] = field(default_factory=list)  # the table for pending outcomes
+    pending: Rows = field(default_factory=list)  # the table for pending outcomes
     ranks: list[Rank] = field(default_factory=list)  # BOIN12's
     _grids: list[PendingGrid] = field(default_factory=list, repr=False)
 
     @property
-    def table(self) -> "pd.DataFrame":
+    def table(self) -> Frame:
         """A row for every n; with `design.prior`, for every dose and n."""
         return frame(table_rows(self))
 
-    def to_dict(self) -> dict[str, Any]:
-        result: dict[str, Any] = {
+    def to_dict(self) -> Json:
+        result: Json = {
             "escalation": self.escalation,
             "deescalation": self.deescalation,
             "efficacy": self.efficacy,
@@ -101,7 +97,7 @@ def with_further_tables(found: Boundaries, design: Design) -> Boundaries:
     return replace(found, pending=pending_rows(design), ranks=rank_table(design), _grids=grids)
 
 
-def table_rows(boundaries: Boundaries) -> list[dict[str, Any]]:
+def table_rows(boundaries: Boundaries) -> Rows:
     return [
         ({} if dose is None else {"dose": json_dose(dose)}) | row
         for dose, rows in boundaries._tables.items()

@@ -1,9 +1,9 @@
 """The cautions that stand with a real trial's recommendation."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from itertools import compress
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 
@@ -13,31 +13,46 @@ from designs.decisions import cautions
 from designs.decisions.selection import select
 from designs.options import titration
 from designs.rules.base import Move
+from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
+from reportgen.results.next_step import NextStep, next_step
+
+
+class Facts(TypedDict, total=False):
+    """What a caution's message needs."""
+
+    skipped: list[float]
+    move: str  # without borrowing
+    selected_as: str
+    count: int  # of DLTs left out
+    step: NextStep  # if they counted
+    same: bool  # as the step that is recommended
 
 
 @dataclass(frozen=True)
 class Caution:
+    """Something about a dose that the committee should know before it decides."""
+
     kind: str
     dose: float
     message: str = ""
-    facts: dict[str, Any] = field(default_factory=dict, repr=False)  # what the message needs
+    facts: Facts = field(default_factory=lambda: Facts(), repr=False)
 
 
-def cautions_of(conduct: Conduct, if_counted: Callable[[], dict[str, Any]]) -> list[Caution]:
-    """`if_counted` gives the next step if every DLT counted."""
-    going = conduct.next_doses
-    found = []
+def cautions_of(trial: Trial) -> list[Caution]:
+    """Those of the next doses or, at the end, of the selected ones; then of any DLT left out."""
+    conduct, found = trial.conduct, []
     if conduct.state.enrolled and not conduct.wait:
-        found += [c for dose in going for c in _of_next_dose(conduct, dose)]
-        found += [] if going else _of_selection(conduct)
-    every = [group for _, group, _ in history.groups(conduct.cohorts)]
-    uncounted = dict.fromkeys(group.dose for group in every if group.uncounted_dlts)
-    for dose in uncounted:
-        count = sum(group.uncounted_dlts for group in every if group.dose == dose)
-        found.append(
-            Caution("uncounted_dlt", json_dose(dose), facts={"count": count, **if_counted()})
-        )
+        found += [c for dose in conduct.next_doses for c in _of_next_dose(conduct, dose)]
+        found += [] if conduct.next_doses else _of_selection(conduct)
+    if groups := [g for _, g, _ in history.groups(conduct.cohorts) if g.uncounted_dlts]:
+        cohorts = tuple(cohort.with_every_dlt() for cohort in trial.data.cohorts)
+        other = replace(trial, data=replace(trial.data, cohorts=cohorts)).under(trial.spec.design)
+        step, own = next_step(other, other.decided), next_step(conduct, conduct.decided)
+        for dose in dict.fromkeys(group.dose for group in groups):
+            count = sum(group.uncounted_dlts for group in groups if group.dose == dose)
+            facts = Facts(count=count, step=step, same=step == own)
+            found.append(Caution("uncounted_dlt", json_dose(dose), facts=facts))
     return list({(caution.kind, caution.dose): caution for caution in found}.values())
 
 
@@ -49,7 +64,7 @@ def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     unborrowed = Move(cautions.move_without_borrowing(design, state).item()).name.lower()
     for kind in compress(cautions.OF_A_DECISION, flags):
         of_the_move = kind in ("no_dlt_deescalation", "borrowing_changed_move")
-        facts = {"skipped": between, "move": unborrowed}
+        facts = Facts(skipped=between, move=unborrowed)
         yield Caution(kind, json_dose(current if of_the_move else dose), facts=facts)
     is_short = state.patients[state.current] < design.settings.cohort_size
     if dose > current and is_short and not titration.under_way(design, state):
@@ -61,6 +76,6 @@ def _of_selection(conduct: Conduct) -> Iterator[Caution]:
     found = select(design, state)
     for name, index in (("MTD", found.mtd), ("OBD", found.obd)):
         applying = cautions.of_selecting(design, state, index, as_obd=name == "OBD").ravel()
-        facts = {"selected_as": "MTD and OBD" if found.mtd == found.obd else name}
+        facts = Facts(selected_as="MTD and OBD" if found.mtd == found.obd else name)
         for kind in compress(cautions.OF_A_SELECTION, applying):
             yield Caution(kind, json_dose(design.doses[index.item()]), facts=facts)

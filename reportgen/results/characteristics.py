@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -12,14 +11,19 @@ from designs.characteristics.summary import STOP_REASONS, Characteristics, Estim
 from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
 from designs.numerics.arrays import NONE
+from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
-from reportgen.results.frames import frame
-
-if TYPE_CHECKING:
-    import pandas as pd
+from reportgen.results.plain_data import Frame, Json, Result, Rows, frame
 
 _BY_DOSE = ("mtd_selection", "obd_selection", "patients", "dlts", "responses", "insertion_by_dose")
+_DOSE_COLUMNS = (
+    "true_toxicity",
+    "true_efficacy",
+    *_BY_DOSE,
+    "backfill_patients",
+    "benchmark_selection",
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +61,7 @@ class ScenarioResult:
     states: int | None
     trials: int | None
     seed: int | None
-    standard_errors: dict[str, Any] | None
+    standard_errors: Json | None
     true_mtds: list[float] = field(default_factory=list)  # all with the true MTD's DLT rate
     cautions: dict[str, float] = field(default_factory=dict)
     # With `timing`; simulated, even where the rest is exact.
@@ -87,7 +91,7 @@ class RandomResult:
 
 
 @dataclass(frozen=True)
-class OperatingCharacteristics:
+class OperatingCharacteristics(Result):
     results: list[ScenarioResult]
     random: list[RandomResult]
     warnings: tuple[str, ...] = ()
@@ -95,30 +99,23 @@ class OperatingCharacteristics:
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
-    def overall(self) -> "pd.DataFrame":
+    def overall(self) -> Frame:
         """A row for each design and scenario."""
         return frame(overall_rows(self.results))
 
     @property
-    def by_dose(self) -> "pd.DataFrame":
+    def by_dose(self) -> Frame:
         """A row for each design, scenario and dose."""
         return frame(dose_rows(self.results))
 
     @property
-    def random_summary(self) -> "pd.DataFrame":
+    def random_summary(self) -> Frame:
         return frame(random_rows(self.random))
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "results": [asdict(result) for result in self.results],
-            "stress": [asdict(result) for result in self.stress],
-            "random": [asdict(result) for result in self.random],
-            "warnings": list(self.warnings),
-        }
 
 
 def scenario_result(
-    names: tuple[str, str],
+    name: str,
+    scenario: str,
     design: Design,
     found: Characteristics,
     shown: Sequence[float],
@@ -127,7 +124,7 @@ def scenario_result(
 ) -> ScenarioResult:
     columns = [design.index(dose) for dose in shown]
 
-    def listed(estimates: Estimates) -> dict[str, Any]:
+    def listed(estimates: Estimates) -> Json:
         values = dict(vars(estimates))
         for name in _BY_DOSE:
             values[name] = values[name] and [values[name][column] for column in columns]
@@ -136,7 +133,7 @@ def scenario_result(
         reasons = (reason.name.lower() for reason in STOP_REASONS)
         return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
 
-    def shown_only(values: dict[str, Any]) -> dict[str, Any]:
+    def shown_only(values: Json) -> Json:
         return {
             name: [value[column] for column in columns] if isinstance(value, tuple) else value
             for name, value in values.items()
@@ -152,12 +149,12 @@ def scenario_result(
     if found.trials:
         errors["accuracy"] = beside.pop("accuracy_se")
     return ScenarioResult(
-        design=names[0],
-        scenario=names[1],
+        design=name,
+        scenario=scenario,
         method=found.method,
         doses=[json_dose(dose) for dose in shown],
-        true_toxicity=rates[0, columns].tolist(),
-        true_efficacy=rates[1, columns].tolist() if len(rates) > 1 else None,
+        true_toxicity=rates[TOXICITY, columns].tolist(),
+        true_efficacy=rates[EFFICACY, columns].tolist() if len(rates) > 1 else None,
         true_mtd=None if mtd == NONE else json_dose(design.doses[mtd]),
         true_obd=None if obd == NONE else json_dose(design.doses[obd]),
         true_mtds=[json_dose(design.doses[dose]) for dose in mtds if dose != NONE],
@@ -173,12 +170,10 @@ def scenario_result(
     )
 
 
-def _beside_benchmark(
-    design: Design, found: Characteristics, counted: Sequence[float]
-) -> dict[str, Any]:
+def _beside_benchmark(design: Design, found: Characteristics, counted: Sequence[float]) -> Json:
     """Over the doses among which the design is judged."""
     judged, target = [design.index(dose) for dose in counted], design.settings.target_toxicity
-    rates, best = found.truth.rates[0, judged].tolist(), np.zeros(len(design.doses))
+    rates, best = found.truth.rates[TOXICITY, judged].tolist(), np.zeros(len(design.doses))
     best[judged] = benchmark_selection(tuple(rates), design.largest_sample_size, target)
     selection = np.array(found.estimates.mtd_selection)[judged]
     beside = {
@@ -214,19 +209,10 @@ def is_estimate(result: ScenarioResult, measure: str, design: Design | None = No
     return True
 
 
-def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
+def overall_rows(results: Sequence[ScenarioResult]) -> Rows:
     rows = []
     for result in results:
-        skipped = {
-            "doses",
-            "true_toxicity",
-            "true_efficacy",
-            "true_mtds",
-            "backfill_patients",
-            "benchmark_selection",
-            "standard_errors",
-            *_BY_DOSE,
-        }
+        skipped = {"doses", "true_mtds", "standard_errors", *_DOSE_COLUMNS}
         row = {name: value for name, value in vars(result).items() if name not in skipped}
         row["sample_size_min"], row["sample_size_max"] = row.pop("sample_size_range")
         row |= {f"stop_{reason}": chance for reason, chance in row.pop("stopping").items()}
@@ -237,13 +223,10 @@ def overall_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
     return rows
 
 
-def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
+def dose_rows(results: Sequence[ScenarioResult]) -> Rows:
     rows = []
     for result in results:
-        columns = {
-            name: getattr(result, name) for name in ("true_toxicity", "true_efficacy", *_BY_DOSE)
-        }
-        columns |= {n: getattr(result, n) for n in ("backfill_patients", "benchmark_selection")}
+        columns = {name: getattr(result, name) for name in _DOSE_COLUMNS}
         if errors := result.standard_errors:
             columns |= {f"{name}_se": errors.get(name) for name in columns}
         for index, dose in enumerate(result.doses):
@@ -252,7 +235,7 @@ def dose_rows(results: Sequence[ScenarioResult]) -> list[dict[str, Any]]:
     return rows
 
 
-def random_rows(results: Sequence[RandomResult]) -> list[dict[str, Any]]:
+def random_rows(results: Sequence[RandomResult]) -> Rows:
     return [
         {name: value for name, value in vars(result).items() if not isinstance(value, dict)}
         | result.estimates

@@ -1,6 +1,7 @@
 """Evaluate every design of a spec, from the start or onward from a trial's data."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -16,6 +17,7 @@ from designs.characteristics.walk import Origin
 from designs.conduct.outlook import origin_of
 from designs.design import Design
 from designs.numerics.arrays import NONE
+from designs.trial.states import TOXICITY
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
@@ -122,21 +124,27 @@ def evaluate_design(
         truths = [truth._replace(obd=NONE) for truth in truths]  # responses serve backfill alone
     workers.report(f"Evaluating design {quoted(name)}")
     run = partial(workers.run, doing=f"Simulating design {quoted(name)}, scenario")
-    try:
-        with threadpool_limits(1, "blas"):
-            found = evaluate(design, origin, truths, spec.method, insertions_over, run)
-    except TooManyStatesError as error:
-        message = f"the design {quoted(name)} has more states than the limit of {error.limit:,}"
-        raise spec.fail(
-            ("characteristics", "method"), f"{message}; use auto or simulation"
-        ) from None
+    with refusing_too_many_states(spec, f"the design {quoted(name)}"), threadpool_limits(1, "blas"):
+        found = evaluate(design, origin, truths, spec.method, insertions_over, run)
     results = [
         scenario_result(
-            (name, scenario.name), design, result, shown or design.doses, spec.method.seed, counted
+            name, scenario.name, design, result, shown or design.doses, spec.method.seed, counted
         )
         for scenario, result in zip(scenarios, found.results, strict=True)
     ]
     return results, found.insertions
+
+
+@contextmanager
+def refusing_too_many_states(spec: Spec, design: str) -> Iterator[None]:
+    """Turn a design that `method: exact` cannot enumerate into an error in the spec."""
+    try:
+        yield
+    except TooManyStatesError as error:
+        message = (
+            f"{design} has more states than the limit of {error.limit:,}; use auto or simulation"
+        )
+        raise spec.fail(("characteristics", "method"), message) from None
 
 
 def _plan_sweep(spec: Spec) -> tuple[Sweep | None, list[Scenario]]:
@@ -147,7 +155,7 @@ def _plan_sweep(spec: Spec) -> tuple[Sweep | None, list[Scenario]]:
     target, options = design.settings.target_toxicity, []
     middle = (len(design.doses) - 1) / 2
     for scenario in spec.scenarios:
-        rates = truth_of(design, scenario).rates[0]
+        rates = truth_of(design, scenario).rates[TOXICITY]
         for index in map(design.index, design.candidates):
             below, above = rates[design.planned_below[index]], rates[design.planned_above[index]]
             margin = float(np.round(min(target - below, above - target), 9))
@@ -171,15 +179,8 @@ def under_random_scenarios(spec: Spec, workers: Workers) -> list[RandomResult]:
     tasks = [partial(evaluate_random, design, generator, seed) for _, design, generator in cells]
     found = workers.run(tasks, "Random scenarios, design")
     return [
-        RandomResult(
-            name,
-            generator.efficacy_shape if design.rule.uses_efficacy else None,
-            population,
-            summary.trials,
-            seed,
-            summary.estimates,
-            summary.standard_errors,
-        )
-        for (name, design, generator), both in zip(cells, found, strict=True)
-        for population, summary in (("inserted", both.with_insertion), ("all", both.all_trials))
+        RandomResult(name, shape, among, tally.trials, seed, tally.means(), tally.standard_errors())
+        for (name, design, generator), tallies in zip(cells, found, strict=True)
+        for shape in [generator.efficacy_shape if design.rule.uses_efficacy else None]
+        for among, tally in tallies.items()
     ]

@@ -1,7 +1,6 @@
 """For the amendment: the models behind the skeletons, each fitted twice."""
 
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -11,104 +10,97 @@ from designs.borrowing.fits import fit_at, raw_ess, whole_ess
 from designs.borrowing.polynomial import logit_normal_moments
 from designs.borrowing.polynomial_glm import GlmFits, fit_with_statsmodels
 from designs.conduct.course import Conduct
-from designs.numerics.arrays import Array
+from designs.design import Design
 from designs.trial.settings import BlrmPrior, Normal
-from designs.trial.states import EFFICACY
+from designs.trial.states import EFFICACY, Counts, States
 from reportgen.numbers import fixed
 from reportgen.problems import ReportgenError
+from reportgen.results.plain_data import Json, as_json
 from reportgen.results.workers import Progress
 
 _FIT_AGREEMENT = 1e-5
 
 
 @dataclass(frozen=True)
-class PriorFit:
-    """The BLRM under one prior, fitted to the data before the first participant at the dose."""
+class Forecast:
+    """A model's rate at the new dose, from the data before its first participant."""
+
+    skeleton: float
+    mean: float
+    variance: float
+    raw_ess: float
+    ess: int
+
+
+@dataclass(frozen=True)
+class PriorFit(Forecast):
+    """The BLRM under one prior."""
 
     prior: BlrmPrior
     alpha: float
     beta: float
-    skeleton: float
-    mean: float
-    variance: float
-    raw_ess: float
-    ess: int
 
 
 @dataclass(frozen=True)
-class EfficacyFit:
-    glm: GlmFits
-    skeleton: float
-    mean: float
-    variance: float
-    raw_ess: float
-    ess: int
+class EfficacyFit(Forecast):
+    """The fractional polynomials, by statsmodels."""
+
+    glm: GlmFits = field(repr=False)
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """The fits behind an inserted dose's skeletons. `sampled` is None in a draft."""
+
     largest_n: int
     toxicity: PriorFit
     sensitivity: dict[str, PriorFit]
     sampled: blrm_mcmc.Sampled | None
     efficacy: EfficacyFit | None
 
-    def to_dict(self) -> dict[str, Any]:
-        result: dict[str, Any] = {
-            "toxicity": asdict(self.toxicity),
-            "sensitivity": {name: asdict(fit) for name, fit in self.sensitivity.items()},
-            "efficacy": None,
-            "mcmc": None,
+    def to_dict(self) -> Json:
+        """As results.json holds it."""
+        result = {
+            name: as_json(getattr(self, name)) for name in ("toxicity", "sensitivity", "efficacy")
         }
-        if fit := self.efficacy:
-            result["efficacy"] = {
-                "powers": fit.glm.chosen.powers,
-                "deviance": fit.glm.chosen.deviance,
-                "augmented": fit.glm.augmented,
-                "skeleton": fit.skeleton,
-                "mean": fit.mean,
-                "variance": fit.variance,
-                "raw_ess": fit.raw_ess,
-                "ess": fit.ess,
-                "models": [{"powers": m.powers, "deviance": m.deviance} for m in fit.glm.models],
-            }
-        if sampled := self.sampled:
-            result["mcmc"] = {
-                "seed": sampled.seed,
-                "chains": blrm_mcmc.CHAINS,
-                **sampled.effort._asdict(),
-                "divergences": sampled.divergences,
-                "summaries": {name: asdict(value) for name, value in sampled.summaries.items()},
-            }
+        if glm := self.efficacy and self.efficacy.glm:
+            chosen, *models = (
+                {"powers": m.powers, "deviance": m.deviance} for m in (glm.chosen, *glm.models)
+            )
+            result["efficacy"] |= chosen | {"augmented": glm.augmented, "models": models}
+        result["mcmc"] = self.sampled and {
+            "seed": self.sampled.seed,
+            "chains": blrm_mcmc.CHAINS,
+            **self.sampled.effort._asdict(),
+            "divergences": self.sampled.divergences,
+            "summaries": as_json(self.sampled.summaries),
+        }
         return result
 
 
 def evidence_for(conduct: Conduct, seed: int | None, progress: Progress) -> Evidence | None:
     """None for a dose that does not borrow. Without a seed, MCMC is left out."""
     design, state, dose = conduct.design, conduct.at_insertion, conduct.inserted_dose
-    if (
-        state is None
-        or dose is None
-        or not design.insertion
-        or not design.may_borrow[state.inserted[0]]
-    ):
+    if not (state and dose and design.insertion and design.may_borrow[state.inserted]):
         return None
-    counts, prior = state.counts[:, design.planned, 0], design.insertion.blrm
-    scale, largest = design.insertion.toxicity_ess_scale, int(counts[0].max())
+    counts, prior = Counts(*state.counts[:, design.planned, 0]), design.insertion.blrm
+    scale, largest = design.insertion.toxicity_ess_scale, int(counts.patients.max())
 
     def fit(prior: BlrmPrior) -> PriorFit:
-        found = fit_blrm(prior, design.levels, dose, counts[0, :, None], counts[1, :, None])
+        found = fit_blrm(prior, design.levels, dose, counts.patients[:, None], counts.dlts[:, None])
         raw = raw_ess(found.mean, found.variance)
-        alpha, beta, skeleton, mean, variance = (float(value[0]) for value in found)
-        ess = int(whole_ess(raw, scale, largest)[0])
-        return PriorFit(prior, alpha, beta, skeleton, mean, variance, float(raw[0]), ess)
+        alpha, beta, skeleton, mean, variance = (value.item() for value in found)
+        ess = whole_ess(raw, scale, largest).item()
+        return PriorFit(skeleton, mean, variance, raw.item(), ess, prior, alpha, beta)
 
     sampled = None
     if seed is not None:
         progress("Checking the BLRM by MCMC")
-        sampled = blrm_mcmc.sample_blrm(prior, design.levels, dose, counts[0], counts[1], seed)
+        sampled = blrm_mcmc.sample_blrm(
+            prior, design.levels, dose, counts.patients, counts.dlts, seed
+        )
         _require_sound(sampled)
-    efficacy = _efficacy(conduct, dose, counts) if design.rule.uses_efficacy else None
+    efficacy = _efficacy(design, state, dose, counts) if design.rule.uses_efficacy else None
     sensitivity = {name: fit(other) for name, other in _other_priors(prior).items()}
     return Evidence(largest, fit(prior), sensitivity, sampled, efficacy)
 
@@ -150,22 +142,15 @@ def _require_sound(sampled: blrm_mcmc.Sampled) -> None:
         )
 
 
-def _efficacy(conduct: Conduct, dose: float, counts: Array) -> EfficacyFit:
-    design, state = conduct.design, conduct.at_insertion
-    assert state is not None
-    glm = fit_with_statsmodels(
-        design.levels, dose, counts[0], counts[2], float(np.mean(design.levels))
-    )
-    skeleton, raw, ess = (
-        part[0].item() for part in fit_at(design, EFFICACY, state.counts, state.inserted)
-    )
+def _efficacy(design: Design, state: States, dose: float, counts: Counts) -> EfficacyFit:
+    mean_dose = float(np.mean(design.levels))
+    glm = fit_with_statsmodels(design.levels, dose, counts.patients, counts.responses, mean_dose)
+    skeleton, raw, ess = (x.item() for x in fit_at(design, EFFICACY, state.counts, state.inserted))
     if not abs(glm.chosen.skeleton - skeleton) <= _FIT_AGREEMENT:
         raise ReportgenError(
             f"The two fits of the efficacy curve differ: the skeleton is {fixed(skeleton, 6)} in the "
             f"decision rule and {glm.chosen.skeleton:.6f} by statsmodels. Nothing was written. Run "
             "`reportgen qualify` to check this installation."
         )
-    mean, variance = logit_normal_moments(
-        np.array([glm.chosen.logit]), np.array([glm.chosen.logit_sd])
-    )
-    return EfficacyFit(glm, skeleton, float(mean[0]), float(variance[0]), raw, ess)
+    mean, variance = logit_normal_moments(*np.array([[glm.chosen.logit], [glm.chosen.logit_sd]]))
+    return EfficacyFit(skeleton, mean.item(), variance.item(), raw, ess, glm)

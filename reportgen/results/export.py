@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -18,9 +17,9 @@ from reportgen.results import characteristics
 from reportgen.results.boundaries import boundaries_of, table_rows
 from reportgen.results.calibration import calibration_rows
 from reportgen.results.evaluation import Sweep
-from reportgen.results.frames import Rows
 from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.pending_table import pending_rows
+from reportgen.results.plain_data import Json, Rows, as_json
 from reportgen.results.settings import settings_of
 from reportgen.results.study import Study
 
@@ -29,16 +28,16 @@ _SENTENCES = ("reason", "summary", "warnings", "message")
 _MOVES = {Move.UP: "escalate", Move.STAY: "stay", Move.DOWN: "de-escalate", Move.COMPARE: "compare"}
 
 
-def results_json(study: Study) -> dict[str, Any]:
+def results_json(study: Study) -> Json:
     spec, under_way, amendment = study.spec, study.under_way, study.amendment
-    result: dict[str, Any] = {
+    result: Json = {
         "results_format": RESULTS_FORMAT,
         "draft": study.is_draft,
         "settings": _settings(study),
         "boundaries": _numbers_only(boundaries_of(spec.design, study.tables, []).to_dict()),
-        "results": [asdict(result) for result in study.results],
-        "stress": [asdict(result) for result in study.stress],
-        "random": [asdict(result) for result in study.random],
+        "results": as_json(study.results),
+        "stress": as_json(study.stress),
+        "random": as_json(study.random),
         "sweep": None,
         "decision": _numbers_only(under_way.decision.to_dict()) if under_way else None,
         "amendment": None,
@@ -58,11 +57,11 @@ def results_json(study: Study) -> dict[str, Any]:
         result["amendment"] = {
             "dose": json_dose(amendment.dose),
             **(amendment.evidence.to_dict() if amendment.evidence else {}),
-            "results": [asdict(result) for result in amendment.onward],
+            "results": as_json(amendment.onward),
             "other_priors": {
                 name: {
                     "changed_cells": [cell._asdict() for cell in other.cells],
-                    "results": [asdict(result) for result in other.onward],
+                    "results": as_json(other.onward),
                 }
                 for name, other in amendment.other_priors.items()
             },
@@ -70,7 +69,7 @@ def results_json(study: Study) -> dict[str, Any]:
     return result
 
 
-def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
+def _numbers_only(result: Json) -> Json:
     """Sentences belong to the documents, where a change of wording is told from one of results."""
     kept = {name: value for name, value in result.items() if name not in _SENTENCES}
     if "cautions" in kept:
@@ -78,8 +77,8 @@ def _numbers_only(result: dict[str, Any]) -> dict[str, Any]:
     return kept
 
 
-def _settings(study: Study) -> dict[str, Any]:
-    spec = study.spec
+def _settings(study: Study) -> Json:
+    spec, method = study.spec, study.spec.method
     _, *others = spec.designs
     return {
         "study": {
@@ -105,17 +104,13 @@ def _settings(study: Study) -> dict[str, Any]:
             }
             for scenario in spec.scenarios
         },
-        "random_scenarios": [asdict(generator) for generator in spec.generators],
+        "random_scenarios": as_json(spec.generators),
         "compare": {name: settings_of(spec.designs[name]) for name in others},
-        "characteristics": {
-            "method": spec.method.name,
-            "trials": spec.method.trials,
-            "seed": spec.method.seed,
-        },
+        "characteristics": {"method": method.name, "trials": method.trials, "seed": method.seed},
     }
 
 
-def _sweep_rows(sweep: Sweep) -> list[dict[str, Any]]:
+def _sweep_rows(sweep: Sweep) -> list[Json]:
     return [
         {
             "design": name,
@@ -174,10 +169,10 @@ def cohort_rows(cohorts: Sequence[Cohort], with_grade2: bool = False) -> Rows:
     ]
 
 
-def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[dict[str, Any]]:
+def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[Json]:
     for cells, ordinary in zip(table.cells, table.ordinary, strict=True):
         for cell in np.ndindex(cells.move.shape):
-            dlts, responses = cell[0] + cells.first_dlts, cell[1] + cells.first_responses
+            dlts, responses = np.add(cell, (cells.first_dlts, cells.first_responses)).tolist()
             row = {
                 "n": cells.patients,
                 "dlts": dlts,
@@ -191,9 +186,7 @@ def _cell_rows(table: InsertedTable, endpoints: int) -> Iterator[dict[str, Any]]
             yield {name: value for name, value in row.items() if name not in unused}
 
 
-def _pathway_rows(
-    ahead: dict[float, list[Pathway]], before: dict[str, Any], cohort: int
-) -> Iterator[dict[str, Any]]:
+def _pathway_rows(ahead: dict[float, list[Pathway]], before: Json, cohort: int) -> Iterator[Json]:
     for dose, paths in ahead.items():
         for path in paths:
             then = ["stop" if o.stop or o.dose is None else plain(o.dose) for o in path.options]

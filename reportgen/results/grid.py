@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,7 +15,6 @@ from pydantic import TypeAdapter
 
 import designs
 from designs.characteristics.evaluate import Method, evaluate
-from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.characteristics.sharing import Family, family_of
 from designs.characteristics.summary import Estimates, plain
@@ -25,6 +25,7 @@ from reportgen.inputs.specs.search import OF_TIME
 from reportgen.inputs.specs.spec import Spec
 from reportgen.results import software
 from reportgen.results.characteristics import ScenarioResult, scenario_result
+from reportgen.results.evaluation import refusing_too_many_states
 from reportgen.results.workers import Workers
 
 _DESIGNS_A_TASK = 12
@@ -77,7 +78,7 @@ def _measure(
         start = Origin.start_of(design)
         each = totals.results() if totals else evaluate(design, start, truths, method).results
         results = [
-            scenario_result(("", key), design, result, design.doses, method.seed)
+            scenario_result("", key, design, result, design.doses, method.seed)
             for key, result in zip(keys, each, strict=True)
         ]
         how = "simulation" if any(result.trials for result in results) else "exact"
@@ -112,18 +113,9 @@ def measure_all(
         for first in range(0, len(family), _DESIGNS_A_TASK)
     ]
     tasks = [partial(_measure, part, spec.scenarios, method, names) for part in parts]
-    try:
+    with refusing_too_many_states(spec, "a design of the search"):
         done = workers.run(tasks, f"Calibrating {len(grid):,} designs, part")
-    except TooManyStatesError as error:
-        message = f"a design of the search has more states than the limit of {error.limit:,}"
-        raise spec.fail(
-            ("characteristics", "method"), f"{message}; use auto or simulation"
-        ) from None
-    by_design = {
-        d: found
-        for part, results in zip(parts, done, strict=True)
-        for d, found in zip(part, results, strict=True)
-    }
+    by_design = dict(zip(chain(*parts), chain(*done), strict=True))
     found = [by_design[design] for design in grid]
     with suppress(OSError):
         if file:

@@ -28,19 +28,19 @@ class InsertedTable:
 
 def room_at_inserted_dose(design: Design, state: States) -> int:
     """The most participants that the dose can come to hold."""
-    treated = int(state.patients[state.inserted[0], 0])
-    left = design.largest_sample_size - int(state.enrolled[0]) + design.most_backfill
+    treated = int(state.patients[state.inserted].item())
+    left = design.largest_sample_size - int(state.enrolled.item()) + design.most_backfill
     return max(treated, min(design.most_at_a_dose, treated + left), 1)
 
 
 def inserted_table(design: Design, state: States, sizes: list[int]) -> InsertedTable:
     """`sizes` are the rows wanted, where a table can be fixed in advance."""
-    index = int(state.inserted[0])
+    index = state.inserted.item()
     updates = bool(design.may_borrow[index]) and updating.updates(design)
     if updates:
         at_dose = state.at_dose(index)
-        size = int(cohort_sizes(design, at_dose)[0])
-        usable = size > 0 and not state.has_pending[0] and design.position(state).is_open[index, 0]
+        size = cohort_sizes(design, at_dose).item()
+        usable = size > 0 and not state.has_pending and design.position(state).is_open[index]
         cells = [next_cohort_table(design, at_dose.finished(), size)] if usable else []
     elif design.may_borrow[index]:
         priors = [updating.blend(design, state, e).prior for e in range(design.endpoints)]
@@ -52,6 +52,7 @@ def inserted_table(design: Design, state: States, sizes: list[int]) -> InsertedT
 
 
 def table_in_force(conduct: Conduct) -> InsertedTable | None:
+    """The inserted dose's table for every size that it can reach; None if there is no such dose."""
     if conduct.inserted_dose is None:
         return None
     room = room_at_inserted_dose(conduct.design, conduct.state)

@@ -1,7 +1,7 @@
 """For the SAP: the states in which a dose may be inserted, and a worked example of updating."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from designs.rules.base import Move, Prior
 from designs.trial.states import TOXICITY, States
 from reportgen.numbers import json_dose, plain
 from reportgen.results.inserted_dose import InsertedTable, inserted_table, room_at_inserted_dose
+from reportgen.results.plain_data import Rows
 
 _SHOWN_STATES = {1: 5, 2: 3}  # by the number of endpoints
 _SHOWN_COHORTS = {1: 4, 2: 2}
@@ -35,10 +36,21 @@ class LikelyState:
     table: InsertedTable
 
 
+class WorkedBlend(TypedDict):
+    """The skeletons that one endpoint weighs, and what they give."""
+
+    parts: list[float]
+    weights: list[float]
+    skeleton: float
+    ess: int
+
+
 @dataclass(frozen=True)
 class WorkedCohort:
+    """One cohort of the SAP's example of updating."""
+
     counts: list[int]
-    blends: list[dict[str, Any]]  # for each endpoint: parts, weights, skeleton and ess
+    blends: list[WorkedBlend]  # for each endpoint
     discarded: bool
     move: str
 
@@ -49,7 +61,7 @@ class InsertionStates:
     likeliest: list[LikelyState]
     likeliest_chance: float
     worked_example: list[WorkedCohort]
-    rows: list[dict[str, Any]]
+    rows: Rows
 
 
 def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
@@ -69,7 +81,7 @@ def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
             LikelyState(
                 "ABCDE"[row],
                 row + 1,
-                design.doses[state.inserted[0]],
+                design.doses[state.inserted.item()],
                 float(chances[row]),
                 state.counts[:, design.planned, 0].T.tolist(),
                 [Fit(*(part[row].item() for part in fit)) for fit in fits],
@@ -85,7 +97,7 @@ def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
     )
 
 
-def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> list[dict[str, Any]]:
+def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> Rows:
     columns: dict[str, list[Any]] = {
         "state": list(range(1, len(states) + 1)),
         "chance": chances.tolist(),
@@ -119,11 +131,11 @@ def _letters(cells: Cells) -> str:
 
 def _worked_example(design: Design, state: States) -> list[WorkedCohort]:
     """Two cohorts at the inserted dose: one near the targets, then one that does better."""
-    settings, dose, cohorts = design.settings, int(state.inserted[0]), []
+    settings, dose, cohorts = design.settings, state.inserted.item(), []
     for better in (0, 1):
         state = state.at_dose(dose)
-        size = int(cohort_sizes(design, state)[0])
-        if size < 1 or dose >= state.ceiling[0]:
+        size = cohort_sizes(design, state).item()
+        if size < 1 or dose >= state.ceiling:
             break
         dlts = max(round(size * settings.target_toxicity) - better, 0)
         responses = min(int(size * settings.target_efficacy) + better, size)
@@ -135,14 +147,14 @@ def _worked_example(design: Design, state: States) -> list[WorkedCohort]:
             design, state.counts_at(state.inserted), blends[TOXICITY].prior
         )
         described = [
-            {
-                "parts": blend.parts[:, 0].tolist(),
-                "weights": blend.weights[:, 0].tolist(),
-                "skeleton": float(blend.prior.skeleton[0]),
-                "ess": int(blend.ess[0]),
-            }
-            for blend in blends
+            WorkedBlend(
+                parts=b.parts.ravel().tolist(),
+                weights=b.weights.ravel().tolist(),
+                skeleton=b.prior.skeleton.item(),
+                ess=b.ess.item(),
+            )
+            for b in blends
         ]
-        move = Move(decided.move[0]).name.lower()
-        cohorts.append(WorkedCohort(counts, described, bool(discarded[0]), move))
+        move = Move(decided.move.item()).name.lower()
+        cohorts.append(WorkedCohort(counts, described, discarded.item(), move))
     return cohorts

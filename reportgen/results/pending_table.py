@@ -1,16 +1,16 @@
 """The table for pending outcomes."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from designs.decisions.tables import cohort_multiples
 from designs.design import Design
 from designs.time.pending_table import PendingCell, effective_sizes, pending_table
+from reportgen.results.plain_data import Rows
 
 _MOST_LISTED, _MOST_PRINTED = 60, 30  # participants at a dose
 
 
-def pending_rows(design: Design) -> list[dict[str, Any]]:
+def pending_rows(design: Design) -> Rows:
     if not design.settings.pending:
         return []
     most = min(design.most_at_a_dose, _MOST_LISTED)

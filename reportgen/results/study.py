@@ -14,13 +14,14 @@ from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results import evaluation
 from reportgen.results.boundaries import DoseTable, planned_tables
-from reportgen.results.calibration import Calibration, Outcome, calibration_of, outcomes
+from reportgen.results.calibration import Calibration, Standing, calibration_of, requirements_of
 from reportgen.results.characteristics import RandomResult, ScenarioResult
-from reportgen.results.decision import Decision, ahead_of, decision_in, decision_of
+from reportgen.results.decision import Decision, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.grid import measured_in
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
 from reportgen.results.insertion_states import InsertionStates, insertion_states
+from reportgen.results.next_step import ahead_of
 from reportgen.results.sensitivity import UnderPrior, under_other_priors
 from reportgen.results.workers import Workers
 
@@ -68,7 +69,7 @@ class Study:
     calibration: Calibration | None
 
     @property
-    def requirements(self) -> list[Outcome]:
+    def requirements(self) -> list[Standing]:
         """How the primary design stands to those of the search."""
         if (search := self.spec.search) is None:
             return []
@@ -76,7 +77,7 @@ class Study:
         names = [aim.measure for aim in search.requirements]
         if any(getattr(results[0], name, 0) is None for name in names):
             return []
-        return outcomes(search, measured_in(results, names))
+        return requirements_of(search, measured_in(results, names))
 
     @property
     def amendment(self) -> Amendment | None:
@@ -135,7 +136,7 @@ def _examples(spec: Spec) -> list[ExampleTrial]:
             cohorts = example_cohorts(design, truth, *seed)
         else:
             path = example_trial(design, truth, *seed).tolist()
-            cohorts = [Cohort(design.doses[row[0]], *row[1:]) for row in path]
+            cohorts = [Cohort(design.doses[dose], *counts) for dose, *counts in path]
         conduct = replay(design, cohorts)
         examples.append(ExampleTrial(scenario.name, conduct, decision_of(conduct)))
     return examples

@@ -18,6 +18,7 @@ from reportgen.qualification.report import run_checks, written_report
 from reportgen.render.archive import reproducible_zip
 from reportgen.render.formats import render_all
 from reportgen.render.markdown import render_text
+from reportgen.results.plain_data import Result
 from reportgen.results.workers import Workers
 from reportgen.submission import rerun
 from reportgen.submission.names import FOLDER_NAME, SECTIONS, slug
@@ -27,19 +28,11 @@ from reportgen.writing.writer import Writer
 
 
 @dataclass(frozen=True)
-class Package:
+class Package(Result):
     folder: Path
     archive: Path
     files: list[str]  # relative to the folder
     warnings: tuple[str, ...]
-
-    def to_dict(self) -> dict[str, Any]:
-        return {
-            "folder": str(self.folder),
-            "archive": str(self.archive),
-            "files": self.files,
-            "warnings": list(self.warnings),
-        }
 
 
 class NotVerifiedError(ReportgenError):

@@ -1,8 +1,7 @@
 """The names that templates can use. docs/house-style.md lists them."""
 
-from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypedDict
 
 from designs.borrowing import blrm_mcmc, polynomial, updating
 from designs.characteristics import exact
@@ -20,10 +19,12 @@ from reportgen.inputs.specs.spec import Spec
 from reportgen.numbers import date_of
 from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
-from reportgen.results.characteristics import ScenarioResult, is_estimate
-from reportgen.results.decision import Decision, next_step
-from reportgen.results.findings import SMALLEST_DIFFERENCE, findings_of
+from reportgen.results.characteristics import is_estimate
+from reportgen.results.decision import Decision
+from reportgen.results.findings import SMALLEST_DIFFERENCE
 from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.next_step import next_step
+from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import pending_grids, pending_rows
 from reportgen.results.settings import flat_settings
 from reportgen.results.study import Study
@@ -37,15 +38,20 @@ _GRIDS_PRINTED = 6
 _CURVES_SUMMARISED = 10_000
 
 
+class Gap(TypedDict):
+    """A candidate dose, and the planned doses on either side."""
+
+    dose: float
+    below: float
+    above: float
+
+
 def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
-    design = spec.design
+    design, sizes = spec.design, range(1, spec.design.most_at_a_dose + 1)
+    doses, below, above = design.doses, design.planned_below, design.planned_above
     gaps = [
-        {
-            "dose": design.doses[index],
-            "below": design.doses[design.planned_below[index]],
-            "above": design.doses[design.planned_above[index]],
-        }
-        for index in map(design.index, design.candidates)
+        Gap(dose=doses[i], below=doses[below[i]], above=doses[above[i]])
+        for i in map(design.index, design.candidates)
     ]
     context = {
         "study": spec.study,
@@ -63,10 +69,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "in_force": {option.name: option for option in options_of(design)},
         "tables": tables,
         "unborrowed_table": offered(
-            lambda: {
-                "cells": ordinary_table(design, range(1, design.most_at_a_dose + 1)),
-                "at_lowest": None,
-            }
+            lambda: vars(DoseTable(None, ordinary_table(design, sizes), None, {}))
         ),
         "rank_table": offered(lambda: rank_table(design)),
         "chance_measures": CHANCES,
@@ -109,7 +112,7 @@ def trial_context(
         "ending": next_step(conduct, replace(decided, wait=0 * decided.wait)),
         "room_in_cohort": outlook.room_in_cohort(conduct),
         "could_have_ended_on": date_of(ended_on) if ended_on else None,
-        "enrolled": int(conduct.state.enrolled[0]),
+        "enrolled": conduct.state.enrolled.item(),
         "inserted_table": table,
     }
 
@@ -132,8 +135,8 @@ def study_writer(study: Study) -> Writer:
             dose not in s.toxicity for s in spec.scenarios for dose in spec.design.doses
         ),
         "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
-        "results": _grouped(study.results),
-        "stress": _grouped(study.stress),
+        "results": overview_of(study.results),
+        "stress": overview_of(study.stress),
         "smallest_difference": SMALLEST_DIFFERENCE,
         "sweep": study.sweep,
         "calibration": study.calibration,
@@ -163,56 +166,8 @@ def study_writer(study: Study) -> Writer:
             "cohorts_inferred": bool(account and account.cohorts_inferred),
         }
     if study.amendment:
-        context["onward"] = _grouped(study.amendment.onward)
+        context["onward"] = overview_of(study.amendment.onward)
     return design_writer(spec, study.tables, **context)
-
-
-def _grouped(results: Sequence[ScenarioResult]) -> dict[str, Any]:
-    by_design: dict[str, list[ScenarioResult]] = {}
-    by_scenario: dict[str, list[ScenarioResult]] = {}
-    for result in results:
-        by_design.setdefault(result.design, []).append(result)
-        by_scenario.setdefault(result.scenario, []).append(result)
-    errors = [r.standard_errors for r in results if r.standard_errors and r.trials]
-    chances = [
-        e
-        for found in errors
-        for e in (
-            *found["mtd_selection"],
-            *(found["obd_selection"] or []),
-            found["insertion"],
-            found["above_mtd"],
-            found["no_mtd"],
-        )
-    ]
-    return {
-        "primary": by_design[PRIMARY],
-        "exact": [r for rs in by_design.values() for r in [r for r in rs if not r.trials][:1]],
-        "simulated": [r for rs in by_design.values() for r in [r for r in rs if r.trials][:1]],
-        "own_obds": any(
-            len({r.true_obd for r in rs if r.obd_selection}) > 1 for rs in by_scenario.values()
-        ),
-        "by_design": by_design,
-        "by_scenario": by_scenario,
-        "doses": sorted({dose for result in results for dose in result.doses}),
-        "any_efficacy": any(result.correct_obd is not None for result in results),
-        "any_insertion": any(result.insertion for result in results),
-        "largest_error": max(chances, default=None),
-        "largest_count_error": max(
-            (e for found in errors for e in found["patients"]), default=None
-        ),
-        "findings": findings_of(results),
-        "cautions_arising": [
-            kind for kind in results[0].cautions if any(r.cautions[kind] for r in results)
-        ],
-        "decimals": _decimals(by_design[PRIMARY]),
-    }
-
-
-def _decimals(results: Sequence[ScenarioResult]) -> int:
-    """For a table of true rates: two if those are enough for all of them, else three."""
-    rates = [rate for r in results for rate in (*r.true_toxicity, *(r.true_efficacy or ()))]
-    return 2 if all(abs(rate - round(rate, 2)) < 1e-9 for rate in rates) else 3
 
 
 def _differences(spec: Spec, name: str) -> dict[str, Any]:
@@ -250,4 +205,4 @@ def _random_rates(spec: Spec) -> list[Any]:
         ]
         for generator in spec.generators
     ]
-    return [rates[0] for rates in drawn[:1]] + [rates[1] for rates in drawn if len(rates) > 1]
+    return [toxicity for toxicity, *_ in drawn[:1]] + [each for _, *rest in drawn for each in rest]

@@ -80,7 +80,9 @@ def response_grid(cells: Cells, ordinary: Cells | None = None) -> ResponseGrid:
     return ResponseGrid(cells.patients, [counts for counts, _ in columns], rows)
 
 
-class Outcome(NamedTuple):
+class Sequel(NamedTuple):
+    """What one outcome of a cohort leads to."""
+
     doses: tuple[float, ...]
     may_stop: bool
     inserting: bool
@@ -90,17 +92,17 @@ class Outcome(NamedTuple):
 class PathwayRow:
     dlts: list[int]
     responses: list[int] | None  # None where they make no difference
-    outcome: Outcome
+    outcome: Sequel
     dose: float | None  # the one of the outcome's doses that `onward` follows
     size: int
     # For each DLT count of the following cohort: response counts (or None), and their outcome.
-    onward: list[list[tuple[list[int] | None, Outcome]]]
+    onward: list[list[tuple[list[int] | None, Sequel]]]
 
     @property
-    def by_responses(self) -> list[tuple[list[int] | None, list[Outcome]]]:
+    def by_responses(self) -> list[tuple[list[int] | None, list[Sequel]]]:
         """`onward` turned round: response counts (or None for any), and an outcome by DLTs."""
 
-        def outcomes(responses: int) -> list[Outcome]:
+        def outcomes(responses: int) -> list[Sequel]:
             return [
                 next(found for counts, found in column if counts is None or responses in counts)
                 for column in self.onward
@@ -110,9 +112,9 @@ class PathwayRow:
         return [(counts if len(joined) > 1 else None, found) for counts, found in joined]
 
 
-def _outcome(path: Pathway) -> Outcome:
+def _outcome(path: Pathway) -> Sequel:
     doses = tuple(doses_given(path.options))
-    return Outcome(doses, len(doses) < len(path.options), path.inserting)
+    return Sequel(doses, len(doses) < len(path.options), path.inserting)
 
 
 def _by_dlts(
@@ -130,7 +132,7 @@ def pathway_rows(paths: Sequence[Pathway], most_lines: int | None = None) -> lis
 
     def future(
         path: Pathway,
-    ) -> tuple[Outcome, list[tuple[float, int, list[list[tuple[list[int] | None, Outcome]]]]]]:
+    ) -> tuple[Sequel, list[tuple[float, int, list[list[tuple[list[int] | None, Sequel]]]]]]:
         sizes = {option.dose: option.size for option in path.options}
         return _outcome(path), [
             (dose, sizes[dose], _by_dlts(later, [_outcome(step) for step in later]))

@@ -139,7 +139,8 @@ _VIEWS: dict[type, View] = {
     offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward"),
     # Releases 1.0 and 1.1 let templates reach the engine's working state. Ours never read it.
-    step.Step: _same("states move inserting choices stops wait offered"),
+    step.Step: _same("states move inserting choices stops wait")
+    | {"offered": lambda step: [choice < step.ties for choice in range(len(step.choices))]},
     states.States: _same(
         "counts patients treated enrolled backfilled current inserted ceiling futile memory label",
         "follow_up has_pending",

@@ -130,8 +130,8 @@ def test_random_results_agree_with_exact_evaluation_of_each_scenario():
     found = random_scenarios.evaluate_random(design, generator, 1)
     for name, measure in (("correct_mtd_any_dose", "correct_mtd"), ("insertion", "insertion")):
         expected = np.mean([getattr(estimates, measure) for estimates in exact])
-        assert found.all_trials.estimates[name] == pytest.approx(
-            expected, abs=4 * found.all_trials.standard_errors[name]
+        assert found["all"].means()[name] == pytest.approx(
+            expected, abs=4 * found["all"].standard_errors()[name]
         )
-    assert found.with_insertion.trials == round(4000 * found.all_trials.estimates["insertion"])
-    assert found.with_insertion.estimates["insertion"] == 1
+    assert found["inserted"].trials == round(4000 * found["all"].means()["insertion"])
+    assert found["inserted"].means()["insertion"] == 1

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from designs.trial.cohort import Cohort
 from reportgen import InputError
 from reportgen.inputs.files import Source
-from reportgen.inputs.trial_data.data import parse_data, parse_outcomes
+from reportgen.inputs.trial_data.data import parse_outcomes, read_table
 from reportgen.results.export import cohort_rows, csv_bytes
 from tests.support.specs import ET, make_spec
 
@@ -22,8 +22,9 @@ HEAD = "dose,patients,dlts\n"
 
 
 def read(content, spec=SPEC):
-    return parse_data(
-        spec, Source("data.csv", content if isinstance(content, bytes) else content.encode())
+    return read_table(
+        spec.expected_data,
+        Source("data.csv", content if isinstance(content, bytes) else content.encode()),
     )
 
 

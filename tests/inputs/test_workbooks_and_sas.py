@@ -13,7 +13,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 from reportgen.inputs.files import Source
-from reportgen.inputs.trial_data.dates import Calendar
+from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.sas import read_sas
 from tests.support.data_files import counts, decide, refusal
 
@@ -175,7 +175,7 @@ def test_a_sas_format_says_whether_a_number_is_days_or_seconds(sas_with):
     for formats, values in ((OF_DAYS, DAYS), (OF_SECONDS, SECONDS)):
         for name in formats.split():
             content = sas_with("TRTSDT", values, name)
-            days = map(Calendar(day_zero="1960-01-01").read, third_column(content))
+            days = map(DateReader(day_zero="1960-01-01").read, third_column(content))
             assert list(map(str, days)) == ["2026-03-02", "2026-01-12"], name
     assert decide(sas_with("TRTSDT", SECONDS, "DTDATE9.")).current_dose == 20
 

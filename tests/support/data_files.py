@@ -4,7 +4,7 @@ import pytest
 
 from reportgen import InputError
 from reportgen.inputs.files import Source
-from reportgen.inputs.trial_data.data import parse_data
+from reportgen.inputs.trial_data.data import read_table
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.results.decision import decision_in
 from tests.support.specs import make_spec
@@ -21,7 +21,7 @@ def spec_for(data=None, doses=None, design=None, **sections):
 def decide(content, *arguments, **sections):
     spec = spec_for(*arguments, **sections)
     source = Source("data", content if isinstance(content, bytes) else content.encode())
-    return decision_in(Trial(spec, parse_data(spec, source)))
+    return decision_in(Trial(spec, read_table(spec.expected_data, source)))
 
 
 def counts(content, *arguments, **sections):

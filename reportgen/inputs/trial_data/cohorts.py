@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby, pairwise
 
 from reportgen.inputs.specs.expected_data import ExpectedData
-from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data import cells, spec_lines
 from reportgen.inputs.trial_data.header import Table
 from reportgen.inputs.trial_data.rows import Record
 from reportgen.numbers import plain
@@ -64,7 +64,7 @@ def into_cohorts(table: Table, records: Sequence[Record]) -> list[list[Record]]:
     for record in records:
         previous = cohorts[-1][0] if cohorts else None
         if not record.cohort:
-            mend = mends.add(mends.ignore(table.names[table.columns["cohort"]]))
+            mend = spec_lines.add(spec_lines.ignore(table.names[table.columns["cohort"]]))
             table.refuse(record.line, "cohort", f"has no label; give one on every row, or {mend}")
         elif (
             previous

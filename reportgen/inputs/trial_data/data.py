@@ -16,13 +16,13 @@ from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data import cohorts as grouping
 from reportgen.inputs.trial_data.account import AS_READ, Account, LeftOut, stored_account
-from reportgen.inputs.trial_data.dates import Calendar
-from reportgen.inputs.trial_data.doubts import check_what_is_ignored
+from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.formats import read_sheet
 from reportgen.inputs.trial_data.header import Table, read_header, role_finder
 from reportgen.inputs.trial_data.notation import looks_like_outcomes, read_outcomes
 from reportgen.inputs.trial_data.rows import Record, RowReader
 from reportgen.inputs.trial_data.selecting import data_rows
+from reportgen.inputs.trial_data.unused_columns import check_what_is_ignored
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem, quoted
 
@@ -63,7 +63,7 @@ def _day_of_decision(
     expected: ExpectedData, given: datetime.date | str, has_file: bool
 ) -> datetime.date:
     try:
-        day = Calendar(expected.section.date_order).read(str(given).strip())
+        day = DateReader(expected.section.date_order).read(str(given).strip())
     except ValueError:
         message = (
             f"{quoted(str(given))} is not a clear date; write year-month-day, as in 2026-01-05"
@@ -80,10 +80,6 @@ def load_data(spec: Spec, path: FilePath, as_of: str | None = None) -> TrialData
     found = read_given(spec.expected_data, Path(path), None, as_of)
     assert found is not None
     return found
-
-
-def parse_data(spec: Spec, source: Source) -> TrialData:
-    return read_table(spec.expected_data, source)
 
 
 def parse_outcomes(spec: Spec, text: str) -> TrialData:

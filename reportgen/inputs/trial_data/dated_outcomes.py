@@ -3,8 +3,8 @@
 import datetime
 from dataclasses import dataclass, field
 
-from reportgen.inputs.trial_data import cells, mends
-from reportgen.inputs.trial_data.dates import Calendar
+from reportgen.inputs.trial_data import cells, spec_lines
+from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.header import Table
 from reportgen.inputs.trial_data.sheet import Row
 
@@ -15,7 +15,7 @@ _NAMES = {"dlt": "DLT", "response": "response"}
 @dataclass
 class DatedOutcomes:
     table: Table
-    calendar: Calendar
+    dates: DateReader
     as_of: datetime.date
     later: list[int] = field(default_factory=list)  # rows with an event after that day
 
@@ -45,7 +45,9 @@ class DatedOutcomes:
             mend = "enter it, or mark the participant as not evaluable"
             if not text:
                 header = self.table.names[self.table.columns[role]]
-                mend += f". If a blank here means no, {mends.add(mends.blank_is_no(header))}"
+                mend += (
+                    f". If a blank here means no, {spec_lines.add(spec_lines.blank_is_no(header))}"
+                )
             self.table.refuse(row[0], role, f"is overdue: the window ended on {end}; {mend}")
 
     def _date(
@@ -55,7 +57,7 @@ class DatedOutcomes:
         if cells.is_empty(text := table.cell(row, column)):
             return None
         try:
-            day = self.calendar.read(text)
+            day = self.dates.read(text)
         except ValueError as error:
             table.refuse(row[0], column, str(error))
             return None

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from reportgen.inputs.trial_data import mends
+from reportgen.inputs.trial_data import spec_lines
 from reportgen.inputs.trial_data.cells import shown
 from reportgen.numbers import MONTHS
 
@@ -36,7 +36,7 @@ def order_shown_by(texts: Iterable[str]) -> str | None:
 
 
 @dataclass(frozen=True)
-class Calendar:
+class DateReader:
     order: str | None = None
     day_zero: str | None = None
 
@@ -51,7 +51,7 @@ class Calendar:
             if self.order is None and int(match[1]) != int(match[2]):
                 raise ValueError(
                     f"{shown(text)} could have the day or the month first, and the other dates do "
-                    f"not settle it; {mends.add('date_order: dmy', 'date_order: mdy')}"
+                    f"not settle it; {spec_lines.add('date_order: dmy', 'date_order: mdy')}"
                 )
             day, month = (match[2], match[1]) if self.order == "mdy" else (match[1], match[2])
             return _date(text, match["year"], month, day)

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 from reportgen.inputs import amounts
 from reportgen.inputs.specs.expected_data import ExpectedData
-from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data import cells, spec_lines
 from reportgen.inputs.trial_data.columns import column_role, header_key, header_note, letters_of
-from reportgen.inputs.trial_data.dates import Calendar
+from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.sheet import RoleOf, Row, Sheet
 from reportgen.problems import InputError, Problem, nearest, quoted
 
@@ -152,15 +152,15 @@ def _guess_the_rest(table: Table) -> None:
             both = names[first], names[differing[0]]
             message = f"columns {' and '.join(map(quoted, both))} would both be read as {role}"
             if hasattr(table.expected.section.columns, role):
-                mend = mends.add(*(mends.columns(role, name) for name in both))
+                mend = spec_lines.add(*(spec_lines.columns(role, name) for name in both))
             else:
-                mend = mends.add(*map(mends.ignore, both))
+                mend = spec_lines.add(*map(spec_lines.ignore, both))
             table.refuse(table.sheet.header[0], None, f"{message}, and they differ; {mend}")
 
 
 def _meanings(table: Table, index: int) -> list[object]:
     """So that Y and 1, or two spellings of a date, are the same."""
-    readers: list[Callable[[str], object]] = [cells.flag, Calendar().find, amounts.readings]
+    readers: list[Callable[[str], object]] = [cells.flag, DateReader().find, amounts.readings]
     return [
         next((value for read in readers if (value := read(text)) not in (None, [])), text.lower())
         for text in (table.cell(row, index) for row in table.sheet.rows)
@@ -182,7 +182,9 @@ def _missing(table: Table) -> Iterator[str]:
         doubt = ""
         if role == "dose" and offers:
             doubt = f" {' or '.join(offers)} may hold it, or may be a code for it: check first."
-        mend = mends.add(*(mends.columns(role, header) for header in offers or ["YOUR_HEADER"]))
+        mend = spec_lines.add(
+            *(spec_lines.columns(role, header) for header in offers or ["YOUR_HEADER"])
+        )
         yield f'has no "{name}" column.{doubt} Add the column, or {mend}'
 
 
@@ -202,7 +204,9 @@ def _two_readings(table: Table) -> Iterator[str]:
         yield (
             f"column {quoted(names['patient'])} makes each row a participant, but "
             f"{quoted(names['patients'])} makes it a cohort; "
-            + mends.add(mends.ignore(names["patients"]), mends.ignore(names["patient"]))
+            + spec_lines.add(
+                spec_lines.ignore(names["patients"]), spec_lines.ignore(names["patient"])
+            )
         )
 
 

@@ -8,10 +8,10 @@ from functools import cache
 from typing import TypeVar
 
 from designs.trial.cohort import Person
-from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data import cells, spec_lines
 from reportgen.inputs.trial_data.columns import header_note
 from reportgen.inputs.trial_data.dated_outcomes import ROLES, DatedOutcomes
-from reportgen.inputs.trial_data.dates import Calendar, order_shown_by
+from reportgen.inputs.trial_data.dates import DateReader, order_shown_by
 from reportgen.inputs.trial_data.dose_text import ReadDose, check_unit, read_dose
 from reportgen.inputs.trial_data.header import Table
 from reportgen.inputs.trial_data.level_numbers import level_number, may_be_levels
@@ -61,9 +61,9 @@ class RowReader:
         dated = ("start_date", "dlt_date", "response_date")
         dates = [table.cell(row, role) for row in rows for role in dated]
         order = self.expected.section.date_order or order_shown_by(dates)
-        self.calendar = Calendar(order, table.sheet.day_zero)
+        self.dates = DateReader(order, table.sheet.day_zero)
         as_of = self.expected.as_of
-        self.dated = DatedOutcomes(table, self.calendar, as_of) if as_of else None
+        self.dated = DatedOutcomes(table, self.dates, as_of) if as_of else None
         self.not_begun: list[int] = []
 
     def records(self) -> list[Record]:
@@ -93,7 +93,7 @@ class RowReader:
             return
 
         def treated_on(row: Row) -> tuple[datetime.date, int]:
-            day = self.calendar.find(table.cell(row, "start_date"))
+            day = self.dates.find(table.cell(row, "start_date"))
             return (
                 (day, level_number(table.cell(row, "dose")) or 0) if day else (datetime.date.min, 0)
             )
@@ -102,7 +102,7 @@ class RowReader:
         if may_be_levels(texts, self.expected, table.columns.get("level") == table.columns["dose"]):
             values = ", ".join(list(dict.fromkeys(texts))[:5])
             message = f"{values} look like level numbers, not amounts in {self.expected.names.unit}"
-            mend = mends.add("doses_are: levels", "doses_are: amounts")
+            mend = spec_lines.add("doses_are: levels", "doses_are: amounts")
             table.refuse(table.sheet.header[0], "dose", f"{message}; {mend}")
             table.raise_problems()
 
@@ -116,21 +116,23 @@ class RowReader:
         except ValueError as error:
             message, header = str(error), table.names[table.columns[role]]
             if not text and role in ("dlt", "response", "evaluable", "not_evaluable"):
-                message += f". If a blank here means no, {mends.add(mends.blank_is_no(header))}"
+                message += (
+                    f". If a blank here means no, {spec_lines.add(spec_lines.blank_is_no(header))}"
+                )
             table.refuse(row[0], role, message)
             return None
 
     def _record(self, row: Row) -> Record | None:
         table, unit = self.table, self.expected.names.unit
         before, as_of = len(table.problems), self.expected.as_of
-        if as_of and (self.calendar.find(table.cell(row, "start_date")) or as_of) > as_of:
+        if as_of and (self.dates.find(table.cell(row, "start_date")) or as_of) > as_of:
             self.not_begun.append(row[0])
             return None
         dose = self.read(row, "dose", self._dose)
         self.read(row, "unit", lambda text: check_unit(text or unit, unit))
         if dose:
             self._check_level_agrees(row, dose.dose)
-        start = self.read(row, "start_date", self.calendar.read)
+        start = self.read(row, "start_date", self.dates.read)
         treated, patients = self._participants(row, start)
         sound, person = len(table.problems) == before, None
         if self.dated:

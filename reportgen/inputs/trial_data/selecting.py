@@ -3,7 +3,7 @@
 import re
 
 from reportgen.inputs import amounts
-from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data import cells, spec_lines
 from reportgen.inputs.trial_data.account import LeftOut
 from reportgen.inputs.trial_data.columns import column_role
 from reportgen.inputs.trial_data.header import Table
@@ -37,7 +37,7 @@ def data_rows(table: Table) -> tuple[list[Row], list[LeftOut]]:
     for mark, lines in marked.items():
         state = "hidden" if mark == "hidden" else "struck through"
         which = f"rows {runs(lines)} are" if lines[1:] else "this row is"
-        mend = mends.add("marked_rows: keep", "marked_rows: drop")
+        mend = spec_lines.add("marked_rows: keep", "marked_rows: drop")
         table.refuse(lines[0], None, f"{which} {state}, which may or may not mean removed; {mend}")
     if not kept and (filtered := next((row for row in left_out if row.column), None)):
         [index] = table.index_of(filtered.column or "")

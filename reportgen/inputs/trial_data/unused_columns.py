@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 
-from reportgen.inputs.trial_data import cells, mends
+from reportgen.inputs.trial_data import cells, spec_lines
 from reportgen.inputs.trial_data.columns import letters_of
-from reportgen.inputs.trial_data.dates import Calendar, order_shown_by
+from reportgen.inputs.trial_data.dates import DateReader, order_shown_by
 from reportgen.inputs.trial_data.dose_text import is_usual, schedule_key
 from reportgen.inputs.trial_data.header import Table
 from reportgen.inputs.trial_data.rows import Record
@@ -102,10 +102,10 @@ def _evaluability(table: Table, index: int, records: Sequence[Record]) -> Iterat
         odd = []
     if odd:
         role = "not_evaluable" if is_reversed else "evaluable"
-        use = [mends.columns(role, header)]
+        use = [spec_lines.columns(role, header)]
         if "" in texts:  # a blank can stand only for no
-            use = [f"{use[0]}, {mends.blank_is_no(header)}"] * any(flags)
-        mend = mends.add(*use, mends.ignore(header))
+            use = [f"{use[0]}, {spec_lines.blank_is_no(header)}"] * any(flags)
+        mend = spec_lines.add(*use, spec_lines.ignore(header))
         yield odd[0].line, f"looks as if it says who is evaluable, and is not being read; {mend}"
 
 
@@ -119,7 +119,7 @@ def _second_dlt(table: Table, index: int, records: Sequence[Record]) -> Iterator
     for count, record in zip(events, counted, strict=True):
         if is_count and len(set(events)) > 1 and count != record.dlts:
             used = table.names[table.columns["dlt"]]
-            mend = mends.add(mends.columns("dlt", header), mends.ignore(header))
+            mend = spec_lines.add(spec_lines.columns("dlt", header), spec_lines.ignore(header))
             yield (
                 record.line,
                 f"looks like a second DLT flag, and differs from {quoted(used)}; {mend}",
@@ -134,7 +134,7 @@ def _visits(table: Table, index: int, records: Sequence[Record]) -> Iterator[tup
         text = table.cell(record.row, index)
         if text and seen.setdefault((record.dose, record.cohort), text) != text:
             first = seen[record.dose, record.cohort]
-            mend = mends.add(mends.where(header, first), mends.ignore(header))
+            mend = spec_lines.add(spec_lines.where(header, first), spec_lines.ignore(header))
             message = f"is {quoted(text)} here and {quoted(first)} above, so a participant may be"
             yield record.line, f"{message} on several rows; give each one row, or {mend}"
 
@@ -151,7 +151,7 @@ def _arms(table: Table, index: int, records: Sequence[Record]) -> Iterator[tuple
         text = table.cell(record.row, index)
         first = text if cells.is_empty(text) else seen.setdefault(record.dose, text)
         if arm(first) != arm(text):
-            mend = mends.add(mends.where(header, first), mends.ignore(header))
+            mend = spec_lines.add(spec_lines.where(header, first), spec_lines.ignore(header))
             both = f"{quoted(first)} and {quoted(text)}"
             dose = table.expected.names.dose(record.dose)
             yield record.line, f"is both {both} at {dose}, and these would be pooled; {mend}"
@@ -165,13 +165,13 @@ def _another_order(
         return  # the cohorts are numbered in turn, which gives the order
     known = table.expected.section.date_order or order_shown_by(texts)
     for order in [known] if known else ["dmy", "mdy"]:
-        calendar = Calendar(order, table.sheet.day_zero if "d" in header.lower()[-4:] else None)
+        calendar = DateReader(order, table.sheet.day_zero if "d" in header.lower()[-4:] else None)
         dated = [
             (day, r.dose) for r, t in zip(records, texts, strict=True) if (day := calendar.find(t))
         ]
         if len(dated) < len(records) or not dated or (max(dated)[0], records[-1].dose) in dated:
             return
-    mend = mends.add(mends.columns("start_date", header), mends.ignore(header))
+    mend = spec_lines.add(spec_lines.columns("start_date", header), spec_lines.ignore(header))
     message = f"puts {plain(max(dated)[1])} last, but the last row has {plain(records[-1].dose)}"
     yield records[-1].line, f"{message}; sort the rows in the order treated, or {mend}"
 
@@ -186,7 +186,9 @@ def _backfill_marks(
         if not record.backfill and (
             _SAYS_BACKFILL.fullmatch(text) or (is_flag and cells.flag(text))
         ):
-            mend = mends.add(*[mends.columns("backfill", header)] * is_flag, mends.ignore(header))
+            mend = spec_lines.add(
+                *[spec_lines.columns("backfill", header)] * is_flag, spec_lines.ignore(header)
+            )
             yield (
                 record.line,
                 f'marks backfill, and is not being read; add a "backfill" column, or {mend}',
@@ -202,8 +204,8 @@ def _check_participants_once(table: Table, records: Sequence[Record]) -> None:
             message = f"participant {quoted(record.patient)} already stands on row {first.line}"
             mend = "list each participant once"
             for index in visits[:1]:
-                keep = mends.where(table.names[index], table.cell(first.row, index))
-                mend += f" or, if one visit holds every DLT, {mends.add(keep)}"
+                keep = spec_lines.where(table.names[index], table.cell(first.row, index))
+                mend += f" or, if one visit holds every DLT, {spec_lines.add(keep)}"
             table.refuse(record.line, "patient", f"{message}; {mend}")
 
 
@@ -222,7 +224,7 @@ def _check_schedules(table: Table, records: Sequence[Record]) -> None:
                 if role == "schedule":
                     header = table.names[table.columns[role]]
                     first = table.cell(records[0].row, role)
-                    mend += f", or {mends.add(mends.where(header, first), mends.ignore(header))}"
+                    mend += f", or {spec_lines.add(spec_lines.where(header, first), spec_lines.ignore(header))}"
                 dose = table.expected.names.dose(record.dose)
                 table.refuse(
                     record.line, role, f"{dose} {message}. Two schedules are never pooled; {mend}"
@@ -236,7 +238,9 @@ def _check_backfill(table: Table, records: Sequence[Record]) -> None:
     if lines and not table.expected.takes_backfill:
         role = "backfill" if "backfill" in table.columns else "cohort"
         header = table.names[table.columns[role]]
-        offers = [mends.where(header, "N")] * (role == "backfill") + [mends.ignore(header)]
+        offers = [spec_lines.where(header, "N")] * (role == "backfill") + [
+            spec_lines.ignore(header)
+        ]
         which = f"rows {runs(lines)} are" if lines[1:] else "this row is"
         message = f"{which} backfill, and the spec has no backfill section"
-        table.refuse(lines[0], role, f"{message}; add one, or {mends.add(*offers)}")
+        table.refuse(lines[0], role, f"{message}; add one, or {spec_lines.add(*offers)}")
