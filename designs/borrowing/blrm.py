@@ -23,6 +23,8 @@ _NODES_AT_ONCE = 200_000  # stays in the processor's cache
 
 
 class BlrmFit(NamedTuple):
+    """By data set: the means of alpha and beta, their rate at the new dose, and its moments."""
+
     alpha: Array
     beta: Array
     skeleton: Array
@@ -53,6 +55,7 @@ def fit_blrm(
 
 
 def curve(prior: BlrmPrior, alpha: Array | float, beta: Array | float, doses: Array) -> Array:
+    """The DLT rates at these doses. The arguments broadcast."""
     return np.asarray(expit(alpha + beta * np.log(doses / prior.reference_dose)))
 
 

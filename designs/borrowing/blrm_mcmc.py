@@ -21,6 +21,8 @@ MOST_STANDARD_ERRORS = 4.0
 
 
 class Effort(NamedTuple):
+    """The sampler's settings for one attempt."""
+
     tune: int
     draws: int
     target_accept: float
@@ -46,6 +48,8 @@ class Summary:
 
 @dataclass(frozen=True)
 class Sampled:
+    """The MCMC fit: its summaries, and the draws of alpha and beta."""
+
     seed: int
     effort: Effort
     divergences: int
@@ -55,6 +59,7 @@ class Sampled:
 
     @property
     def converged(self) -> bool:
+        """Whether divergences, R-hat and effective draws are all within their limits."""
         return self.divergences <= MOST_DIVERGENT_SHARE * self.alpha.size and all(
             summary.r_hat <= MOST_R_HAT and summary.effective_draws >= FEWEST_EFFECTIVE_DRAWS
             for summary in self.summaries.values()
@@ -62,6 +67,7 @@ class Sampled:
 
     @property
     def agrees(self) -> bool:
+        """Whether every posterior mean is close enough to the quadrature's."""
         return all(abs(s.difference) <= MOST_STANDARD_ERRORS for s in self.summaries.values())
 
 

@@ -26,6 +26,8 @@ _MOST_STEPS = 100
 
 
 class PolynomialFit(NamedTuple):
+    """The chosen model of each data set."""
+
     model: Array  # an index into MODELS; it has no meaning with fewer than three tried doses
     deviance: Array
     augmented: Array
@@ -34,6 +36,7 @@ class PolynomialFit(NamedTuple):
 
 
 def coefficient_count(tried_doses: int) -> int:
+    """How many coefficients so many tried doses can support."""
     return min(tried_doses, 3)
 
 

@@ -14,6 +14,8 @@ from designs.numerics.special import expit
 
 @dataclass(frozen=True)
 class Model:
+    """One fractional polynomial, and its logit at the new dose."""
+
     powers: polynomial.Powers | None  # None with fewer than three tried doses
     deviance: float
     logit: float
@@ -22,11 +24,14 @@ class Model:
 
     @property
     def skeleton(self) -> float:
+        """The fitted response rate at the new dose."""
         return float(expit(self.logit))
 
 
 @dataclass(frozen=True)
 class GlmFits:
+    """Every model that was fitted to one data set, and the one that was chosen."""
+
     models: list[Model]
     chosen: Model
     augmented: bool
@@ -35,6 +40,7 @@ class GlmFits:
     mean_dose: float
 
     def curve(self, doses: Array) -> Array:
+        """The chosen model's response rates at these doses."""
         size = len(self.chosen.coefficients)
         design = polynomial.basis(doses / self.mean_dose, self.chosen.powers or (1, 2), size)
         return np.asarray(expit(design @ self.chosen.coefficients))
@@ -43,6 +49,7 @@ class GlmFits:
 def fit_with_statsmodels(
     doses: Sequence[float], new_dose: float, patients: Array, responses: Array, mean_dose: float
 ) -> GlmFits:
+    """The models of one data set, whose counts run over `doses`."""
     from statsmodels.genmod.families import Binomial
     from statsmodels.genmod.generalized_linear_model import GLM
 

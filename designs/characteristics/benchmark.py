@@ -18,6 +18,7 @@ from designs.numerics.special import binomial_chance
 
 @lru_cache(maxsize=1024)
 def benchmark_selection(rates: tuple[float, ...], size: int, target: float) -> tuple[float, ...]:
+    """Each dose's chance of selection, if all `size` participants' outcomes were known at every dose."""
     order = np.argsort(rates, kind="stable")
     steps = _steps(np.array(rates)[order], size)
     doses, counts = len(rates), np.arange(size + 1)

@@ -47,6 +47,7 @@ class Calendar:
                 self.latest[1:] += events * in_latest
 
     def levels(self) -> Iterator[Level]:
+        """The decisions of every trial, cohort by cohort, until all have ended."""
         rows, first = np.arange(len(self.now)), self.origin.decided
         cohort = int(_must_wait(first)[0])
         steps = self._await(rows) if cohort else [(rows, first.take(np.zeros(len(rows), int)))]
@@ -145,4 +146,5 @@ class Calendar:
 
     @property
     def months(self) -> Array:
+        """[trial]: the time until its last outcome is known."""
         return np.asarray(self.people.last_day / DAYS_A_MONTH)

@@ -22,6 +22,8 @@ Weighted = tuple[States, Array]
 
 @dataclass(frozen=True)
 class Method:
+    """How to evaluate a design. `name` is auto, exact or simulation."""
+
     name: str = "auto"
     trials: int = 10_000
     seed: int = 1
@@ -29,11 +31,14 @@ class Method:
 
     @property
     def most_states(self) -> int:
+        """The number of states at which enumeration gives up."""
         return exact.MOST_STATES if self.name == "exact" else exact.AUTO_STATES
 
 
 @dataclass(frozen=True)
 class Evaluation:
+    """One design's characteristics under each scenario."""
+
     results: list[Characteristics]
     # The distinct states in which a dose is inserted, and their mean chance over the scenarios.
     insertions: Weighted | None

@@ -33,6 +33,8 @@ _LOG_ZERO = -1e5  # exp() of it is 0, and 0 times it is 0
 
 
 class TooManyStatesError(Exception):
+    """An enumeration has passed its limit."""
+
     def __init__(self, limit: int) -> None:
         super().__init__(limit)
         self.limit = limit
@@ -40,6 +42,8 @@ class TooManyStatesError(Exception):
 
 @dataclass(frozen=True)
 class Enumeration:
+    """Every way in which a trial can end, with weights that serve any scenario."""
+
     origin: Origin
     states: int
     endings: Endings
@@ -58,6 +62,8 @@ class Enumeration:
 
 
 class EveryBranch:
+    """A Brancher that takes every outcome, weighted by the ways in which it can occur."""
+
     def __init__(self, endpoints: int, limit: int) -> None:
         self.endpoints, self.limit = endpoints, limit
 
@@ -99,18 +105,21 @@ def limited(walk: Iterator[Level], limit: int) -> Iterator[Level]:
 
 
 def count_states(design: Design, origin: Origin, limit: int) -> int:
+    """How many states a walk reaches, or TooManyStatesError."""
     return sum(len(level.states) for level in limited(_every_level(design, origin, limit), limit))
 
 
 def enumerate_trials(
     design: Design, origin: Origin, limit: int = MOST_STATES, cautions: bool = True
 ) -> Enumeration:
+    """Every course of a trial from this origin, or TooManyStatesError."""
     return collected(design, origin, _every_level(design, origin, limit), limit, cautions)
 
 
 def collected(
     design: Design, origin: Origin, walk: Iterator[Level], limit: int, cautions: bool
 ) -> Enumeration:
+    """The endings, insertions and any cautions of an exact walk."""
     collector, count = Collector(design if cautions else None), -1  # the origin is not counted
     for level in limited(walk, limit):
         count += len(level.states)

@@ -20,6 +20,8 @@ _TOXICITY_STREAM, _EFFICACY_STREAM, _OUTCOME_STREAM = 101, 102, 103
 
 @dataclass(frozen=True)
 class Generator:
+    """The keys of `random_scenarios`, for one shape of efficacy."""
+
     count: int
     target_toxicity: float
     target_efficacy: float | None

@@ -21,6 +21,8 @@ _STANDARD_PLATEAU = 0.4  # in logits above the target efficacy
 
 @dataclass(frozen=True)
 class Scenario:
+    """True rates by dose, as a spec gives them."""
+
     name: str
     toxicity: Mapping[float, float]
     efficacy: Mapping[float, float] | None = None
@@ -30,6 +32,8 @@ class Scenario:
 
 
 class Truth(NamedTuple):
+    """A scenario at a design's doses. The MTD and OBD are indices, or NONE."""
+
     rates: Array  # [endpoint, dose]
     mtd: int
     obd: int

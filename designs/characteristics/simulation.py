@@ -21,10 +21,12 @@ def random_stream(*seed: int) -> np.random.RandomState:
 
 
 def blocks(total: int, size: int) -> list[int]:
+    """The sizes of the blocks in which so many trials are run."""
     return [min(size, total - first) for first in range(0, total, size)]
 
 
 def is_correlated(design: Design, truth: Truth) -> bool:
+    """Whether the design reads two outcomes that are not independent, which takes simulation."""
     return design.rule.uses_efficacy and bool(truth.correlation)
 
 

@@ -12,6 +12,7 @@ _MOST = 0.95
 
 
 def stress_scenarios(design: Design) -> list[Scenario]:
+    """All doses toxic, the MTD at the lowest, all safe and, where they apply, two more."""
     settings, levels = design.settings, design.levels
     target, position = settings.target_toxicity, np.arange(len(levels))
     share = (position + 1) / len(levels)

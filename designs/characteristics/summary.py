@@ -55,6 +55,8 @@ class Duration:
 
 @dataclass(frozen=True)
 class Characteristics:
+    """What one design does under one truth."""
+
     truth: Truth
     estimates: Estimates
     sample_size_range: tuple[int, int]
@@ -65,6 +67,7 @@ class Characteristics:
 
     @property
     def method(self) -> str:
+        """How the estimates were found: exact, or simulation."""
         return "simulation" if self.trials else "exact"
 
 
@@ -163,9 +166,11 @@ class Tally:
             self._sums[name] = self._sums.get(name, 0) + np.array([total, squares])
 
     def means(self) -> dict[str, Any]:
+        """Each measure's mean: a float, or a tuple over doses or kinds."""
         return {name: plain(total / self.trials) for name, (total, _) in self._sums.items()}
 
     def standard_errors(self) -> dict[str, Any]:
+        """The Monte Carlo standard errors of `means`."""
         errors = {}
         for name, (total, squares) in self._sums.items():
             variance = np.maximum(squares - total**2 / self.trials, 0) / max(self.trials - 1, 1)

@@ -21,12 +21,14 @@ _CALENDAR_STREAM = 105
 
 
 def needs_calendar(design: Design, origin: Origin) -> bool:
+    """Whether the decisions depend on dates, so that trials must be simulated through time."""
     return design.overlaps or bool(origin.state.has_pending)
 
 
 def calendar_of(
     design: Design, origin: Origin, rates: Array, correlation: float, trials: int, *seed: int
 ) -> Calendar:
+    """So many trials under rates [endpoint, dose], ready to be walked through time."""
     stream = random_stream(*seed, _CALENDAR_STREAM)
     return Calendar(
         design, origin, Participants(design, rates, correlation, trials, stream), stream
@@ -45,6 +47,7 @@ class Clock:
         self.tally, self.by_day = Tally(), np.zeros(1, np.int64)
 
     def simulate(self, trials: int, seed: int, watch: bool = True) -> Iterator[Collector]:
+        """The finished trials of each block; with `watch`, their cautions too."""
         design, rates, correlation = self.design, self.truth.rates, self.truth.correlation
         for block, count in enumerate(blocks(trials, TRIALS_AT_ONCE)):
             calendar = calendar_of(design, self.origin, rates, correlation, count, seed, block)
@@ -72,6 +75,7 @@ class Clock:
 
 
 def duration_of(design: Design, origin: Origin, truth: Truth, trials: int, seed: int) -> Duration:
+    """The simulated duration alone, for a design whose other results need no calendar."""
     clock = Clock(design, origin, truth)
     for _ in clock.simulate(trials, seed, watch=False):
         pass

@@ -18,6 +18,8 @@ _TRIALS_AT_ONCE = 4096  # with their measures, these stay in the processor's cac
 
 @dataclass(frozen=True)
 class Totals:
+    """Each measure, summed over some finished trials with their chances."""
+
     truths: Sequence[Truth]
     sums: dict[str, Array]  # the first axis runs over the truths
     possible: Array  # [truth, sample size]

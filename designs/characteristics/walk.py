@@ -20,12 +20,16 @@ Aside = list[tuple[Step, Array]] | None  # steps with their weights, to be follo
 
 
 class Branches(NamedTuple):
+    """For each branch: the index of the state that it leaves, what happens on it, and its weight."""
+
     parent: Array
     value: Array
     weight: Array
 
 
 class Brancher(Protocol):
+    """A way to divide the weight of states among what may happen next."""
+
     def outcomes(self, states: States, sizes: Array, weights: Array) -> Branches:
         """Branch on the next cohort. Values are indexed [endpoint, branch]."""
 
@@ -51,6 +55,7 @@ class Origin:
 
     @property
     def state(self) -> States:
+        """The one state."""
         return self.decided.states
 
     @classmethod
@@ -72,6 +77,7 @@ class Level(NamedTuple):
 
     @property
     def states(self) -> States:
+        """The distinct states, which `parent` indexes."""
         return self.decided.states
 
 
@@ -148,6 +154,7 @@ class Collector:
         self._inserting: list[tuple[States, Array]] = []
 
     def add(self, level: Level) -> None:
+        """Keep what is wanted of this level."""
         ended = np.flatnonzero(level.stop != Stop.CONTINUE)
         states = level.states.take(level.parent[ended]) if level.ended is None else level.ended
         self._ended.append((states, level.stop[ended], level.weight[ended]))
@@ -163,6 +170,7 @@ class Collector:
             self.cautioned.append(Cautioned(counts, weights, kinds[:, rows], level.cohort))
 
     def endings(self, design: Design) -> Endings:
+        """The trials that have finished, with their selections."""
         parts, stops, weights = zip(*self._ended, strict=True)
         states = join(parts)
         return Endings(
@@ -170,5 +178,6 @@ class Collector:
         )
 
     def insertions(self) -> tuple[States, Array]:
+        """The states that had just inserted a dose, and their weights."""
         parts, weights = zip(*self._inserting, strict=True)
         return join(parts), np.concatenate(weights)

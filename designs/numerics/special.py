@@ -13,19 +13,23 @@ from designs.numerics.arrays import Array
 
 
 def expit(x: Array | float) -> Array:
+    """The inverse of `logit`."""
     with np.errstate(over="ignore"):
         return np.asarray(1 / (1 + np.exp(np.negative(x))))
 
 
 def log_expit(x: Array) -> Array:
+    """The log of `expit`, without overflow."""
     return np.asarray(np.minimum(x, 0) - np.log1p(np.exp(-np.abs(x))))
 
 
 def logit(p: Array | float) -> Array:
+    """The log odds."""
     return np.asarray(np.log(p / (1 - p)))
 
 
 def softmax(x: Array, axis: int) -> Array:
+    """Exponentials that sum to 1 along the axis."""
     shifted = np.exp(x - x.max(axis=axis, keepdims=True))
     return np.asarray(shifted / shifted.sum(axis=axis, keepdims=True))
 

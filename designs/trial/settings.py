@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 @dataclass(frozen=True)
 class Normal:
+    """A normal prior."""
+
     mean: float
     sd: float
 
 
 @dataclass(frozen=True)
 class BlrmPrior:
+    """The prior of logit p = alpha + beta log(dose / reference_dose)."""
+
     reference_dose: float
     alpha: Normal
     log_beta: Normal
@@ -19,6 +23,8 @@ class BlrmPrior:
 
 @dataclass(frozen=True)
 class Insertion:
+    """The plan for inserting a dose, and for what it borrows."""
+
     candidates: tuple[float, ...]
     max_patients: int
     blrm: BlrmPrior
@@ -49,12 +55,16 @@ class Cutoff(NamedTuple):
 
 
 class AddedDose(NamedTuple):
+    """A dose that the committee added, and the number of cohorts before it did."""
+
     dose: float
     after_cohort: int
 
 
 @dataclass(frozen=True)
 class Pending:
+    """When a design may decide on pending outcomes, and how their follow-up is weighted."""
+
     min_complete: float = 0.51
     min_follow_up: float = 0.25
     time_prior: tuple[float, ...] = (1.0, 1.0, 1.0)
@@ -62,12 +72,16 @@ class Pending:
 
 @dataclass(frozen=True)
 class Backfill:
+    """When a lower dose takes backfill."""
+
     max_per_dose: int = 12
     needs_response: bool = True
 
 
 @dataclass(frozen=True)
 class Timing:
+    """How participants arrive and events occur, in simulated trials."""
+
     accrual_per_month: float
     arrivals: str = "poisson"
     when_paused: str = "turn-away"
@@ -76,6 +90,8 @@ class Timing:
 
 @dataclass(frozen=True)
 class Utility:
+    """The weights and scores by which a dose's two rates become its utility."""
+
     toxicity_weight: float = 0.33
     excess_weight: float = 1.09
     neither: float = 40.0
@@ -84,6 +100,8 @@ class Utility:
 
 @dataclass(frozen=True)
 class Settings:
+    """The keys of `design`, with its safeguards and backfill."""
+
     type: str
     target_toxicity: float
     low_toxicity: float

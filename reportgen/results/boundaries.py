@@ -21,6 +21,7 @@ class DoseTable:
 
 
 def planned_tables(design: Design) -> list[DoseTable]:
+    """One table for all planned doses or, with `design.prior`, one for each."""
     pooled = design.largest_sample_size + design.most_backfill if design.most_backfill else 0
     sizes = range(1, max(design.most_at_a_dose, pooled) + 1)
     if design.settings.prior:
@@ -87,17 +88,20 @@ class Boundaries:
 
 
 def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) -> Boundaries:
+    """Those tables as rows of cut-offs."""
     rows = {table.dose: _rows(design, table) for table in tables}
     return Boundaries(*design.table.boundaries, tuple(warnings), rows, design.start)
 
 
 def with_further_tables(found: Boundaries, design: Design) -> Boundaries:
+    """The same, with any table for pending outcomes and any ranks."""
     has_grids = design.settings.pending and not design.rule.uses_efficacy
     grids = pending_grids(design) if has_grids else []
     return replace(found, pending=pending_rows(design), ranks=rank_table(design), _grids=grids)
 
 
 def table_rows(boundaries: Boundaries) -> Rows:
+    """A row for each number of participants, and for each dose that has its own table."""
     return [
         ({} if dose is None else {"dose": json_dose(dose)}) | row
         for dose, rows in boundaries._tables.items()

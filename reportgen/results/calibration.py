@@ -62,6 +62,8 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Calibration(Result):
+    """Every design of a search, and the best of those that meet the requirements."""
+
     objective: dict[str, str]  # {"minimise": measure} or {"maximise": measure}
     grid: dict[str, list[Any]]
     designs: list[Candidate]
@@ -73,6 +75,7 @@ class Calibration(Result):
 
     @property
     def ok(self) -> bool:
+        """Whether any design meets the requirements."""
         return self.best is not None
 
     @property

@@ -92,6 +92,8 @@ class RandomResult:
 
 @dataclass(frozen=True)
 class OperatingCharacteristics(Result):
+    """Every design under the spec's scenarios, the random ones and the hard cases."""
+
     results: list[ScenarioResult]
     random: list[RandomResult]
     warnings: tuple[str, ...] = ()
@@ -110,6 +112,7 @@ class OperatingCharacteristics(Result):
 
     @property
     def random_summary(self) -> Frame:
+        """A row for each design and population of the random scenarios."""
         return frame(random_rows(self.random))
 
 
@@ -122,6 +125,7 @@ def scenario_result(
     seed: int,
     counted: Sequence[float] | None = None,
 ) -> ScenarioResult:
+    """The characteristics at the `shown` doses, judged among the `counted` ones (by default, all)."""
     columns = [design.index(dose) for dose in shown]
 
     def listed(estimates: Estimates) -> Json:
@@ -210,6 +214,7 @@ def is_estimate(result: ScenarioResult, measure: str, design: Design | None = No
 
 
 def overall_rows(results: Sequence[ScenarioResult]) -> Rows:
+    """A row for each result, with the measures that do not run over doses."""
     rows = []
     for result in results:
         skipped = {"doses", "true_mtds", "standard_errors", *_DOSE_COLUMNS}
@@ -224,6 +229,7 @@ def overall_rows(results: Sequence[ScenarioResult]) -> Rows:
 
 
 def dose_rows(results: Sequence[ScenarioResult]) -> Rows:
+    """A row for each result and dose."""
     rows = []
     for result in results:
         columns = {name: getattr(result, name) for name in _DOSE_COLUMNS}
@@ -236,6 +242,7 @@ def dose_rows(results: Sequence[ScenarioResult]) -> Rows:
 
 
 def random_rows(results: Sequence[RandomResult]) -> Rows:
+    """A row for each result, with its estimates and their standard errors."""
     return [
         {name: value for name, value in vars(result).items() if not isinstance(value, dict)}
         | result.estimates

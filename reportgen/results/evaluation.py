@@ -40,6 +40,8 @@ class Sweep:
 
 @dataclass(frozen=True)
 class Evaluated:
+    """The results of every design, with what the documents need besides."""
+
     results: list[ScenarioResult]
     sweep: Sweep | None = None
     insertions: Weighted | None = None  # of the primary design
@@ -49,6 +51,7 @@ class Evaluated:
 def from_the_start(
     spec: Spec, workers: Workers, for_documents: bool = False, with_stress: bool = False
 ) -> Evaluated:
+    """Every design under every scenario, before any participant is treated."""
     sweep, swept = _plan_sweep(spec) if for_documents else (None, [])
     hard = stress_scenarios(spec.design) if with_stress else []
     stressed = {PRIMARY: spec.design} | simpler_designs(spec.design) if hard else {}
@@ -79,6 +82,7 @@ def from_the_start(
 
 
 def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
+    """Every design under every scenario, given the trial so far."""
     spec, primary = trial.spec, trial.conduct
     shown, counted = list(primary.design.doses), None
     if (added := primary.inserted_dose) is not None:
@@ -119,6 +123,7 @@ def evaluate_design(
     counted: Sequence[float] | None = None,
     insertions_over: int = 0,
 ) -> tuple[list[ScenarioResult], Weighted | None]:
+    """A result for each scenario and, if asked for, the states in which a dose is inserted."""
     truths = [truth_of(design, scenario, counted) for scenario in scenarios]
     if not any(other.rule.uses_efficacy for other in spec.designs.values()):
         truths = [truth._replace(obd=NONE) for truth in truths]  # responses serve backfill alone
@@ -169,6 +174,7 @@ def _plan_sweep(spec: Spec) -> tuple[Sweep | None, list[Scenario]]:
 
 
 def under_random_scenarios(spec: Spec, workers: Workers) -> list[RandomResult]:
+    """Each design's results among the trials that inserted a dose, and among all."""
     cells = [
         (name, design, generator)
         for position, generator in enumerate(spec.generators)

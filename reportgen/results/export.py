@@ -29,6 +29,7 @@ _MOVES = {Move.UP: "escalate", Move.STAY: "stay", Move.DOWN: "de-escalate", Move
 
 
 def results_json(study: Study) -> Json:
+    """The content of results.json."""
     spec, under_way, amendment = study.spec, study.under_way, study.amendment
     result: Json = {
         "results_format": RESULTS_FORMAT,
@@ -125,6 +126,7 @@ def _sweep_rows(sweep: Sweep) -> list[Json]:
 
 
 def csv_tables(study: Study) -> dict[str, Rows]:
+    """The rows of each file in tables/, by its stem."""
     spec = study.spec
     tables: dict[str, Rows] = {
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
@@ -200,6 +202,7 @@ def _pathway_rows(ahead: dict[float, list[Pathway]], before: Json, cohort: int) 
 
 
 def csv_bytes(rows: Rows) -> bytes:
+    """These rows as a CSV file that a spreadsheet opens safely."""
     names = list(dict.fromkeys(name for row in rows for name in row))
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")

@@ -21,6 +21,8 @@ _MEASURES = (
 
 
 class Extreme(NamedTuple):
+    """A measure's value, and the scenario in which it has it."""
+
     scenario: str
     value: float
 
@@ -35,6 +37,8 @@ class Contrast:
 
 @dataclass(frozen=True)
 class Findings:
+    """The primary design's least and greatest value of each measure, and how it compares."""
+
     least: dict[str, Extreme]
     most: dict[str, Extreme]
     mostly_wrong: list[str]  # scenarios in which the correct MTD is the less likely result
@@ -43,6 +47,7 @@ class Findings:
 
 
 def findings_of(results: Sequence[ScenarioResult]) -> Findings:
+    """What stands out among these results."""
     primary = [result for result in results if result.design == PRIMARY]
     with_mtd = [result for result in primary if result.true_mtd is not None]
     least, most = {}, {}

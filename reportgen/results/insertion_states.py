@@ -27,6 +27,8 @@ _LETTERS = np.frombuffer(b"ESDCX", "S1")  # each Move, then closed; lower case i
 
 @dataclass(frozen=True)
 class LikelyState:
+    """One of the likeliest states in which a dose is inserted, and that dose's table."""
+
     label: str  # for older templates, which name the states by letter
     number: int
     dose: float
@@ -57,6 +59,8 @@ class WorkedCohort:
 
 @dataclass(frozen=True)
 class InsertionStates:
+    """All such states as rows, and the likeliest in full."""
+
     count: int
     likeliest: list[LikelyState]
     likeliest_chance: float
@@ -65,6 +69,7 @@ class InsertionStates:
 
 
 def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
+    """The states in which this design inserts a dose; None if it never does."""
     states, chances = found
     if not len(states):
         return None

@@ -11,6 +11,7 @@ _MOST_LISTED, _MOST_PRINTED = 60, 30  # participants at a dose
 
 
 def pending_rows(design: Design) -> Rows:
+    """A row for each cell or, with efficacy, for each number of events. Empty without `pending`."""
     if not design.settings.pending:
         return []
     most = min(design.most_at_a_dose, _MOST_LISTED)
@@ -29,6 +30,7 @@ class PendingGrid:
 
 
 def pending_grids(design: Design) -> list[PendingGrid]:
+    """A grid for each number of participants that the protocol prints."""
     grids = []
     for n in cohort_multiples(design, min(design.most_at_a_dose, _MOST_PRINTED)):
         cells = {(cell.dlts, cell.pending): cell for cell in pending_table(design, [n])}

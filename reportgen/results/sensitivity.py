@@ -16,6 +16,8 @@ from reportgen.results.workers import Workers
 
 
 class ChangedCell(NamedTuple):
+    """A cell of the inserted dose's table that another prior would change."""
+
     patients: int
     dlts: int
     responses: int | None
@@ -25,6 +27,8 @@ class ChangedCell(NamedTuple):
 
 @dataclass(frozen=True)
 class UnderPrior:
+    """The cells that one other prior changes, and the rest of the trial under it."""
+
     cells: list[ChangedCell]
     onward: list[ScenarioResult]
 
@@ -32,6 +36,7 @@ class UnderPrior:
 def under_other_priors(
     trial: Trial, evidence: Evidence, table: InsertedTable, workers: Workers
 ) -> dict[str, UnderPrior]:
+    """What would follow under each prior of the sensitivity analysis, by its name."""
     design, found = trial.spec.design, {}
     for name, fit in evidence.sensitivity.items():
         other = design.with_insertion(blrm=fit.prior)

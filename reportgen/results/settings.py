@@ -42,6 +42,7 @@ def flat_settings(design: Design) -> dict[str, Any]:
 
 
 def settings_of(design: Design) -> dict[str, Any]:
+    """The design's sections, nested as in a spec."""
     found = flat_settings(design)
     settings = found["design"]
     if guards := {name: settings.pop(name) for name in Safeguards.model_fields if name in settings}:

@@ -28,6 +28,7 @@ _OTHERS = (
 
 
 def versions() -> dict[str, str]:
+    """Each program's version, by name."""
     found = {"reportgen": __version__, "Python": platform.python_version()}
     for name in (*STATISTICAL, *_OTHERS):
         try:

@@ -32,6 +32,8 @@ _MOST_OUTCOMES_FOR_TWO_COHORTS = 25
 
 @dataclass(frozen=True)
 class ExampleTrial:
+    """A simulated trial, for the appendix to draw."""
+
     scenario: str
     conduct: Conduct
     decision: Decision
@@ -39,6 +41,8 @@ class ExampleTrial:
 
 @dataclass(frozen=True)
 class Amendment:
+    """What the amendment reports of an inserted dose."""
+
     dose: float
     before: Decision  # on the data before the first participant at the dose
     evidence: Evidence | None
@@ -49,6 +53,8 @@ class Amendment:
 
 @dataclass(frozen=True)
 class UnderWay:
+    """A real trial's decision, and what may follow it."""
+
     trial: Trial
     decision: Decision
     pathways: dict[float, list[Pathway]]  # for each next dose
@@ -57,6 +63,8 @@ class UnderWay:
 
 @dataclass(frozen=True)
 class Study:
+    """A spec's results and, with data, those of its trial."""
+
     spec: Spec
     tables: list[DoseTable]
     results: list[ScenarioResult]
@@ -81,10 +89,12 @@ class Study:
 
     @property
     def amendment(self) -> Amendment | None:
+        """None until a dose is inserted."""
         return self.under_way.amendment if self.under_way else None
 
     @property
     def is_draft(self) -> bool:
+        """Whether the MCMC check of an inserted dose was left out."""
         evidence = self.amendment.evidence if self.amendment else None
         return evidence is not None and evidence.sampled is None
 
@@ -92,6 +102,7 @@ class Study:
 def gather(
     spec: Spec, trial: Trial | None, mcmc: bool, workers: Workers, remember: bool = True
 ) -> Study:
+    """Compute all of it. `remember` lets an earlier run of the same search be used again."""
     under_way = _under_way(trial, mcmc, workers) if trial else None
     found = evaluation.from_the_start(spec, workers, for_documents=True, with_stress=True)
     return Study(

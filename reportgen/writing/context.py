@@ -47,6 +47,7 @@ class Gap(TypedDict):
 
 
 def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
+    """A writer that knows the design and its tables, and any `more` names."""
     design, sizes = spec.design, range(1, spec.design.most_at_a_dose + 1)
     doses, below, above = design.doses, design.planned_below, design.planned_above
     gaps = [
@@ -93,6 +94,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
 def trial_context(
     conduct: Conduct, decision: Decision, table: InsertedTable | None
 ) -> dict[str, Any]:
+    """The names that describe a real trial's decision."""
     design, decided = conduct.design, conduct.declined or conduct.decided
     current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
     cells: Cells | None = None
@@ -118,6 +120,7 @@ def trial_context(
 
 
 def study_writer(study: Study) -> Writer:
+    """A writer that knows everything in a build."""
     spec = study.spec
     context: dict[str, Any] = {
         "draft": study.is_draft,

@@ -21,6 +21,8 @@ DECISIONS = ("up", "stay", "down", "close")
 
 
 class Entry(NamedTuple):
+    """One cell of a printed table."""
+
     decision: str  # up, stay, down, compare or close
     futile: bool
 
@@ -63,6 +65,8 @@ def _joined(pairs: Iterable[tuple[int, Value]]) -> list[tuple[list[int], Value]]
 
 
 def count_row(cells: Cells, ordinary: Cells | None = None) -> CountRow:
+    """One sample size of a table without efficacy, beside the ordinary table."""
+
     def counts(table: Cells) -> dict[str, list[int]]:
         decided = [(dlts, _entry(table, dlts, 0).decision) for dlts in _ranges(cells)[0]]
         return {name: [dlts for dlts, made in decided if made == name] for name in DECISIONS}
@@ -71,6 +75,7 @@ def count_row(cells: Cells, ordinary: Cells | None = None) -> CountRow:
 
 
 def response_grid(cells: Cells, ordinary: Cells | None = None) -> ResponseGrid:
+    """One sample size of a table with efficacy, beside the ordinary table."""
     dlts, responses = _ranges(cells)
     columns = _joined(
         (u, [(_entry(cells, t, u), _entry(ordinary or cells, t, u)) for t in dlts])
@@ -90,6 +95,8 @@ class Sequel(NamedTuple):
 
 @dataclass(frozen=True)
 class PathwayRow:
+    """Outcomes of the next cohort that lead to the same doses."""
+
     dlts: list[int]
     responses: list[int] | None  # None where they make no difference
     outcome: Sequel
@@ -151,12 +158,15 @@ def pathway_rows(paths: Sequence[Pathway], most_lines: int | None = None) -> lis
 
 
 class ChangeOfMove(NamedTuple):
+    """The cells in which one move would become another."""
+
     planned: str
     other: str
     cells: list[str]  # such as "1/3"
 
 
 def changes_of_move(cells: Sequence["ChangedCell"]) -> list[ChangeOfMove]:
+    """These cells, grouped by the change."""
     found: dict[tuple[str, str], dict[str, None]] = {}
     for cell in cells:
         found.setdefault((cell.planned, cell.other), {})[f"{cell.dlts}/{cell.patients}"] = None

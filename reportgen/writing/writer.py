@@ -25,6 +25,8 @@ from reportgen.writing.sandbox import Templates, offered
 
 @dataclass(frozen=True)
 class Written:
+    """A document, and the figures that are still to be drawn for it."""
+
     document: model.Document
     drawings: dict[str, Drawing]
     source: str  # the template, for messages
@@ -48,6 +50,8 @@ def _figure_kinds() -> dict[str, Callable[..., None]]:
 
 
 class Writer:
+    """Runs templates with one set of names."""
+
     def __init__(
         self,
         context: Mapping[str, Any],
@@ -74,6 +78,7 @@ class Writer:
         self.templates.globals |= context
 
     def write(self, name: str, template: str | None = None, **more: Any) -> Written:
+        """The document that a template gives; by default, the template of the same name."""
         self._name, self._drawings, self._cited = name, {}, set()
         template = template or f"{name}.md.j2"
         with self.templates.reporting_errors(template):
@@ -96,6 +101,7 @@ class Writer:
         return Written(document, self._drawings, source)
 
     def check_syntax(self) -> None:
+        """Raise InputError for every override that cannot be compiled."""
         problems: list[Problem] = []
         for name in self.templates.overrides:
             try:
