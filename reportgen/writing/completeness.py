@@ -1,6 +1,7 @@
 """Refuse a protocol or SAP from which someone's own templates leave out a rule in force."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem
@@ -21,17 +22,20 @@ def require_every_rule(study: Study) -> list[str]:
     if not style.templates and not style.wording.is_stored:
         return []
     problems, warnings = [], []
+    unstyled = replace(study, spec=replace(study.spec, style=HouseStyle()))
     for document, title in _DOCUMENTS.items():
-        writer = study_writer(study)  # a new one, since an imported part is run only once
+        # New writers, since an imported part is run only once.
+        writer, ours = study_writer(study), study_writer(unstyled)
         writer.write(document)
+        ours.write(document)
         used = writer.templates.names_loaded
-        assert writer.fragments is not None
+        assert writer.fragments and ours.fragments
         passages = [
             (name, [name])
             for name in _PASSAGES[document]
             if getattr(study.spec.study, name) and name not in writer.fragments.settings_read
         ]
-        for rule, macros in [*writer.fragments.left_out(document), *passages]:
+        for rule, macros in [*writer.fragments.left_out(document, ours.fragments), *passages]:
             holder = (
                 "study"
                 if hasattr(study.spec.study, rule)

@@ -10,8 +10,8 @@ from designs.options.catalogue import OPTIONS, options_in_force
 from reportgen.writing.markup import Markdown
 from reportgen.writing.sandbox import Templates
 
-# A macro with this prefix states the rule itself: the protocol and the SAP must both print it. One
-# whose name starts with a document's must be printed in that document.
+# A macro with this prefix states the rule itself: the protocol and the SAP must print it wherever
+# our own templates do. The same goes for a macro whose name starts with the document's.
 _STATES_THE_RULE = "rule_"
 
 
@@ -20,6 +20,8 @@ def _path(name: str) -> str:
 
 
 class Fragments:
+    """What the rules in force say, for one writer."""
+
     def __init__(self, templates: Templates, design: Design, study: object) -> None:
         self.templates, self.in_force = templates, options_in_force(design)
         self.printed: set[tuple[str, str]] = set()  # the rule, and its macro
@@ -53,8 +55,9 @@ class Fragments:
         named = [kind.name for kind in OPTIONS if self.templates.source_of(_path(kind.name))]
         return {name: getattr(self._module(name), "title", name) for name in named}
 
-    def left_out(self, document: str) -> Iterator[tuple[str, list[str]]]:
-        """Each rule that the spec turned on and the text so far lacks, with its missing macros."""
+    def left_out(self, document: str, ours: "Fragments") -> Iterator[tuple[str, list[str]]]:
+        """Each rule in force that lacks a statement which our own templates print, with its macros."""
+        unprinted = ours.printed - self.printed
         for option in self.in_force:
             if option.always or option.name in self.settings_read:
                 continue
@@ -63,6 +66,6 @@ class Fragments:
             stating = [
                 name for name in names if name.startswith((_STATES_THE_RULE, f"{document}_"))
             ]
-            missing = [name for name in stating if (option.name, name) not in self.printed]
+            missing = [name for name in stating if (option.name, name) in unprinted]
             if missing or not names:
                 yield option.name, missing

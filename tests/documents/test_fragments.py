@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from ruamel.yaml import YAML
 
 import reportgen
 from designs.options.catalogue import OPTIONS
@@ -11,15 +12,16 @@ from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.inputs.specs.wording import first_wording
 from reportgen.inputs.trial_data.data import parse_outcomes
 from reportgen.inputs.trial_data.trial import Trial
-from reportgen.resources import TEMPLATES
+from reportgen.resources import SPECS, TEMPLATES
 from reportgen.results.study import gather
 from reportgen.results.workers import Workers
 from reportgen.writing.completeness import require_every_rule
 from reportgen.writing.context import study_writer
-from tests.support.specs import make_spec, write_spec
+from tests.support.specs import make_spec, timed_sections, write_spec
 
 RULES_OF_1_0 = {"titration": True, "extra_safe_offset": 0.05, "max_per_dose": 9, "stop_at": 6}
 SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
+NO_RESPONSE = {"needs_response": False}
 
 
 def spec_with(folder, design, overrides, **sections):
@@ -87,6 +89,32 @@ def test_an_override_that_loses_a_rule_is_refused(tmp_path, rule, old, new):
     assert reportgen.check(spec).problems == caught.value.problems
     assert not (tmp_path / "out").exists()
     assert reportgen.check(spec_with(tmp_path, {}, overrides)).ok  # the rule is not in force
+
+
+@pytest.mark.parametrize("example", sorted(SPECS.rglob("*.yaml")), ids=lambda path: path.stem)
+def test_an_unedited_copy_of_our_templates_serves_every_example(tmp_path, example):
+    reportgen.copy_templates(tmp_path / "text")
+    keys = YAML().load(example)
+    keys["documents"] = {"templates": "text"}
+    keys["characteristics"] = {"method": "simulation", "trials": 100}
+    for section in ("calibrate", "random_scenarios"):  # slow, and they add no rule
+        keys.pop(section, None)
+    if "compare" in keys:
+        del keys["compare"][1:]
+    YAML().dump(keys, tmp_path / "spec.yaml")
+    found = reportgen.check(tmp_path / "spec.yaml")
+    assert found.problems == ()
+    assert not [warning for warning in found.warnings if "the rule" in warning]
+
+
+@pytest.mark.parametrize("rule", ["pending", "backfill"])
+def test_a_copy_that_loses_a_rule_of_time_is_refused(tmp_path, rule):
+    text = (TEMPLATES / "parts/dosing.md.j2").read_text("utf-8")
+    overrides = {"parts/dosing.md.j2": text.replace('rules_say("rule_move")', "[]")}
+    design, more = ({"pending": {}}, {}) if rule == "pending" else ({}, {"backfill": NO_RESPONSE})
+    sections = timed_sections(characteristics={"trials": 100}, **more)
+    problems = reportgen.check(spec_with(tmp_path, design, overrides, **sections)).problems
+    assert [f"would leave out the rule {rule}" in p.message for p in problems] == [True, True]
 
 
 def test_an_older_template_that_never_knew_a_rule_is_refused(tmp_path):
