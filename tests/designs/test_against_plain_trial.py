@@ -100,7 +100,7 @@ def test_exact_results_equal_the_sum_over_every_path(name):
 def test_simulation_agrees_with_the_plain_loop(design):
     design, trials = (
         make_design(design, insertion={"max_patients": 21, "borrowing": "mixture"}),
-        400,
+        600,
     )
     efficacy = EFFICACY if design.endpoints == 2 else None
     plain = plain_trial.by_simulation(design, TOXICITY, efficacy, trials, random.Random(1))
@@ -140,7 +140,7 @@ def unruly_trials(draw):
     return make_design(design | {"max_patients": 30}, insertion=insertion), cohorts
 
 
-@settings(max_examples=150)
+@settings(max_examples=400)
 @given(unruly_trials())
 def test_real_decisions_equal_the_plain_ones(trial):
     design, cohorts = trial

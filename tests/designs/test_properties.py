@@ -58,7 +58,7 @@ def estimates(design, truth, method):
     return evaluate(design, Origin.start_of(design), [truth], method).results[0].estimates
 
 
-@settings(max_examples=40)
+@settings(max_examples=60)
 @given(designs_and_truths(), st.sampled_from([Method("exact"), Method("simulation", 300)]))
 def test_probabilities_sum_to_one(case, method):
     found = estimates(*case, method)
@@ -70,7 +70,7 @@ def test_probabilities_sum_to_one(case, method):
         assert sum(found.obd_selection) + found.no_obd == pytest.approx(1, abs=1e-12)
 
 
-@settings(max_examples=60)
+@settings(max_examples=120)
 @given(designs_and_truths(), st.integers(0, 99))
 def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
     design, truth = case
@@ -95,7 +95,7 @@ def test_no_closed_dose_is_given_and_no_open_dose_is_skipped(case, seed):
     assert conduct.state.patients.max() <= design.most_at_a_dose
 
 
-@settings(max_examples=25)
+@settings(max_examples=40)
 @given(designs_and_truths())
 def test_an_ess_of_zero_is_no_borrowing(case):
     design, truth = case

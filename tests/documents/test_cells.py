@@ -144,13 +144,13 @@ def test_the_dlt_by_response_table(efficacy_build):
 def test_the_inserted_doses_dlt_by_response_table_after_its_first_cohort(tmp_path, borrowing):
     path = tmp_path / "spec.yaml"
     text = BOIN_ET.read_text().replace("borrowing: mixture", f"borrowing: {borrowing}")
-    text = re.sub(r"(?s)  - name: T1-E2.*(?=compare:)", "", text).replace("dose: 12", "dose: 6")
+    text = re.sub(r"(?s)  - name: T1-E2.*(?=compare:)", "", text)
     path.write_text(text + f"documents: {DOCX}\ncharacteristics: {QUICK}\n")
     reportgen.build(path, outcomes=f"{EXAMPLE_OUTCOMES} 2100:TEN", out=tmp_path / "out", mcmc=False)
     spec, cohorts = example(path)
     cells = list(response_cells(blocks_of(tmp_path / "out/amendment.docx", "Decision table for")))
     assert len(cells) == (
-        16 if borrowing == "hedge" else sum((size + 1) ** 2 for size in range(1, 7))
+        16 if borrowing == "hedge" else sum((size + 1) ** 2 for size in range(1, 13))
     )
     for size, dlts, responses, printed in cells:
         later = [Cohort(2100, size, dlts, responses)]
