@@ -76,7 +76,7 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     move, choices = advice.move, advice.doses
     # 4. Insert a dose, but never on incomplete data.
     inserting = np.zeros(len(states), bool)
-    if may_insert and design.insertion and design.candidates and not states.has_inserted.all():
+    if may_insert and design.insertion and not states.has_inserted.all():
         inserting = insertion.is_triggered(design, states, move)
         if limit is not None:  # only where the move is down by one dose
             inserting &= limit >= design.planned_below[states.current]
@@ -137,7 +137,7 @@ def _revised(design: Design, position: Position, advice: Recommendation) -> _Rev
     if settings.pending and follow_up:
         reasons["pending"] = at(follow_up.unfinished, states.current) > 0
         move, wait = pending.decide(design, states, follow_up, move)
-    if settings.backfill and states.backfilled is not None:
+    if settings.backfill:
         move, limit = backfill.decide(design, position, move)
     if move is not advice.move:
         advice = design.table.follow(position, move, limit)

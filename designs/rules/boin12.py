@@ -99,8 +99,7 @@ class Boin12(base.Rule):
         states = position.states
         utility = 100 * (1 + self._score(states.by_dose)) / (2 + states.patients)
         [next_dose] = self.recommend(position, base.NO_PRIORS).doses
-        may_select = (next_dose != NONE) | (at(states.patients, states.current) == 0)
-        return Selected(best_of(utility, eligible & may_select), utility)
+        return Selected(best_of(utility, eligible & (next_dose != NONE)), utility)
 
     def true_obd(self, rates: Rates, counted: Array, up_to_mtd: Array) -> Array:
         """The best mean score among the doses that are acceptable on both endpoints."""

@@ -101,6 +101,6 @@ def _most_effective(states: States, nearby: Array) -> Array:
     exists, doses, rates = nearby != NONE, np.maximum(nearby, 0), states.response_rates
     score = np.where(exists, [at(rates, dose) for dose in doses], -np.inf)
     score[-1, exists[-1] & (at(states.patients, doses[-1]) == 0)] = np.inf
-    best = exists & (score >= score.max(axis=0) - TOLERANCE)
+    best = score >= score.max(axis=0) - TOLERANCE
     best_first = np.argsort(~best, axis=0, kind="stable")
     return np.take_along_axis(np.where(best, nearby, NONE), best_first, axis=0)

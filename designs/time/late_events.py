@@ -13,8 +13,9 @@ from designs.trial.states import EFFICACY, TOXICITY, States
 def lowest_closed(design: Design, states: States) -> Array:
     """[state]: the lowest dose that is closed for toxicity, once every dose's counts are looked at."""
     counts = states.by_dose
-    if states.backfilled is not None and states.follow_up is not None:
-        # DLTs finish first, so until its cohort has finished the pending count as having none.
+    if states.follow_up:
+        # Pending backfill is left out only once the cohort has finished. DLTs finish first, so
+        # until then, as in a design without backfill, the pending count as having none.
         left_out = states.follow_up.pending[TOXICITY] * ~states.follow_up.in_cohort
         counts = counts._replace(patients=counts.patients - left_out)
     first = lowest(design.table.closes(counts, states.dose_axis <= design.lowest_planned))

@@ -10,6 +10,7 @@ from designs.numerics.arrays import Array
 from designs.rules.base import Move
 from designs.rules.table import PendingCounts, Verdict
 from designs.time.pending import TimedMove, read_table
+from designs.time.waiting import Wait
 from designs.trial.states import Counts
 
 _HALVINGS = 40
@@ -46,7 +47,7 @@ def pending_table(design: Design, sizes: Sequence[int]) -> list[PendingCell]:
         return read_table(design, found, pending[rows], complete[rows])
 
     (first, wait), (last, _) = read(1e-9 * pending), read(pending - 1e-9 * pending)
-    rows = np.flatnonzero((first != last) & (wait == 0))
+    rows = np.flatnonzero((first != last) & (wait == Wait.NO))
     up, down = np.full((2, len(cells)), np.nan)
     ends = np.zeros(len(rows)), pending[rows]
     up[rows] = _turning_point(lambda stft: read(stft, rows).move == Move.UP, *ends)
@@ -55,7 +56,9 @@ def pending_table(design: Design, sizes: Sequence[int]) -> list[PendingCell]:
     names = np.array([move.name.lower() for move in Move])[
         np.where(first == last, first, Move.STAY)
     ]
-    names = np.select([design.table.closes(Counts(n, dlts)), wait > 0], ["close", "wait"], names)
+    names = np.select(
+        [design.table.closes(Counts(n, dlts)), wait != Wait.NO], ["close", "wait"], names
+    )
     return [
         PendingCell(*cell, name, *(None if np.isnan(x) else x for x in cutoffs))
         for cell, name, *cutoffs in zip(

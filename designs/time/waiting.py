@@ -37,6 +37,6 @@ def wait_at_the_end(design: Design, states: States, wait: Array, stops: Array) -
     is_full = (stops == Stop.SAMPLE_SIZE).any(axis=0)
     wait = np.where(is_full & np.isin(wait, (Wait.TOO_FEW, Wait.BORROWING)), np.int8(Wait.NO), wait)
     ends = (stops != Stop.CONTINUE).all(axis=0) & states.has_pending
-    may_grow = ~states.has_inserted & (states.enrolled < design.largest_sample_size)
+    may_grow = states.enrolled < design.largest_sample_size
     wait = also_waiting(wait, ends & is_full & may_grow & bool(design.settings.pending), Wait.END)
     return also_waiting(wait, ends, Wait.SELECTION)
