@@ -8,8 +8,11 @@ import pytest
 
 import reportgen
 from reportgen.inputs.specs.editing import REMOVED, with_values
+from reportgen.inputs.specs.spec import load_spec
 from reportgen.results import grid
-from tests.support.specs import ET, spec_dict, write_spec
+from reportgen.results.calibration import calibration_of
+from reportgen.results.workers import Workers
+from tests.support.specs import ET, spec_dict, timed_sections, write_spec
 
 SCENARIOS = [
     {"name": "Low", "toxicity": [0.05, 0.15, 0.5], "efficacy": [0.1, 0.3, 0.6]},
@@ -184,3 +187,41 @@ def test_the_results_of_another_search_are_not_taken_for_this_one(spec):
     [own] = set(other.parent.iterdir()) - {other}
     own.write_bytes(other.read_bytes())
     assert reportgen.calibrate(path).to_dict() == first
+
+
+@pytest.mark.parametrize(
+    ("design", "sections", "measure", "method"),
+    [
+        ({}, {}, "correct_mtd", "exact"),
+        ({}, {}, "accuracy", "exact"),
+        ({}, {}, "toxic_next_dose", "exact"),
+        ({}, timed_sections(), "duration_months", "exact"),
+        ({"pending": {}}, timed_sections(), "insertion", "simulation"),
+        (
+            ET,
+            {"scenarios": [SCENARIOS[0] | {"correlation": 0.5}, SCENARIOS[1]]},
+            "no_obd",
+            "simulation",
+        ),
+    ],
+)
+def test_a_search_takes_the_method_that_oc_would(spec, design, sections, measure, method):
+    sections = sections | {"characteristics": {"trials": 200}}
+    alone = reportgen.oc(spec(design | {"max_patients": 6}, **sections)).results
+    expected = {result.scenario: (vars(result) | result.cautions)[measure] for result in alone}
+    require = [{"measure": measure, "over": "Low", "at_most": round(expected["Low"] + 1e-4, 6)}]
+    search = {"vary": {"design": {"max_patients": [6]}}, "require": require}
+    [found] = reportgen.calibrate(spec(design, calibrate=search, **sections)).designs
+    assert found.measures[measure]["by_scenario"] == pytest.approx(expected, abs=1e-12)
+    is_estimate = method == "simulation" or measure == "duration_months"
+    assert (found.method, found.undecided) == (method, is_estimate)
+
+
+def test_a_search_is_remembered_unless_it_must_be_run_again(spec, monkeypatch):
+    loaded = load_spec(spec(calibrate={"vary": {"design": {"max_patients": [6]}}}))
+    runs, measure = [], grid._measure
+    monkeypatch.setattr(grid, "_measure", lambda *task: runs.append(1) or measure(*task))
+    found = []
+    for remember in (True, True, False):
+        found.append((calibration_of(loaded, Workers(1), remember), len(runs)))
+    assert found == [(found[0][0], count) for count in (1, 1, 2)]
