@@ -22,9 +22,12 @@ _FIT_AGREEMENT = 1e-5
 
 
 @dataclass(frozen=True)
-class Forecast:
-    """A model's rate at the new dose, from the data before its first participant."""
+class PriorFit:
+    """The BLRM under one prior, fitted to the data before the first participant at the dose."""
 
+    prior: BlrmPrior
+    alpha: float
+    beta: float
     skeleton: float
     mean: float
     variance: float
@@ -33,19 +36,15 @@ class Forecast:
 
 
 @dataclass(frozen=True)
-class PriorFit(Forecast):
-    """The BLRM under one prior."""
-
-    prior: BlrmPrior
-    alpha: float
-    beta: float
-
-
-@dataclass(frozen=True)
-class EfficacyFit(Forecast):
-    """The fractional polynomials, by statsmodels."""
+class EfficacyFit:
+    """The fractional polynomials, fitted to the same data by statsmodels."""
 
     glm: GlmFits = field(repr=False)
+    skeleton: float
+    mean: float
+    variance: float
+    raw_ess: float
+    ess: int
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,8 @@ class Evidence:
             chosen, *models = (
                 {"powers": m.powers, "deviance": m.deviance} for m in (glm.chosen, *glm.models)
             )
-            result["efficacy"] |= chosen | {"augmented": glm.augmented, "models": models}
+            fit = {"augmented": glm.augmented, **result["efficacy"], "models": models}
+            result["efficacy"] = chosen | fit
         result["mcmc"] = self.sampled and {
             "seed": self.sampled.seed,
             "chains": blrm_mcmc.CHAINS,
@@ -91,7 +91,7 @@ def evidence_for(conduct: Conduct, seed: int | None, progress: Progress) -> Evid
         raw = raw_ess(found.mean, found.variance)
         alpha, beta, skeleton, mean, variance = (value.item() for value in found)
         ess = whole_ess(raw, scale, largest).item()
-        return PriorFit(skeleton, mean, variance, raw.item(), ess, prior, alpha, beta)
+        return PriorFit(prior, alpha, beta, skeleton, mean, variance, raw.item(), ess)
 
     sampled = None
     if seed is not None:
@@ -153,4 +153,4 @@ def _efficacy(design: Design, state: States, dose: float, counts: Counts) -> Eff
             "`reportgen qualify` to check this installation."
         )
     mean, variance = logit_normal_moments(*np.array([[glm.chosen.logit], [glm.chosen.logit_sd]]))
-    return EfficacyFit(skeleton, mean.item(), variance.item(), raw, ess, glm)
+    return EfficacyFit(glm, skeleton, mean.item(), variance.item(), raw, ess)

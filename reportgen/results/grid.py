@@ -69,7 +69,8 @@ def _measure(
     found, keys = [], [scenario.name for scenario in scenarios]
     shared = Family(family, truths, method, only)
     for design in family:
-        totals = shared.totals(design)
+        # After a design with too many states, the next would be walked to the limit twice.
+        totals = None if found and found[-1].method == "simulation" else shared.totals(design)
         if totals and only:
             means = {name: zip(keys, plain(totals.sums[name]), strict=True) for name in names}
             measured = {name: {key: Estimate(x, 0.0) for key, x in means[name]} for name in names}
