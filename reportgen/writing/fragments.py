@@ -57,15 +57,9 @@ class Fragments:
 
     def left_out(self, document: str, ours: "Fragments") -> Iterator[tuple[str, list[str]]]:
         """Each rule in force that lacks a statement which our own templates print, with its macros."""
-        unprinted = ours.printed - self.printed
-        for option in self.in_force:
-            if option.always or option.name in self.settings_read:
-                continue
-            path = _path(option.name)
-            names = vars(self._module(option.name)) if self.templates.source_of(path) else ()
-            stating = [
-                name for name in names if name.startswith((_STATES_THE_RULE, f"{document}_"))
-            ]
-            missing = [name for name in stating if (option.name, name) in unprinted]
-            if missing or not names:
-                yield option.name, missing
+        unprinted, stating = sorted(ours.printed - self.printed), (_STATES_THE_RULE, f"{document}_")
+        for name in (option.name for option in self.in_force if not option.always):
+            missing = [m for rule, m in unprinted if rule == name and m.startswith(stating)]
+            has_fragment = self.templates.source_of(_path(name))
+            if name not in self.settings_read and (missing or not has_fragment):
+                yield name, missing

@@ -117,6 +117,18 @@ def test_a_copy_that_loses_a_rule_of_time_is_refused(tmp_path, rule):
     assert [f"would leave out the rule {rule}" in p.message for p in problems] == [True, True]
 
 
+@pytest.mark.parametrize(
+    ("rule", "macro"), [("stop_at", "rule_stopping"), ("backfill", "rule_section")]
+)
+def test_a_fragment_from_which_the_rules_macro_is_deleted_is_refused(tmp_path, rule, macro):
+    name = f"options/{rule}.md.j2"
+    text = (TEMPLATES / name).read_text("utf-8").replace(f"macro {macro}(", "macro unused(")
+    sections = timed_sections(characteristics={"trials": 100}, backfill=NO_RESPONSE)
+    spec = spec_with(tmp_path, {"stop_at": 6}, {name: text}, **sections)
+    problems = reportgen.check(spec).problems
+    assert [f"would leave out the rule {rule}" in p.message for p in problems] == [True, True]
+
+
 def test_an_older_template_that_never_knew_a_rule_is_refused(tmp_path):
     older = text_of_1_0("parts/dosing.md.j2").replace("settings.titration", "false")
     spec = spec_with(tmp_path, {"titration": True}, {"parts/dosing.md.j2": older})
