@@ -368,13 +368,10 @@ def copy_templates(folder: FilePath, names: Sequence[str] = ()) -> list[Path]:
 
     bundled = resources.bundled_templates()
     wanted = [name if name in bundled else f"{name}.md.j2" for name in names] or list(bundled)
+    meant = {name: nearest(name, bundled) for name in wanted if name not in bundled}
     problems = [
-        Problem(
-            quoted(name),
-            f"is not a template; did you mean {nearest(name, bundled) or 'protocol.md.j2'}?",
-        )
-        for name in wanted
-        if name not in bundled
+        Problem(quoted(name), f"is not a template; did you mean {near or 'protocol.md.j2'}?")
+        for name, near in meant.items()
     ]
     problems += [
         Problem(str(Path(folder, name)), "already exists; move it away, or name only the others")

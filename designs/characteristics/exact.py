@@ -76,13 +76,8 @@ class EveryBranch:
             rows = np.flatnonzero(sizes == size)
             events = np.indices((size + 1,) * self.endpoints, np.int16).reshape(self.endpoints, -1)
             ways = np.array([comb(size, k) for k in range(size + 1)], float)[events].prod(axis=0)
-            parts.append(
-                (
-                    np.repeat(rows, len(ways)),
-                    np.tile(events, len(rows)),
-                    np.outer(weights[rows], ways).ravel(),
-                )
-            )
+            shares = np.outer(weights[rows], ways).ravel()
+            parts.append((np.repeat(rows, len(ways)), np.tile(events, len(rows)), shares))
         return Branches(*(np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)))
 
     def choices(self, states: States, tied: Array, weights: Array) -> Branches:

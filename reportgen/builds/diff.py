@@ -29,13 +29,8 @@ class Changes(Result):
 
     @property
     def identical(self) -> bool:
-        return not (
-            self.settings
-            or self.text
-            or self.cells
-            or self.documents_added
-            or self.documents_removed
-        )
+        documents = self.documents_added or self.documents_removed
+        return not (self.settings or self.text or self.cells or documents)
 
     @property
     def table(self) -> Frame:

@@ -88,15 +88,8 @@ def check(
         result = api.check(spec, data, outcomes=outcomes, as_of=as_of)
         if result.problems:
             raise InputError(result.problems)
-    report(
-        result,
-        as_json,
-        lambda: print(
-            f"No problems in {spec}{' or the data' * bool(data or outcomes)}.",
-            *result.summary,
-            sep="\n",
-        ),
-    )
+    verdict = f"No problems in {spec}{' or the data' * bool(data or outcomes)}."
+    report(result, as_json, lambda: print(verdict, *result.summary, sep="\n"))
 
 
 @app.command()
@@ -232,11 +225,8 @@ def lock(folder: Folder, as_json: Json = False) -> None:
     """Freeze a build."""
     with working(as_json):
         result = api.lock(folder)
-    report(
-        result,
-        as_json,
-        lambda: print(f"Locked {len(result.files)} files in {folder}.\nDigest: {result.digest}"),
-    )
+    done = f"Locked {len(result.files)} files in {folder}.\nDigest: {result.digest}"
+    report(result, as_json, lambda: print(done))
 
 
 @app.command()
@@ -301,11 +291,8 @@ def package(
         result = api.package(
             folder, out=out, section=section, indication=indication, progress=progress
         )
-    report(
-        result,
-        as_json,
-        lambda: print(f"Wrote {len(result.files)} files to {result.folder}, and {result.archive}."),
-    )
+    done = f"Wrote {len(result.files)} files to {result.folder}, and {result.archive}."
+    report(result, as_json, lambda: print(done))
 
 
 @app.command()

@@ -14,25 +14,18 @@ def calibration(found: Calibration, written: Path | None) -> None:
     [objective] = found.objective.values()
     limits = [f"{o.measure}\n({o.over})" for o in shown[0].requirements]
     say("Efficient designs", bold=True)
-    table(
+    head = [*(key.replace(".", ".\n") for key in found.grid), *limits, f"{objective}\n(mean)"]
+    rows = [
         [
-            *(key.replace(".", ".\n") for key in found.grid),
-            *limits,
-            f"{objective}\n(mean)",
-            "Meets",
-        ],
-        [
-            [
-                *(str(design.settings.get(key, "...")) for key in found.grid),
-                *(fixed(outcome.value, 3) for outcome in design.requirements),
-                fixed(design.measures[objective]["mean"], 3),
-                ("best" if design is found.best else "yes" if design.meets else "no")
-                + ", undecided" * design.undecided,
-            ]
-            for design in shown
-        ],
-        stubs=len(found.grid),
-    )
+            *(str(design.settings.get(key, "...")) for key in found.grid),
+            *(fixed(outcome.value, 3) for outcome in design.requirements),
+            fixed(design.measures[objective]["mean"], 3),
+            ("best" if design is found.best else "yes" if design.meets else "no")
+            + ", undecided" * design.undecided,
+        ]
+        for design in shown
+    ]
+    table([*head, "Meets"], rows, stubs=len(found.grid))
     for point in found.skipped[:_MOST_ROWS]:
         settings = ", ".join(f"{key} {value}" for key, value in point["settings"].items())
         say(f"Skipped {settings}: {point['reason']}")

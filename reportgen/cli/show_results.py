@@ -52,17 +52,9 @@ def boundaries(found: Boundaries) -> None:
     lines = (_EFFICACY_LINES if "effective" in rows[0] else _TOXICITY_LINES) | _CLOSING_LINES
     for dose, group in groupby(rows, lambda row: row.get("dose")):
         sizes = list(group)
-        table(
-            [
-                "Participants" + (f" at {found._names.level(dose)}" if dose else ""),
-                *(row["n"] for row in sizes),
-            ],
-            [
-                [label, *(row[name] for row in sizes)]
-                for name, label in lines.items()
-                if name in rows[0]
-            ],
-        )
+        title = "Participants" + (f" at {found._names.level(dose)}" if dose else "")
+        body = [[lines[name], *(row[name] for row in sizes)] for name in lines if name in rows[0]]
+        table([title, *(row["n"] for row in sizes)], body)
     if found.ranks:
         _ranks(found)
         return

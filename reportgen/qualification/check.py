@@ -34,20 +34,14 @@ class Check:
     def _excesses(self) -> list[float]:
         """Each difference as a multiple of its tolerance."""
         excesses = []
-        for index, (expected, observed) in enumerate(
-            zip(self.expected, self.observed, strict=True)
-        ):
+        for index, expected in enumerate(self.expected):
+            observed, allowed = self.observed[index], self._allowed(index)
             if expected == observed:
                 excesses.append(0.0)
-            elif (
-                expected is None
-                or observed is None
-                or math.isnan(observed)
-                or not self._allowed(index)
-            ):
+            elif expected is None or observed is None or math.isnan(observed) or not allowed:
                 excesses.append(math.inf)
             else:
-                excesses.append(abs(observed - expected) / self._allowed(index))
+                excesses.append(abs(observed - expected) / allowed)
         return excesses
 
     def _allowed(self, index: int) -> float:

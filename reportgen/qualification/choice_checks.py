@@ -20,6 +20,7 @@ from reportgen.results.workers import Workers
 
 _BOIN12 = {"type": "boin12", "target_toxicity": 0.35, "target_efficacy": 0.25, "max_patients": 36}
 _UTILITIES = {"weighted": "weighted", "truncated": "trunc", "scored": "scoring"}
+_COLUMNS = {"toxicity_weight": "w1", "excess_weight": "w2", "neither": "psi00", "both": "psi11"}
 
 
 def _cohorts(history: str) -> list[Cohort]:
@@ -55,14 +56,9 @@ def boin12() -> Iterator[Check]:
     ]
     spec = spec_of(5, _BOIN12, scenarios=scenarios, characteristics={"method": "simulation"})
     for row, found in zip(rows, evaluated(spec), strict=True):
-        yield Check(
-            18,
-            "BOIN12",
-            f"True OBD and its selection: scenario {row['scenario']}",
-            [float(row["true_obd"]), float(row["correct_pct"]) / 100],
-            [found.true_obd or 0, found.correct_obd],
-            [0, 0.02],
-        )
+        case = f"True OBD and its selection: scenario {row['scenario']}"
+        theirs = [float(row["true_obd"]), float(row["correct_pct"]) / 100]
+        yield Check(18, "BOIN12", case, theirs, [found.true_obd or 0, found.correct_obd], [0, 0.02])
 
 
 def utilities() -> Iterator[Check]:
@@ -71,18 +67,9 @@ def utilities() -> Iterator[Check]:
     for method, column in _UTILITIES.items():
         expected, observed = list[Value](), list[Value]()
         for row in rows:
-            names = {
-                "toxicity_weight": "w1",
-                "excess_weight": "w2",
-                "neither": "psi00",
-                "both": "psi11",
-            }
-            keys = {
-                "type": "boin-et",
-                "target_toxicity": row["phi"],
-                "target_efficacy": row["delta"],
-            }
-            given = {"obd_method": method, "utility": {k: row[name] for k, name in names.items()}}
+            keys = {"target_toxicity": row["phi"], "target_efficacy": row["delta"]}
+            weights = {key: row[column] for key, column in _COLUMNS.items()}
+            given = {"type": "boin-et", "obd_method": method, "utility": weights}
             patients, responses, dlt, allowed = (
                 np.array(row[name].split(), float)[:, None]
                 for name in ("n", "eff", "iso_tox", "admissible")
@@ -93,9 +80,8 @@ def utilities() -> Iterator[Check]:
             # Of doses that tie, either may be chosen, so the chosen doses' utilities are compared.
             expected += [*theirs, None if listed == NONE else theirs[listed]]
             observed += [*utility[:, 0].tolist(), None if chosen == NONE else theirs[chosen]]
-        yield Check(
-            19, "boinet", f"Utility and the dose chosen: {method}", expected, observed, [1e-6]
-        )
+        case = f"Utility and the dose chosen: {method}"
+        yield Check(19, "boinet", case, expected, observed, [1e-6])
     both = chance_of_both(0.3, 0.6, 0.2)
     yield Check(19, "formula", "Chance of both at correlation 0.2", [0.20662], [both], [5e-6])
 
@@ -104,14 +90,10 @@ def benchmark() -> Iterator[Check]:
     for number, row in enumerate(reference_rows("benchmark.csv"), 1):
         rates, target = tuple(map(float, row["p_true"].split())), float(row["target"])
         found = benchmark_selection(rates, int(row["n"]), target)
-        yield Check(
-            20,
-            "own",
-            f"Benchmark and accuracy: case {number}",
-            numbers([*row["select_pct"].split(), row["accuracy_index"]]),
-            [*(100 * chance for chance in found), accuracy(rates, found, target)],
-            [0.001] * len(rates) + [0.0001],
-        )
+        expected = numbers([*row["select_pct"].split(), row["accuracy_index"]])
+        observed = [*(100 * chance for chance in found), accuracy(rates, found, target)]
+        case = f"Benchmark and accuracy: case {number}"
+        yield Check(20, "own", case, expected, observed, [0.001] * len(rates) + [0.0001])
 
 
 def calibration() -> Iterator[Check]:

@@ -46,14 +46,8 @@ def boin_boundaries() -> Iterator[Check]:
         rows, design = list(group), dict(zip(keys.values(), values, strict=True))
         case = "target {}, limits {} and {}, cut-off {}".format(*values)
         expected = numbers([rows[0]["lambda_e"], rows[0]["lambda_d"]])
-        yield Check(
-            1,
-            "BOIN",
-            f"Boundaries: {case}",
-            expected,
-            spec_of(1, design).design.table.boundaries[:2],
-            [1e-8],
-        )
+        observed = spec_of(1, design).design.table.boundaries[:2]
+        yield Check(1, "BOIN", f"Boundaries: {case}", expected, observed, [1e-8])
         table = _table(design, [int(row["n"]) for row in rows])
         expected = numbers(row[name] for row in rows for name in _CUTOFFS)
         yield Check(1, "BOIN", f"Table: {case}", expected, _cutoffs(table, _CUTOFFS))
@@ -78,17 +72,10 @@ def boin_selection() -> Iterator[Check]:
         rows, observed = list(group), list[Value]()
         for row in rows:
             patients, dlts = (list(map(int, row[name].split())) for name in ("patients", "dlts"))
-            settings = {
-                "target_toxicity": row["target"],
-                "bound_mtd": bound,
-                "extra_safe_offset": offset,
-            }
-            design = spec_of(len(patients), settings).design
-            cohorts = [
-                Cohort(*counts)
-                for counts in zip(design.levels, patients, dlts, strict=True)
-                if counts[1]
-            ]
+            settings = {"bound_mtd": bound, "extra_safe_offset": offset}
+            design = spec_of(len(patients), settings | {"target_toxicity": row["target"]}).design
+            by_dose = zip(design.levels, patients, dlts, strict=True)
+            cohorts = [Cohort(dose, n, events) for dose, n, events in by_dose if n]
             mtd = int(select(design, replay(design, cohorts).state).mtd[0])
             observed.append(mtd + 1 if mtd >= 0 else None)
         case = f"Selected level: bound_mtd {bound}, extra_safe_offset {offset}"
@@ -114,23 +101,10 @@ def boin_characteristics() -> Iterator[Check]:
         observed = [*found.mtd_selection, found.no_mtd]
         errors = [4 * math.sqrt(chance * (1 - chance) / row["trials"]) for chance in observed]
         case = f"case {number}" + ", with titration" * row["titration"]
-        yield Check(
-            3,
-            "BOIN",
-            f"Selection: {case}",
-            [*row["mtd_selection"], row["no_mtd"]],
-            observed,
-            errors,
-        )
-        counts = [*found.patients, *found.dlts]
-        yield Check(
-            3,
-            "BOIN",
-            f"Participants and DLTs: {case}",
-            [*row["patients"], *row["dlts"]],
-            counts,
-            [0.1],
-        )
+        expected = [*row["mtd_selection"], row["no_mtd"]]
+        yield Check(3, "BOIN", f"Selection: {case}", expected, observed, errors)
+        expected, observed = [*row["patients"], *row["dlts"]], [*found.patients, *found.dlts]
+        yield Check(3, "BOIN", f"Participants and DLTs: {case}", expected, observed, [0.1])
 
 
 def boin_et() -> Iterator[Check]:
@@ -153,17 +127,10 @@ def boin_et() -> Iterator[Check]:
         design |= {"type": "boin-et", "isotonic": "unweighted", "obd_min_responses": 0}
         scenarios = [{"name": "S", "toxicity": row["toxicity"], "efficacy": row["efficacy"]}]
         [found] = evaluated(spec_of(len(row["toxicity"]), design, scenarios=scenarios))
-        yield Check(
-            4,
-            "boinet",
-            f"OBD selection: case {number}",
-            row["obd_selection"],
-            found.obd_selection or [],
-            [0.015],
-        )
-        yield Check(
-            4, "boinet", f"Participants: case {number}", row["patients"], found.patients, [0.2]
-        )
+        case, selected = f"OBD selection: case {number}", found.obd_selection or []
+        yield Check(4, "boinet", case, row["obd_selection"], selected, [0.015])
+        case = f"Participants: case {number}"
+        yield Check(4, "boinet", case, row["patients"], found.patients, [0.2])
 
 
 def iboin() -> Iterator[Check]:
@@ -171,18 +138,11 @@ def iboin() -> Iterator[Check]:
         sizes = {int(name[1:]): text for name, text in row.items() if name[1:].isdigit()}
         design = {"target_toxicity": 0.3, "prior": {"toxicity": [row["skeleton"]], "ess": 3}}
         observed = _cutoffs(_table(design, list(sizes), 1), (row["rule"],))
-        yield Check(
-            5,
-            "iBOIN",
-            f"Table: skeleton {row['skeleton']}, {row['rule']}",
-            numbers(sizes.values()),
-            observed,
-        )
+        case = f"Table: skeleton {row['skeleton']}, {row['rule']}"
+        yield Check(5, "iBOIN", case, numbers(sizes.values()), observed)
     for number, row in enumerate(reference_rows("iboin-characteristics.csv"), 1):
-        informed = {
-            "name": "iBOIN",
-            "design": {"prior": {"toxicity": row["skeleton"].split(), "ess": 3}},
-        }
+        prior = {"toxicity": row["skeleton"].split(), "ess": 3}
+        informed = {"name": "iBOIN", "design": {"prior": prior}}
         scenarios = [{"name": "S", "toxicity": row["toxicity"].split()}]
         found = evaluated(
             spec_of(5, {"target_toxicity": 0.3}, scenarios=scenarios, compare=[informed])
@@ -201,13 +161,8 @@ def keyboard_and_mtpi() -> Iterator[Check]:
             {"type": "keyboard", "target_toxicity": target}, [int(row["n"]) for row in rows]
         )
         expected = numbers(row[name] for row in rows for name in _CUTOFFS[:2])
-        yield Check(
-            6,
-            "Keyboard",
-            f"Keyboard table: target {target}",
-            expected,
-            _cutoffs(table, _CUTOFFS[:2]),
-        )
+        observed = _cutoffs(table, _CUTOFFS[:2])
+        yield Check(6, "Keyboard", f"Keyboard table: target {target}", expected, observed)
     for row in reference_rows("mtpi-table.csv"):
         [cells] = _table({"type": "mtpi", "target_toxicity": 0.3}, [int(row["n"])])
         codes = np.where(cells.toxic, len(Move), cells.move)[: len(row["decisions"]), 0].tolist()

@@ -41,14 +41,8 @@ def three_plus_three() -> Iterator[Check]:
     ]
     design = {"type": "3+3", "target_toxicity": 0.3}
     [found] = evaluated(spec_of(2, design, scenarios=[{"name": "S", "toxicity": [low, high]}]))
-    yield Check(
-        6,
-        "formula",
-        "3+3: chance of selecting each of two doses",
-        expected,
-        found.mtd_selection,
-        [1e-12],
-    )
+    case = "3+3: chance of selecting each of two doses"
+    yield Check(6, "formula", case, expected, found.mtd_selection, [1e-12])
 
 
 def informative_intervals() -> Iterator[Check]:
@@ -83,11 +77,8 @@ def joint_boundaries() -> Iterator[Check]:
         for weak, down, up in product(range(-1, n + 1), range(n + 1), range(-1, n)):
             error = 0.0
             for k, m, right in ((0, 0, 0), (0, 1, 1), (1, 1, 1), (2, 0, 2), (2, 1, 2)):
-                a, b, e = (
-                    below[toxicity[k]][up + 1],
-                    below[toxicity[k]][down],
-                    below[efficacy[m]][weak + 1],
-                )
+                a, b = below[toxicity[k]][[up + 1, down]]
+                e = below[efficacy[m]][weak + 1]
                 chance = (a * e, b * (1 - e), 1 - b)[right] + (b - a) * e / 3
                 error += on_toxicity[k] * on_efficacy[m] * (1 - chance)
             if up < down:
@@ -98,23 +89,16 @@ def joint_boundaries() -> Iterator[Check]:
                 2 if dlts >= down else 1 if responses >= effective else 0 if dlts <= up else 3
             )
     prior = {"toxicity": skeletons[:1], "efficacy": skeletons[1:], "ess": _ESS}
-    design = {
-        "type": "boin-et",
-        "target_toxicity": 0.3,
-        "target_efficacy": 0.5,
-        "elimination_cutoff": 1,
-    }
-    spec = spec_of(1, design | {"informative_boundaries": "joint", "prior": prior})
+    design = {"type": "boin-et", "target_toxicity": 0.3, "target_efficacy": 0.5}
+    design |= {"elimination_cutoff": 1, "informative_boundaries": "joint"}
+    spec = spec_of(1, design | {"prior": prior})
     yield Check(5, "formula", "J-iBOIN-ET moves", expected, _moves(spec))
 
 
 def _moves(spec: Spec) -> list[Value]:
     """0 escalate, 1 stay, 2 de-escalate, 3 compare."""
-    return [
-        move
-        for cells in ordinary_table(spec.design, _SIZES, 1)
-        for move in cells.move.ravel().tolist()
-    ]
+    table = ordinary_table(spec.design, _SIZES, 1)
+    return [move for cells in table for move in cells.move.ravel().tolist()]
 
 
 def simulation() -> Iterator[Check]:
@@ -144,11 +128,8 @@ def mcmc() -> Iterator[Check]:
 
 
 def documents() -> Iterator[Check]:
-    rows = [
-        row
-        for row in reference_rows("boin-boundaries.csv")
-        if (row["target"], row["low"]) == ("0.3", "0.18")
-    ][:12]
+    reference = reference_rows("boin-boundaries.csv")
+    rows = [row for row in reference if (row["target"], row["low"]) == ("0.3", "0.18")][:12]
     spec = spec_of(2, {"target_toxicity": 0.3, "max_patients": len(rows)})
     written = study_writer(gather(spec, None, False, Workers(1))).write("protocol")
     files, _ = render_all([written], ["docx", "pdf"])
@@ -157,12 +138,10 @@ def documents() -> Iterator[Check]:
     expected = numbers(
         row[name] for name in ("escalate", "deescalate", "eliminate") for row in rows
     )
-    yield Check(
-        12, "BOIN", "Decision table, read back from a written DOCX file", expected, observed
-    )
+    case = "Decision table, read back from a written DOCX file"
+    yield Check(12, "BOIN", case, expected, observed)
     is_pdf = files["protocol.pdf"].startswith(b"%PDF-1.7")
-    yield Check(
-        12, "formula", "The same document is written as PDF 1.7 (1 is yes)", [1], [int(is_pdf)]
-    )
+    case = "The same document is written as PDF 1.7 (1 is yes)"
+    yield Check(12, "formula", case, [1], [int(is_pdf)])
     rounded = [printed.fixed(1.25, 1), printed.fixed(2.675, 2), printed.fixed(0.5, 0)]
     yield Check(12, "formula", "Rounding of 1.25, 2.675 and 0.5", [1.3, 2.68, 1], numbers(rounded))

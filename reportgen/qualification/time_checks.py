@@ -73,14 +73,10 @@ def pending_characteristics() -> Iterator[Check]:
         shares = [float(share) / 100 for share in row["select_pct"].split()]
         chances = found.mtd_selection if shares else found.mtd_selection[2:3]
         errors = [4 * math.sqrt(p * (1 - p) / int(row["trials"])) for p in chances]
-        yield Check(
-            16,
-            "simFastBOIN",
-            f"TITE-BOIN selection and months: {row['patients_per_month']} a month",
-            [*(shares or [float(row["select_dose3_pct"]) / 100]), float(row["months"])],
-            [*chances, found.duration_months],
-            [*errors, 4 * float(row["months_se"])],
-        )
+        case = f"TITE-BOIN selection and months: {row['patients_per_month']} a month"
+        expected = [*(shares or [float(row["select_dose3_pct"]) / 100]), float(row["months"])]
+        errors.append(4 * float(row["months_se"]))
+        yield Check(16, "simFastBOIN", case, expected, [*chances, found.duration_months], errors)
     design = {"type": "boin-et", "target_toxicity": 0.3, "target_efficacy": 0.6, "max_patients": 36}
     design |= {"futility_rate": 0.36, "isotonic": "unweighted", "obd_min_responses": 0}
     design |= {"pending": _RULE_OF_2018}
@@ -96,14 +92,10 @@ def pending_characteristics() -> Iterator[Check]:
     )
     for row, found in zip(rows, results, strict=True):
         chosen = [float(share) / 100 for share in row["select_pct"].split()]
-        yield Check(
-            16,
-            "boinet",
-            f"TITE-BOIN-ET selection and participants: scenario {row['scenario']}",
-            [*chosen, *numbers(row["patients"].split())],
-            [*(found.obd_selection or ()), *found.patients],
-            [0.05] * 6 + [1.5] * 6,
-        )
+        case = f"TITE-BOIN-ET selection and participants: scenario {row['scenario']}"
+        expected = [*chosen, *numbers(row["patients"].split())]
+        observed = [*(found.obd_selection or ()), *found.patients]
+        yield Check(16, "boinet", case, expected, observed, [0.05] * 6 + [1.5] * 6)
 
 
 def backfill() -> Iterator[Check]:

@@ -38,7 +38,12 @@ def kinds(design, history, dose):
         (PLAIN, "10:NNN 20:TTT 40:NNN", 20, ["toxic_next_dose", "no_dlt_deescalation"]),
         (BORROWING, "10:NNN 20:TTT", 19, ["high_skeleton"]),
         (BORROWING, "10:NNNNNNNNN 20:NNNTT", 19, []),
-        (BORROWING, "10:NNN 20:NNN 40:NNN 80:TTT 79:NNN", 40, ["no_dlt_deescalation", "borrowing_changed_move"]),
+        (
+            BORROWING,
+            "10:NNN 20:NNN 40:NNN 80:TTT 79:NNN",
+            40,
+            ["no_dlt_deescalation", "borrowing_changed_move"],
+        ),
         (BORROWING, "10:NNN 20:TTT 19:NTT", 10, []),
         (BORROWING, "10:NNN 20:TTT 19:TTT 19:NNNNNNNNNNNN", 10, []),  # closed, with or without
     ],
