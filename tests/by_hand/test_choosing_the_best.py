@@ -127,3 +127,16 @@ def test_the_table_has_a_row_for_each_design(search):
         **{"sample_size_mean": 11, "sample_size_worst": 12, "method": "exact"},
         **{"meets": True, "undecided": False, "efficient": True, "best": True},
     }
+
+
+def test_the_chosen_design_is_listed_first_although_another_is_as_small_and_better(
+    search, monkeypatch
+):
+    monkeypatch.setitem(RESULTS, 18, RESULTS[12] | {"correct_mtd": (0.9, 0.9)})
+    found = search(("correct_mtd", "mean", "at_least", 0.6))
+    assert [(size(d), d.efficient) for d in found.efficient] == [(12, False), (18, True), (9, True)]
+
+
+def test_a_setting_that_is_a_mapping_is_one_cell_of_the_table(search):
+    [row, *_] = calibration.calibration_rows(search(vary={"titration": [{}]}))
+    assert row["design.titration"] == "{}"

@@ -6,9 +6,12 @@ of 2: 0, 1, none. Of 3: 0, 2, 3. Of 4: 0, 2, 3. Of 5: 1, 2, 4. Of 6: 1, 3, 4. Of
 
 import json
 
+import numpy as np
 import pytest
 
+from designs.decisions.insertion import is_triggered
 from designs.options.catalogue import options_in_force
+from designs.rules.base import Move
 from reportgen import InputError
 from reportgen.results.decision import decision_of
 from tests.support.histories import after, next_of, size_of, why
@@ -306,3 +309,13 @@ def test_only_3_plus_3_has_a_sample_size_of_its_own():
         from_text(json.dumps(keys))
     keys["design"]["type"] = "3+3"
     assert from_text(json.dumps(keys)).design.settings.max_patients == 12
+
+
+def test_among_many_trials_only_those_that_have_not_inserted_a_dose_do_so():
+    design = make_design(LONG, insertion={"borrowing": "none"})
+    first, second = (
+        after(design, history).treated
+        for history in ("10:NNN 20:NNN 40:NTT", "10:NNN 20:NTT 15:NNN 20:NNN 20:NNN 40:NTT")
+    )
+    down = np.array([Move.DOWN])
+    assert [is_triggered(design, state, down).item() for state in (first, second)] == [True, False]

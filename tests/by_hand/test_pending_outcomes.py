@@ -265,3 +265,18 @@ def test_the_origin_of_what_remains():
     assert outlook.origin_of(after(timed_design(), "")).still_followed is None
     assert outlook.origin_of(after(timed_design(timing=None), "10:NNT")).still_followed is None
     assert outlook.origin_of(after(timed_design(timing=None), [dated(10, 5)])).still_followed
+
+
+def test_effective_numbers_for_a_boundary_above_a_half():
+    design = STATED_ET | TITE | {"target_efficacy": 0.8, "boundaries": [0.15, 0.35, 0.625]}
+    assert effective_sizes(timed_design(design), 1)[0].adequate_below == pytest.approx(1.6)
+
+
+def test_with_nothing_pending_borrowing_can_also_make_the_move_bolder():
+    cleared = [dated(10, *[300] * 9, ago=250), dated(20, *[person(200, 1)] * 2, 200, ago=150)]
+    cohorts = [*cleared, dated(11, DLT, 50, 50)]
+    moves = [
+        why(timed_design(TITE | {"max_patients": 30}, insertion=insertion), cohorts).move
+        for insertion in ({"borrowing": "none"}, {"discard_threshold": 1})
+    ]
+    assert moves == ["stay", "up"]  # 11 mg is nearly 10 mg, where 9 had no DLT

@@ -7,6 +7,7 @@ import statsmodels.api  # noqa: F401  # slow to import, so not within a test
 from designs.borrowing.polynomial_glm import fit_with_statsmodels
 from designs.characteristics.scenarios import Scenario, truth_of
 from designs.decisions import cautions
+from designs.rules.isotonic import closest_to_target
 from designs.rules.utility import utility_of
 from reportgen.results.decision import decision_of
 from tests.support.histories import after
@@ -156,3 +157,8 @@ def test_the_cautions_of_a_selection(counts, as_obd, expected):
             cautions.of_selecting(conduct.design, conduct.state, index, as_obd).ravel().tolist()
             == flags
         )
+
+
+def test_an_estimate_that_equals_the_bound_may_be_selected():
+    settings, estimates = make_design().settings, np.array([[0.1], [0.4]])
+    assert [closest_to_target(settings, estimates, b).item() for b in (0.4, 0.399)] == [1, 0]

@@ -225,3 +225,11 @@ def test_a_search_is_remembered_unless_it_must_be_run_again(spec, monkeypatch):
     for remember in (True, True, False):
         found.append((calibration_of(loaded, Workers(1), remember), len(runs)))
     assert found == [(found[0][0], count) for count in (1, 1, 2)]
+
+
+def test_designs_with_other_limits_after_an_insertion_do_not_share_a_walk(spec):
+    vary = {"design": {"max_patients": [6, 9]}, "insertion": {"max_patients": [12, 15]}}
+    for point in reportgen.calibrate(spec(calibrate={"vary": vary})).designs:
+        design, insertion = ({"max_patients": size} for size in point.settings.values())
+        alone = {r.scenario: r.sample_size for r in reportgen.oc(spec(design, insertion)).results}
+        assert point.measures["sample_size"]["by_scenario"] == pytest.approx(alone, abs=1e-12)
