@@ -93,9 +93,9 @@ def pending_characteristics() -> Iterator[Check]:
     for row, found in zip(rows, results, strict=True):
         chosen = [float(share) / 100 for share in row["select_pct"].split()]
         case = f"TITE-BOIN-ET selection and participants: scenario {row['scenario']}"
-        expected = [*chosen, *numbers(row["patients"].split())]
+        theirs = [*chosen, *numbers(row["patients"].split())]
         observed = [*(found.obd_selection or ()), *found.patients]
-        yield Check(16, "boinet", case, expected, observed, [0.05] * 6 + [1.5] * 6)
+        yield Check(16, "boinet", case, theirs, observed, [0.05] * 6 + [1.5] * 6)
 
 
 def backfill() -> Iterator[Check]:

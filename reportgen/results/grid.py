@@ -66,7 +66,7 @@ def _measure(
     truths = [truth_of(family[0], scenario) for scenario in scenarios]
     # A whole result, with its cautions and benchmark, can take as long as a small design's walk.
     only = names if all(name in Estimates.__annotations__ for name in names) else ()
-    found, keys = [], [scenario.name for scenario in scenarios]
+    found, keys = list[MeasuredDesign](), [scenario.name for scenario in scenarios]
     shared = Family(family, truths, method, only)
     for design in family:
         # After a design with too many states, the next would be walked to the limit twice.
