@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from designs.options.catalogue import OPTIONS
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem
 from reportgen.results.study import Study
@@ -14,6 +15,7 @@ _PASSAGES = {"protocol": ("evaluability", "staggering", "pause_rules"), "sap": (
 _DOSING = "parts/dosing.md.j2"
 # Release 1.0 let a document word these itself, with no sign that we could read; that must go on.
 _RULES_OF_1_0 = ("titration", "extra_safe_offset", "max_per_dose", "stop_at")
+_ALWAYS = [option.name for option in OPTIONS if option.always]  # no setting shows these either
 
 
 def require_every_rule(study: Study) -> list[str]:
@@ -48,7 +50,10 @@ def require_every_rule(study: Study) -> list[str]:
                 "copy that template again with `reportgen templates` and redo your changes, or "
                 f"state the rule in your own words within {{% if {holder}.{rule} %}}"
             )
-            if rule in _RULES_OF_1_0 and _DOSING not in used:
+            if rule in _ALWAYS:
+                message = f"nothing shows that the {title} states the stopping rule {rule}"
+                warnings.append(str(Problem(file, f"{message}; if it does not, restore its text")))
+            elif rule in _RULES_OF_1_0 and _DOSING not in used:
                 message = f"nothing shows that the {title} states the rule {rule}; if it does not"
                 warnings.append(str(Problem(file, f"{message}, {mend}")))
             else:

@@ -58,7 +58,10 @@ class Fragments:
     def left_out(self, document: str, ours: "Fragments") -> Iterator[tuple[str, list[str]]]:
         """Each rule in force that lacks a statement which our own templates print, with its macros."""
         unprinted, stating = sorted(ours.printed - self.printed), (_STATES_THE_RULE, f"{document}_")
-        for name in (option.name for option in self.in_force if not option.always):
+        for option in self.in_force:
+            if option.always and _path(option.name) not in self.templates.overrides:
+                continue  # any protocol in its authors' own words states these
+            name = option.name
             missing = [m for rule, m in unprinted if rule == name and m.startswith(stating)]
             has_fragment = self.templates.source_of(_path(name))
             if name not in self.settings_read and (missing or not has_fragment):

@@ -129,6 +129,14 @@ def test_a_fragment_from_which_the_rules_macro_is_deleted_is_refused(tmp_path, r
     assert [f"would leave out the rule {rule}" in p.message for p in problems] == [True, True]
 
 
+@pytest.mark.parametrize("rule", ["lowest_closed", "sample_size"])
+def test_a_fragment_that_loses_a_rule_of_every_trial_draws_a_warning(tmp_path, rule):
+    name = f"options/{rule}.md.j2"
+    text = (TEMPLATES / name).read_text("utf-8").replace("macro rule_stopping(", "macro unused(")
+    warnings = reportgen.check(spec_with(tmp_path, {}, {name: text})).warnings
+    assert sum(f"states the stopping rule {rule}" in warning for warning in warnings) == 2
+
+
 def test_an_older_template_that_never_knew_a_rule_is_refused(tmp_path):
     older = text_of_1_0("parts/dosing.md.j2").replace("settings.titration", "false")
     spec = spec_with(tmp_path, {"titration": True}, {"parts/dosing.md.j2": older})
