@@ -45,10 +45,10 @@ def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path
         assert files and all((site / file.relative_to(ROOT)).is_file() for file in files)
     assert run("init")[0] == 0
     assert run("build", "trial.yaml")[1]["documents"] == ["protocol", "sap", "appendix"]
-    with (site / "designs/step.py").open("a") as source:
+    with (site / "designs/design.py").open("a") as source:
         source.write("# edited\n")
     code, report = run("qualify", "--no-mcmc")
-    assert (code, report["integrity"]["changed"]) == (1, ["designs/step.py"])
+    assert (code, report["integrity"]["changed"]) == (1, ["designs/design.py"])
     assert report["integrity"]["checked"] > 150 and all(
         check["passed"] for check in report["checks"]
     )
