@@ -65,7 +65,7 @@ def followed_on(design: Design, cohorts: Sequence[Cohort], day: float) -> Follow
     return Followed(
         np.zeros(len(pending), int),
         np.array([design.index(entry.dose) for entry in pending], int),
-        np.array([day - entry.person.start for entry in pending], float),
+        np.array([entry.person.days_followed(day) for entry in pending], float),
         np.array([_open(design, e, day) for e in pending], bool).reshape(-1, design.endpoints).T,
         np.array([entry.backfill for entry in pending], bool),
     )

@@ -14,25 +14,45 @@ from designs.time.follow_up import days_for
 from designs.time.waiting import UNTIL_COMPLETE, Wait
 
 
-def resume_on(conduct: Conduct) -> float | None:
-    """The first day on which a waiting trial could decide, if nothing else happens."""
+def follow_up_needed(conduct: Conduct) -> float | None:
+    """The day that the data must reach for a waiting trial to decide, if nothing else happens."""
     design, cohorts, today, wait = conduct.design, conduct.cohorts, conduct.day, conduct.wait
     if not wait or today is None:
         return None
     shares = {1.0, design.settings.pending.min_follow_up if design.settings.pending else 1.0}
-    days = sorted(
-        entry.person.start + days_for(window, share)
+    days = {
+        entry.person.start + needed
         for entry in history.pending_on(design, cohorts, today)
         for window in design.windows[: design.endpoints]
         for share in shares
-    )
-    for day in (day for day in days if day > today):
-        later = history.known_on(design, conduct.state, cohorts, day)
+        if (needed := days_for(window, share)) > entry.person.days_followed(today)
+    }
+    for day in sorted(days):
+        updated = [cohort.seen_until(day) for cohort in cohorts]
+        later = history.known_on(design, conduct.state, updated, max(day, today))
         if wait not in UNTIL_COMPLETE:
             wait = Wait(step(design, later).wait.item())
         if not wait or not later.has_pending:
             return day
     raise AssertionError("every window ends")
+
+
+def resume_on(conduct: Conduct) -> float | None:
+    """The first day on which a waiting trial could decide. None if only the data are behind."""
+    day = follow_up_needed(conduct)
+    return day if day and conduct.day and day > conduct.day else None
+
+
+def needs_newer_data(conduct: Conduct) -> bool:
+    """Whether the trial waits for follow-up that has taken place, but that the data do not show."""
+    design, today = conduct.design, conduct.day
+    if not conduct.wait or today is None:
+        return False
+    pending = history.pending_on(design, conduct.cohorts, today)
+    if all(entry.person.seen_until is None for entry in pending):
+        return False
+    updated = [cohort.seen_until(today) for cohort in conduct.cohorts]
+    return not resume_on(conduct) or len(history.pending_on(design, updated, today)) < len(pending)
 
 
 def could_have_ended_on(conduct: Conduct) -> float | None:

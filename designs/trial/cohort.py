@@ -22,6 +22,12 @@ class Person:
     events: tuple[float | None, float | None] = (None, None)  # by endpoint
     evaluable: bool = True
     name: str = ""
+    seen_until: float | None = None  # the data say nothing of any later day
+    left_on: float | None = None  # they left the trial within a window, with every outcome known
+
+    def days_followed(self, day: float) -> float:
+        """The follow-up that the data held on that day."""
+        return (day if self.seen_until is None else min(day, self.seen_until)) - self.start
 
     def has_event(self, endpoint: int, day: float) -> bool:
         """Whether the event has occurred by that day, which itself counts."""
@@ -29,8 +35,9 @@ class Person:
         return event is not None and event <= day
 
     def is_pending(self, endpoint: int, window: int, day: float) -> bool:
-        """Whether the window is still open on that day, with no event so far."""
-        return self.start + window > day and not self.has_event(endpoint, day)
+        """Whether, on that day, more follow-up is to come, with no event so far."""
+        has_left = self.left_on is not None and self.left_on <= day
+        return self.days_followed(day) < window and not (has_left or self.has_event(endpoint, day))
 
 
 @dataclass(frozen=True)
@@ -56,6 +63,20 @@ class Cohort:
         begun = [person for person in self.people if person.evaluable and person.start <= day]
         events = (sum(person.has_event(e, day) for person in begun) for e in (TOXICITY, EFFICACY))
         return CohortCounts(len(begun), *events)
+
+    def seen_until(self, day: float) -> "Cohort":
+        """This cohort, if newer data reached that day and showed no new event."""
+        people = tuple(
+            p if p.seen_until is None else replace(p, seen_until=max(p.seen_until, day))
+            for p in self.people
+        )
+        backfill = tuple(group.seen_until(day) for group in self.backfill)
+        return replace(self, people=people, backfill=backfill)
+
+    def unnamed(self) -> "Cohort":
+        """This cohort without its participants' identifiers."""
+        people = tuple(replace(person, name="") for person in self.people)
+        return replace(self, people=people, backfill=tuple(g.unnamed() for g in self.backfill))
 
     def with_every_dlt(self) -> "Cohort":
         """This cohort, with everyone who had a DLT taken as evaluable."""

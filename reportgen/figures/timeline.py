@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from designs.conduct.course import Conduct
-from designs.conduct.history import Enrolled, everyone
+from designs.conduct.history import Enrolled, everyone, pending_on
 from designs.trial.states import EFFICACY
 from reportgen.figures.drawing import legend_below
 from reportgen.inputs.dose_names import DoseNames
@@ -22,7 +22,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 def _end(trial: Conduct, entry: Enrolled) -> float:
     events, windows = entry.person.events, trial.design.windows[: trial.design.endpoints]
     ends = [events[e] or entry.person.start + window for e, window in enumerate(windows)]
-    return max(ends)
+    return min(max(ends), entry.person.left_on or max(ends))
 
 
 def _lanes(trial: Conduct, entries: Sequence[Enrolled]) -> list[int]:
@@ -49,16 +49,16 @@ def timeline(
     for axes, trial, title in zip(panels, trials, titles, strict=True):
         entries = sorted(everyone(trial.cohorts), key=lambda entry: entry.person.start)
         lanes, first, today = _lanes(trial, entries), entries[0].person.start, trial.day or 0
-        most = max(*lanes, 2) + 1
+        most, pending = max(*lanes, 2) + 1, pending_on(trial.design, trial.cohorts, today)
         for entry, lane in zip(entries, lanes, strict=True):
             person, end = entry.person, _end(trial, entry)
             y = trial.doses.index(entry.dose) + 0.8 * ((lane + 0.5) / most - 0.5)
             marks: dict[str, list[float]] = {"not_evaluable": [person.start]}
             if person.evaluable:
-                marks = {
-                    "backfill" if entry.backfill else "followed": [person.start, min(end, today)]
-                }
-                marks |= {"to_come": [today, end]} if end > today else {}
+                is_pending = entry in pending
+                seen = person.start + person.days_followed(today) if is_pending else min(end, today)
+                marks = {"backfill" if entry.backfill else "followed": [person.start, seen]}
+                marks |= {"to_come": [seen, end]} if end > seen else {}
             shown = zip(
                 ("dlt", "response")[: 1 + trial.design.uses_responses], person.events, strict=False
             )

@@ -49,7 +49,7 @@ def pending_participants(conduct: Conduct) -> list[PendingParticipant]:
     for entry, row in zip(history.pending_on(design, cohorts, day), shares, strict=True):
         dlt, response, *_ = [None if np.isnan(share) else share for share in (*row, np.nan)]
         person, dose = entry.person, json_dose(entry.dose)
-        start, days = date_of(max(person.start, 1)).isoformat(), day - person.start
+        start, days = date_of(max(person.start, 1)).isoformat(), person.days_followed(day)
         found.append(
             PendingParticipant(person.name, dose, start, days, entry.backfill, dlt, response)
         )
