@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from reportgen import resources
+from reportgen import limits, resources
 from reportgen.problems import InputError, Problem, disk_errors, nearest, quoted
 from reportgen.results.plain_data import Result
 
@@ -19,12 +19,14 @@ if TYPE_CHECKING:
     from reportgen.builds.lock import Lock
     from reportgen.builds.verify import Verification
     from reportgen.inputs.specs.spec import Spec
+    from reportgen.inputs.trial_data.telling import Participant
     from reportgen.inputs.trial_data.trial import Trial
     from reportgen.qualification.report import Qualification
     from reportgen.results.boundaries import Boundaries
     from reportgen.results.calibration import Calibration
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
+    from reportgen.results.file_map import FileMap
     from reportgen.results.workers import Workers
     from reportgen.submission.package import Package
 
@@ -42,6 +44,8 @@ class CheckResult(Result):
     response_not_evaluable: list[int] = field(default_factory=list)
     summary: tuple[str, ...] = ()  # the same, in sentences
     later_events: list[int] = field(default_factory=list)
+    reading: dict[str, Any] | None = None  # `confirmed` and `unread`
+    participants: Sequence[Participant] = ()
 
     @property
     def ok(self) -> bool:
@@ -117,9 +121,12 @@ def check(
         )
     except InputError as error:
         return CheckResult((*error.problems, *_data_problems(error, data, outcomes, as_of)), ())
-    account = trial.data.account if trial else None
-    summary = tuple(writer.sentences("reading", account=account))
-    return CheckResult((), warnings, summary=summary, **account.fields() if account else {})
+    if not (trial and trial.data.account):
+        return CheckResult((), warnings)
+    writer = design_writer(loaded, [], account=trial.data.account, most_named=limits.DATA_COLUMNS)
+    summary = (*writer.sentences("reading"), *writer.sentences("notices"))
+    found = CheckResult((), warnings, summary=summary, participants=trial.data.participants)
+    return replace(found, **trial.data.account.fields())
 
 
 def _data_problems(
@@ -235,6 +242,18 @@ def calibrate(
     return replace(found, summary=tuple(summary), warnings=tuple(warnings))
 
 
+@disk_errors()
+def map_data(
+    spec: FilePath, data: FilePath, *, as_of: Day | None = None, confirm: str | None = None
+) -> FileMap:
+    """A data file as it is read, with any refusals. `confirm` writes that reading into the spec."""
+    from reportgen.builds.confirmation import map_file
+    from reportgen.inputs.files import read_file
+
+    source = read_file(data, limits.DATA_BYTES)
+    return map_file(_load(spec)[0], source, None if as_of is None else str(as_of), confirm)
+
+
 def decide(
     spec: FilePath,
     data: FilePath | None = None,
@@ -249,16 +268,18 @@ def decide(
     from reportgen.results.inserted_dose import table_in_force
     from reportgen.writing.context import design_writer, trial_context
     from reportgen.writing.notices import input_warnings
+    from reportgen.writing.older_overrides import passed_over
 
     loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert)
     if trial is None:
         raise InputError(
             Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT")
         )
-    decision = decision_in(trial)
-    writer = design_writer(
-        loaded, [], **trial_context(trial.conduct, decision, table_in_force(trial.conduct))
-    )
+    decision, account = decision_in(trial), trial.data.account
+    context = trial_context(trial.conduct, decision, table_in_force(trial.conduct))
+    writer = design_writer(loaded, [], account=account, **context)
+    paragraphs = writer.sentences("decision")
+    notices = writer.sentences("notices", most_named=limits.DATA_COLUMNS)
     return replace(
         decision,
         cautions=[
@@ -266,11 +287,13 @@ def decide(
             for caution in decision.cautions
         ],
         reason=" ".join(writer.sentences("reason")),
-        summary=(
-            *writer.sentences("decision"),
-            *writer.sentences("reading", account=trial.data.account),
+        notices=tuple(notices),
+        summary=(*paragraphs[:1], *notices, *paragraphs[1:], *writer.sentences("reading")),
+        warnings=(
+            *input_warnings(loaded, trial),
+            *writer.sentences("surprises"),
+            *passed_over(loaded.style, decision, account),
         ),
-        warnings=(*input_warnings(loaded, trial), *writer.sentences("surprises")),
     )
 
 

@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from ruamel.yaml.error import YAMLError
 
 from reportgen import api
-from reportgen.inputs.specs.editing import REMOVED, as_typed, with_values
+from reportgen.inputs.specs.editing import REMOVED, as_typed, with_section, with_values
 from reportgen.inputs.specs.yaml_tree import parse_yaml
 from reportgen.problems import InputError, Problem
 
@@ -53,7 +53,7 @@ class Field:
 
 
 class Edit(BaseModel):
-    """A `value` of None removes the key. The kind `merge` takes a line that a message offered."""
+    """A `value` of None removes the key. The kind `merge` takes a data section that a message offered."""
 
     path: list[str]
     kind: str
@@ -171,27 +171,21 @@ def _read(edit: Edit) -> Any:
         ) from None
 
 
-def _merged(path: tuple[str, ...], new: Any, old: Any) -> dict[tuple[str, ...], Any]:
-    if not isinstance(new, dict):
-        both = isinstance(new, list) and isinstance(old, list | str)
-        return {path: _typed([*(old if isinstance(old, list) else [old]), *new] if both else new)}
-    held = old if isinstance(old, dict) else {}
-    return {
-        at: v for name in new for at, v in _merged((*path, name), new[name], held.get(name)).items()
-    }
-
-
 def _assigned(header: str, role: str, data: Any) -> dict[tuple[str, ...], Any]:
     """Read this column in that role; with no role, ignore it."""
+
+    def others(headers: Any) -> list[str]:
+        return [
+            h for h in ([headers] if isinstance(headers, str) else headers or []) if h != header
+        ]
+
     data = data if isinstance(data, dict) else {}
-    stated, ignored = data.get("columns") or {}, data.get("ignore") or []
-    ignored = [
-        name for name in ([ignored] if isinstance(ignored, str) else ignored) if name != header
-    ]
     changes: dict[tuple[str, ...], Any] = {
-        ("data", "columns", r): REMOVED for r in stated if stated[r] == header
+        ("data", "columns", name): others(headers) or REMOVED
+        for name, headers in (data.get("columns") or {}).items()
+        if header == headers or (isinstance(headers, list) and header in headers)
     }
-    changes["data", "ignore"] = [*ignored, *[header] * (not role)] or REMOVED
+    changes["data", "ignore"] = [*others(data.get("ignore")), *[header] * (not role)] or REMOVED
     return changes | ({("data", "columns", role): header} if role else {})
 
 
@@ -199,7 +193,7 @@ def edited(text: str, edit: Edit) -> str:
     values = values_in(text)  # which also holds the text to the limits of a spec
     try:
         if edit.kind == "merge":
-            return with_values(text, _merged((), values_in(edit.value or ""), values))
+            return with_section(text, "data", values_in(edit.value or "")["data"])
         if edit.kind == "column":
             return with_values(text, _assigned(edit.path[0], edit.value or "", values.get("data")))
         return with_values(text, {tuple(edit.path): _read(edit)})

@@ -1,23 +1,18 @@
 """What the page can ask for. Each task makes a public call, and returns a part of the page."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
-from reportgen import api, limits
+from reportgen import api
 from reportgen.app.form import Edit, edited, form_of
 from reportgen.app.pages import page_count
 from reportgen.app.views import Views
 from reportgen.app.workspace import Files, Given, Workspace
-from reportgen.inputs.files import read_file
-from reportgen.inputs.specs.spec import load_spec
-from reportgen.inputs.trial_data.formats import read_sheet
-from reportgen.inputs.trial_data.header import role_finder
 from reportgen.problems import InputError, Problem, ReportgenError
 
 Reply = dict[str, Any]
-_SAMPLES = 3
 
 
 class Tasks:
@@ -56,7 +51,7 @@ class Tasks:
             problems = error.problems
         except ReportgenError as error:
             problems = (Problem("", str(error)),)
-        columns = self._columns(given, {}) if name == "decision" else []
+        columns = self._columns(given) if name == "decision" else []
         return {"ok": False, "html": self.views.part("refusal", problems=problems, columns=columns)}
 
     def _characteristics(self, given: Given, files: Files, progress: api.Progress) -> str:
@@ -69,8 +64,7 @@ class Tasks:
 
     def _decision(self, given: Given, files: Files, progress: api.Progress) -> str:
         found = api.decide(files.spec, files.data, **_trial_options(given))
-        columns = self._columns(given, found.columns["used"] if found.columns else {})
-        return self.views.part("decision", found=found, columns=columns)
+        return self.views.part("decision", found=found, columns=self._columns(given))
 
     def _documents(self, given: Given, files: Files, progress: api.Progress) -> str:
         options = _trial_options(given) if files.data else {}
@@ -82,26 +76,12 @@ class Tasks:
         pages = {name: page_count(out / f"{name}.pdf") for name in built.documents}
         return self.views.part("documents", built=built, key=out.name, pages=pages)
 
-    def _columns(self, given: Given, used: dict[str, str]) -> list[dict[str, Any]]:
-        """An upload's headers, so that they can be given roles even when the file is refused."""
-        try:
-            with self.workspace.files(given) as files:
-                if not (given.upload and files.data):
-                    return []
-                role_of = role_finder(load_spec(files.spec).expected_data)
-                sheet = read_sheet(read_file(files.data, limits.DATA_BYTES), role_of)
-        except InputError:
-            return []
-        roles = {header: role for role, header in used.items()}
-        return [
-            {
-                "header": header,
-                "role": roles.get(header) if used else role_of(header),
-                "samples": [cells[index] for _, cells in sheet.rows[:_SAMPLES] if cells[index:]],
-            }
-            for index, header in enumerate(sheet.header[1])
-            if header
-        ]
+    def _columns(self, given: Given) -> Sequence[object]:
+        """An upload's columns, so that they can be given roles even when the file is refused."""
+        with suppress(InputError), self.workspace.files(given) as files:
+            if given.upload and files.data:
+                return api.map_data(files.spec, files.data, as_of=given.as_of or None).columns
+        return []
 
 
 def _trial_options(given: Given) -> dict[str, Any]:

@@ -19,7 +19,7 @@ from reportgen.results.plain_data import Result
 from reportgen.results.workers import Workers
 from reportgen.writing.completeness import require_every_rule
 
-_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xpt", ".sas7bdat")
+_DATA_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xpt", ".sas7bdat", ".json", ".ndjson")
 
 
 @dataclass(frozen=True)

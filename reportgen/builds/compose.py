@@ -12,7 +12,11 @@ from reportgen.results.study import Study, gather
 from reportgen.results.workers import Workers
 from reportgen.writing.context import study_writer
 from reportgen.writing.notices import input_warnings, missing_facts, unfinished_work
+from reportgen.writing.older_overrides import add_to_box, passed_over
 from reportgen.writing.writer import Written
+
+LISTING = "listing"  # the one document that holds every participant's identifier
+_MOST_NAMED_IN_A_MEMO = 40  # as in decision.md.j2
 
 
 @dataclass(frozen=True)
@@ -41,6 +45,7 @@ def compose(
     study = gather(spec, trial, mcmc, workers, remember)
     names = ["protocol", "sap", "appendix"]
     names += ["decision"] * bool(study.under_way) + ["amendment"] * bool(study.amendment)
+    names += [LISTING] * bool(trial and trial.data.participants)
     writer = study_writer(study)
     written = [writer.write(name) for name in names]
     warnings = [
@@ -49,6 +54,15 @@ def compose(
         *writer.sentences("surprises"),
         *unfinished_work(study),
     ]
+    if trial and study.under_way:
+        decision = study.under_way.decision
+        warnings += passed_over(spec.style, decision, trial.data.account)
+        if not spec.expected_data.told_as_in_1_1:
+            box = writer.sentences("notices", most_named=_MOST_NAMED_IN_A_MEMO)
+            for caution in (c for c in decision.cautions if c.kind == "dlt_left_out"):
+                box += writer.sentences("caution", caution=caution)
+            add_to_box(written[names.index("decision")].document, box)
+            warnings += box
     tables = {
         f"tables/{name}.csv": export.csv_bytes(rows)
         for name, rows in export.csv_tables(study).items()

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from designs.conduct.history import everyone
 from reportgen.builds.compose import Composed
 from reportgen.builds.number_changes import csv_changes
 from reportgen.problems import InputError, ReportgenError
@@ -32,6 +33,13 @@ def _data_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bo
     return any(csv_changes(stored, rebuilt.tables[_COHORTS]))
 
 
+def _follow_up_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bool:
+    under_way = rebuilt.study.under_way if isinstance(rebuilt, Composed) else None
+    people = [entry.person for entry in everyone(under_way.trial.data.cohorts)] if under_way else []
+    is_cut_short = any(person.seen_until or person.left_on for person in people)
+    return is_cut_short or _data_read_otherwise(folder, rebuilt)
+
+
 def _has_tied_mtds(folder: Path, rebuilt: Composed | ReportgenError) -> bool:
     if not isinstance(rebuilt, Composed):
         return False
@@ -53,6 +61,13 @@ CORRECTIONS: tuple[Correction, ...] = (
         "Of doses with the same true DLT rate as the true MTD, release 1.0 counted one as correct "
         "and the higher ones as too high. All are now correct.",
         _has_tied_mtds,
+    ),
+    Correction(
+        "1.2.0",
+        "Release 1.1 could misread a data file. It passed over withdrawals, deaths and cut-off "
+        "dates, late replacements, impossible dates, further sheets, studies and DLT columns, and "
+        "statuses such as Not evaluable or Incomplete; these are now read, or the file is refused.",
+        _follow_up_read_otherwise,
     ),
 )
 

@@ -16,7 +16,17 @@ WORDING = "record/wording.json"
 LOCK = "lock.json"
 SPEC = "inputs/spec.yaml"
 
-_TEXT_SUFFIXES = (".md", ".csv", ".tsv", ".txt", ".json", ".yaml", ".j2", ".gitattributes")
+_TEXT_SUFFIXES = (
+    ".md",
+    ".csv",
+    ".tsv",
+    ".txt",
+    ".json",
+    ".ndjson",
+    ".yaml",
+    ".j2",
+    ".gitattributes",
+)
 
 
 def digest(name: str, content: bytes) -> str:

@@ -282,6 +282,8 @@ def decision(found: Decision) -> None:
         rows.append(["Chance above target (%)", *(x and percent(x, True) for x in chances)])
     table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
     for index, paragraph in enumerate(found.summary):
-        say(paragraph, bold=index == 0)
+        say(paragraph, bold=index == 0 or paragraph in found.notices)
         for caution in found.cautions if index == 0 else ():
             say(f"Caution: {caution.message}", bold=True)
+    if found.reading and found.reading["unread"]:
+        say("To check the reading and confirm it, run `reportgen map` on the same spec and data.")

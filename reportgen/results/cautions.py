@@ -1,6 +1,6 @@
 """The cautions that stand with a real trial's recommendation."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import compress
 from typing import TypedDict
@@ -13,6 +13,8 @@ from designs.decisions import cautions
 from designs.decisions.selection import select
 from designs.options import titration
 from designs.rules.base import Move
+from designs.trial.cohort import Cohort
+from reportgen.inputs.trial_data.account import DltLeftOut
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
 from reportgen.results.next_step import NextStep, next_step
@@ -25,7 +27,9 @@ class Facts(TypedDict, total=False):
     move: str  # without borrowing
     selected_as: str
     count: int  # of DLTs left out
-    step: NextStep  # if they counted
+    rows: list[DltLeftOut]
+    unplaced: list[int]  # those of the rows that `step` does not count
+    step: NextStep | None  # if they counted; None if they are at no dose of this trial
     same: bool  # as the step that is recommended
 
 
@@ -34,7 +38,7 @@ class Caution:
     """Something about a dose that the committee should know before it decides."""
 
     kind: str
-    dose: float
+    dose: float | None  # None for a row that was left out, and whose dose cannot be read
     message: str = ""
     facts: Facts = field(default_factory=lambda: Facts(), repr=False)
 
@@ -46,14 +50,33 @@ def cautions_of(trial: Trial) -> list[Caution]:
         found += [c for dose in conduct.next_doses for c in _of_next_dose(conduct, dose)]
         found += [] if conduct.next_doses else _of_selection(conduct)
     if groups := [g for _, g, _ in history.groups(conduct.cohorts) if g.uncounted_dlts]:
-        cohorts = tuple(cohort.with_every_dlt() for cohort in trial.data.cohorts)
-        other = replace(trial, data=replace(trial.data, cohorts=cohorts)).under(trial.spec.design)
-        step, own = next_step(other, other.decided), next_step(conduct, conduct.decided)
+        outlook = _if_given(trial, [cohort.with_every_dlt() for cohort in trial.data.cohorts])
         for dose in dict.fromkeys(group.dose for group in groups):
             count = sum(group.uncounted_dlts for group in groups if group.dose == dose)
-            facts = Facts(count=count, step=step, same=step == own)
+            facts = Facts(count=count) | outlook
             found.append(Caution("uncounted_dlt", json_dose(dose), facts=facts))
+    found += _of_rows_left_out(trial)
     return list({(caution.kind, caution.dose): caution for caution in found}.values())
+
+
+def _if_given(trial: Trial, cohorts: Sequence[Cohort]) -> Facts:
+    """The recommendation for other data."""
+    data = replace(trial.data, cohorts=tuple(cohorts))
+    other, own = replace(trial, data=data).under(trial.spec.design), trial.conduct
+    step = next_step(other, other.decided)
+    return Facts(step=step, same=step == next_step(own, own.decided))
+
+
+def _of_rows_left_out(trial: Trial) -> Iterator[Caution]:
+    """One caution for all of them, at the lowest of their doses, since they are counted together."""
+    account = trial.data.account
+    if account and (rows := account.unexplained_dlts):
+        outlook = _if_given(trial, account.if_counted) if account.if_counted else Facts(step=None)
+        given = {group.dose for _, group, _ in history.groups(account.if_counted)}
+        unplaced = [row.row for row in rows if row.dose not in given]
+        facts = Facts(rows=rows, unplaced=unplaced, count=sum(row.dlts for row in rows)) | outlook
+        lowest = min((row.dose for row in rows if row.dose), default=None)
+        yield Caution("dlt_left_out", lowest and json_dose(lowest), facts=facts)
 
 
 def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:

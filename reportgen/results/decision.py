@@ -15,6 +15,7 @@ from designs.numerics.special import rate_with_tail
 from designs.rules.closing import chances_above
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.dose_names import DoseNames
+from reportgen.inputs.trial_data.telling import Participant
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import date_of, json_dose
 from reportgen.results.cautions import Caution, cautions_of
@@ -110,6 +111,10 @@ class Decision(NextStep, Result):
     follow_up: AtCurrentDose | None = None
     cohorts: list[CohortRead] = field(default_factory=list)
     next_outcomes: list[NextOutcome] = field(default_factory=list)
+    reading: Json | None = None  # `confirmed` and `unread`; None for typed outcomes
+    participants: list[Participant] = field(default_factory=list)  # where each row is one
+    notices: tuple[str, ...] = ()  # the paragraphs of the summary that belong in its box
+    data_needed_to: str | None = None  # in a wait for newer data, the day that they must reach
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -166,8 +171,12 @@ def decision_in(trial: Trial) -> Decision:
     """That decision with its cautions, its dates, the doses' labels and the account of the file."""
     conduct, names, account = trial.conduct, trial.spec.names, trial.data.account
     decision = decision_of(conduct)
+    if outlook.needs_newer_data(conduct) and (needed := outlook.follow_up_needed(conduct)):
+        day_needed = date_of(needed).isoformat()
+        decision = replace(decision, wait_reason="newer_data", data_needed_to=day_needed)
     return replace(
         decision,
+        participants=list(trial.data.participants),
         cautions=cautions_of(trial),
         doses=[replace(dose, label=names.labels.get(dose.dose)) for dose in decision.doses],
         _names=names,

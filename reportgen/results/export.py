@@ -24,7 +24,7 @@ from reportgen.results.settings import settings_of
 from reportgen.results.study import Study
 
 RESULTS_FORMAT = 1
-_SENTENCES = ("reason", "summary", "warnings", "message")
+_SENTENCES = ("reason", "summary", "warnings", "message", "notices")
 _MOVES = {Move.UP: "escalate", Move.STAY: "stay", Move.DOWN: "de-escalate", Move.COMPARE: "compare"}
 
 

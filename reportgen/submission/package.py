@@ -8,7 +8,7 @@ from typing import Any
 
 from reportgen.builds import records
 from reportgen.builds.build import refuse_if_locked
-from reportgen.builds.compose import Composed
+from reportgen.builds.compose import LISTING, Composed
 from reportgen.builds.folder import holding, write_files
 from reportgen.builds.lock import read_lock
 from reportgen.builds.verify import Verification, verify_folder
@@ -113,13 +113,14 @@ def _pdfs(folder: Path, lock: dict[str, Any], composed: Composed) -> dict[str, b
 
     A lock also holds any other file that lay in the folder, which says nothing of what is in it.
     """
-    spec, names = composed.study.spec, [f"{item.document.name}.pdf" for item in composed.written]
+    documents = [item for item in composed.written if item.document.name != LISTING]
+    spec, names = composed.study.spec, [f"{item.document.name}.pdf" for item in documents]
     written = records.read_build_record(folder)["files"]
     if "pdf" in spec.documents.formats and all(name in written for name in names):
         found = {name: (folder / name).read_bytes() for name in names}
         if all(records.digest(n, found[n]) == written[n] == lock["files"].get(n) for n in names):
             return found
-    return render_all(composed.written, ["pdf"], spec.style, spec.documents.page_size)[0]
+    return render_all(documents, ["pdf"], spec.style, spec.documents.page_size)[0]
 
 
 def _checksums(algorithm: str, files: dict[str, bytes]) -> bytes:

@@ -30,6 +30,7 @@ from reportgen.results.settings import flat_settings
 from reportgen.results.study import Study
 from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
+from reportgen.writing.older_overrides import up_to_date
 from reportgen.writing.sandbox import offered
 from reportgen.writing.views import older_names, options_of
 from reportgen.writing.writer import Writer
@@ -88,7 +89,10 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "changes_of_move": offered(table_views.changes_of_move),
     }
     context |= more
-    return Writer(context | older_names(design, context), spec.style, spec.names, spec.study.date)
+    style = spec.style
+    if "decision" in more:
+        style = up_to_date(style, more["decision"], more.get("account"))
+    return Writer(context | older_names(design, context), style, spec.names, spec.study.date)
 
 
 def trial_context(

@@ -134,7 +134,7 @@ _VIEWS: dict[type, View] = {
         "dose patients dlts responses not_evaluable uncounted_dlts uncounted_responses grade2",
         "backfill people decided_on",
     ),
-    cohort.Person: _same("name start events evaluable"),
+    cohort.Person: _same("name start events evaluable seen_until left_on"),
     course.Departure: _same("cohort kind dose expected_doses patients expected_patients"),
     offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward"),

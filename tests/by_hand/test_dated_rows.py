@@ -42,7 +42,6 @@ def read(days, dlt="N", dlt_after=None, response="N", response_after=None, evalu
         ((50, "N", None, "Y"), (None, 42, [])),
         ((50, "N", None, "NE"), (None, None, [])),
         ((50, "", None, "", None, "N"), (None, None, [])),  # not evaluable, so nothing is overdue
-        ((50, "N", 3, "", None, "N"), (None, None, [])),
         ((50, "Y", 3, "", None, "N"), (3, None, [])),
     ],
 )
@@ -60,7 +59,8 @@ def test_when_an_event_counts(row, expected):
         ((50, "Y", 29), "after the window"),
         ((50, "N", None, "Y", 43), "after the window"),
         ((10, "N", 3), "does not say that there was one"),
-        ((10, "NE"), "neither yes, no nor pending"),
+        ((50, "N", 3, "", None, "N"), "does not say that there was one"),  # even if not evaluable
+        ((10, "NE"), "the evaluable flag says yes"),
         ((10, "Y", 10**6), "not a whole date"),
         ((10, "maybe"), "neither yes, no nor pending"),
     ],

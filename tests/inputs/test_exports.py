@@ -237,7 +237,12 @@ def test_level_numbers():
     assert list(counts(doses(1, 2, 3), {"doses_are": "amounts"}, **small)) == [1, 2, 3]
     assert list(counts(doses(1, 3, 2), **small)) == [1, 2, 3]  # an insertion, as amounts
     assert list(counts(doses(1, -1), {"doses_are": "levels"}, LABELLED)) == [5, 10]
-    assert "look like level numbers" in refusal(doses(1, -1), doses=LABELLED)
+    assert list(counts(doses(1, -1), doses=LABELLED)) == [
+        5,
+        10,
+    ]  # both are labels, neither an amount
+    mixed = {"levels": [1, 3, 10], "labels": [1, 2, 3]}
+    assert "look like level numbers" in refusal(doses(1, 2, 3), doses=mixed)
     assert "no level 0" in refusal(doses(0), {"doses_are": "levels"})
 
 
@@ -313,7 +318,8 @@ def dated_rows(draw):
 def test_shuffling_adding_and_renaming_never_change_the_decision(rows, data):
     def decision(head, rows, section=None):
         found = decide(table(",".join(head), *map(",".join, rows)), section).to_dict()
-        return found | {"columns": None}
+        people = sorted((p["patient"], p["cohort"], p["dlt"]) for p in found["participants"])
+        return found | {"columns": None, "reading": None, "participants": people}
 
     head = ["USUBJID", "DOSE", "TRTSDT", "DLTFL", "DLTEVLFL"]
     roles = ["patient", "dose", "start_date", "dlt", "evaluable"]

@@ -3,12 +3,18 @@
 import io
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import pairwise
 from typing import Any
 
 from ruamel.yaml import YAML
 from ruamel.yaml.comments import CommentedMap, CommentedSeq
+from ruamel.yaml.error import YAMLError
 from ruamel.yaml.scalarstring import DoubleQuotedScalarString, LiteralScalarString
+
+from reportgen.inputs.specs.data_section import as_yaml
+from reportgen.inputs.specs.yaml_tree import parse_yaml
+from reportgen.problems import InputError
 
 REMOVED = object()
 
@@ -94,3 +100,65 @@ def _keep_comments_after(section: CommentedMap, key: Any) -> None:
             kept[2].value = kept[2].value.rstrip("\n") + following
         else:
             after.value, kept[2] = following, after
+
+
+def with_section(text: str, name: str, keys: Mapping[str, Any]) -> str:
+    """The text with one top-level section set to these keys. Comments stay, in it and around it."""
+    start = re.search(rf"""^["']?{name}["']?[ \t]*:""", text, re.MULTILINE)
+    following = re.compile(r"(\n(#.*|[ \t]*))*(\n[^\s#].*|\Z)")
+    end = next(following.finditer(text, start.end())).start() if start else len(text)
+    before, section = (
+        (text[: start.start()], text[start.start() : end]) if start else (f"{text.rstrip()}\n", "")
+    )
+    wanted = _plain(text) | {name: keys}
+    with suppress(YAMLError, InputError):
+        edited = before + _with_keys(section, name, keys).rstrip("\n") + (text[end:] or "\n")
+        if _same(_plain(edited), wanted):
+            return edited
+    return _with_keys(
+        text, name, keys
+    )  # the spec is one line, is JSON, or shares values by aliases
+
+
+def _plain(text: str) -> dict[str, Any]:
+    return dict(parse_yaml(text, "spec")[0].plain() or {})
+
+
+def _same(one: Any, other: Any) -> bool:
+    """One value stands for a list of one."""
+    if isinstance(one, dict) and isinstance(other, dict):
+        return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
+    return bool(one == other or [one] == other or one == [other])
+
+
+def _with_keys(text: str, name: str, keys: Mapping[str, Any]) -> str:
+    yaml = _yaml()
+    root, old = yaml.load(text) or CommentedMap(), _plain(text).get(name) or {}
+    if not isinstance(root.get(name), CommentedMap):
+        root[name] = CommentedMap()
+    root[name].fa.set_block_style()
+    _update(root[name], old, keys)
+    written = io.StringIO()
+    yaml.width = 10_000 if len(root) > 1 else 100  # only the section's own long lists are wrapped
+    yaml.dump(root, written)
+    return re.sub(r"(?<=[,:]) +\n", "\n", written.getvalue())
+
+
+def _update(section: CommentedMap, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
+    """What is unchanged is left as it was typed."""
+    for key in old.keys() - new.keys():
+        _set(section, _key(section, key), REMOVED)
+    for place, (key, value) in enumerate(new.items()):
+        held = section.get(_key(section, key))
+        if _same(old.get(key), value):
+            continue
+        if isinstance(held, CommentedMap) and isinstance(value, dict):
+            _update(held, old[key], value)
+        elif isinstance(held, CommentedSeq) and value[: len(held)] == old[key]:
+            held.extend(_yaml().load(as_yaml(value[len(held) :])))
+        elif held is None and not place:
+            section.insert(0, key, _yaml().load(as_yaml(value)))
+        else:
+            section[_key(section, key)] = _yaml().load(as_yaml(value))
+        if key == "columns":
+            section[key].fa.set_block_style()

@@ -4,14 +4,15 @@ import datetime
 from dataclasses import dataclass
 
 from reportgen.inputs.dose_names import DoseNames
-from reportgen.inputs.specs import schema
+from reportgen.inputs.specs.data_section import DataSection
 from reportgen.problems import InputError
 
 
 @dataclass(frozen=True)
 class ExpectedData:
     names: DoseNames
-    section: schema.Data
+    section: DataSection
+    study: str
     drug: str
     start: float
     candidates: tuple[float, ...]
@@ -27,6 +28,12 @@ class ExpectedData:
     takes_pending: bool
     takes_backfill: bool
     as_of: datetime.date | None = None  # the day of the decision
+    told_as_in_1_1: bool = False  # the documents are in the wording of that release, or of 1.0
+
+    @property
+    def doses(self) -> tuple[float, ...]:
+        """Every dose that the spec names."""
+        return (*self.names.levels, *self.candidates, *self.added)
 
 
 class SpecError(InputError):

@@ -5,12 +5,12 @@ from typing import Annotated, Any
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     model_validator,
 )
 
 from designs.characteristics.random_scenarios import SHAPES
 from reportgen import limits
+from reportgen.inputs.specs.data_keys import Data
 from reportgen.inputs.specs.design_keys import Backfill, Design, Insertion, Timing
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import (
@@ -104,55 +104,6 @@ class Doses(Section):
         "Doses that the committee has added beside the one inserted. They borrow nothing.",
         [],
         shown="none",
-    )
-
-
-class Columns(Section):
-    dose: Name | None = key("The dose assigned: an amount or a label.", None)
-    dlt: Name | None = key("Yes or no; in a row a cohort, the count.", None)
-    response: Name | None = key("Likewise.", None)
-    evaluable: Name | None = key("Likewise.", None)
-    not_evaluable: Name | None = key("Its opposite.", None)
-    patient: Name | None = key("The participant's identifier.", None)
-    patients: Name | None = key("The cohort's size, where a row is a cohort.", None)
-    cohort: Name | None = key("The cohort's label.", None)
-    start_date: Name | None = key("The date of the first dose.", None)
-    dlt_date: Name | None = key("The date of the DLT. It is read with `--as-of`.", None)
-    response_date: Name | None = key("Likewise.", None)
-    unit: Name | None = key("The dose's unit.", None)
-    schedule: Name | None = key("The dose's schedule.", None)
-    grade2: Name | None = key("Yes for a grade 2 event, for `titration.grade2_events`.", None)
-    backfill: Name | None = key("Yes for a backfill participant or cohort.", None)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_plurals(cls, data: Any) -> Any:
-        names = {"dlts": "dlt", "responses": "response", "participant": "patient"}
-        if not isinstance(data, dict) or any(names.get(name) in data for name in data):
-            return data
-        return {names.get(name, name): header for name, header in data.items()}
-
-
-Headers = Annotated[
-    list[Name], BeforeValidator(one_or_more.func, json_schema_input_type=Name | list[Name])
-]
-
-
-class Data(Section):
-    columns: Columns = key(
-        "The header of each role's column. It wins over any guess.", Columns.model_construct()
-    )
-    where: dict[Name, Headers] = key("Keep only the rows with these values: `{PART: A}`.", {})
-    ignore: Headers = key("Columns that are known not to matter.", [], shown="none")
-    blank_is_no: Headers = key("Columns in which a blank means no.", [], shown="none")
-    date_order: Annotated[str, one_of("dmy", "mdy")] | None = key(
-        "How to read `03/04/2026`.", None, shown="as the other dates show"
-    )
-    doses_are: Annotated[str, one_of("levels", "amounts")] | None = key(
-        "What bare numbers in the dose column are.", None, shown="amounts, unless in doubt"
-    )
-    marked_rows: Annotated[str, one_of("keep", "drop")] | None = key(
-        "What to do with a workbook's hidden and struck-through rows.", None, shown="refuse them"
     )
 
 

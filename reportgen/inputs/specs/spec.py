@@ -1,7 +1,7 @@
 """Read a spec into the designs and scenarios that it describes."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import FilePath, Source, decode, read_file
 from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.compare import PRIMARY, compared_designs
+from reportgen.inputs.specs.data_section import section_from
 from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
@@ -113,6 +114,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     expected = _expected_data(report, spec, levels, designs.get(PRIMARY), needs_efficacy)
     _raise_problems(report, expected)
     assert expected is not None
+    expected = replace(expected, told_as_in_1_1=bool(style and style.wording.edition <= 2))
 
     designs = {name: design.with_doses(doses) for name, design in designs.items()}
     primary, target_efficacy = designs[PRIMARY], targets[0] if targets else None
@@ -196,7 +198,8 @@ def _expected_data(
     listed = spec.insertion.candidates if spec.insertion else None
     return ExpectedData(
         report.names,
-        spec.data,
+        section_from(spec.data.model_dump(exclude_defaults=True, warnings=False)),
+        (spec.study and spec.study.id) or "",
         (spec.study and spec.study.drug) or "",
         spec.doses.start or levels[0],
         design.candidates if design else tuple(listed or ()),

@@ -8,7 +8,7 @@ from reportgen import limits, resources
 from reportgen.inputs.files import Source, decode, read_file
 
 # Raised whenever the code starts to print something otherwise on the templates' behalf.
-EDITION = 2
+EDITION = 3
 _RELEASE_1_0 = Path(__file__).with_name("wording-1.0.json")  # frozen: format 1 locks need it
 
 

@@ -1,26 +1,69 @@
 """Counts and flags as sites write them. Each reader raises ValueError with a message for the user."""
 
 import re
-from collections.abc import Callable
+from enum import Enum
 
 from reportgen.inputs import amounts
+from reportgen.inputs.specs.data_section import OUTCOMES
 from reportgen.problems import quoted
 
 _YES = frozenset({"y", "yes", "true", "1", "checked"})
 _NO = frozenset({"n", "no", "false", "0", "unchecked"})
-_PENDING = re.compile(r"|pend.*|ongoing|unk.*|tb[dc]|n/?a|#n/a|nan|null|nd|[-–—?.]+|await.*")
-_NOT_EVALUABLE = re.compile(r"ne|n/e|(not |non-?|un|in)evaluable")
-_NO_ENTRY = re.compile(r"|n/?a|#n/a|nan|null|[-–—.]+")
+_PENDING = re.compile(
+    r"|pend.*|ongoing|unk.*|tb[dc]|n/?a|#n/a|nan|null|nd|[-–—?.]+|await.*"
+    r"|not (yet )?(done|assessed|applicable|known)"
+)
+_NOT_EVALUABLE = re.compile(r"ne|n/e|(not |non[- ]?|un|in)evaluable")
+_NO_ENTRY = re.compile(r"|n/?a|#n/a|na[nt]|null|[-–—.]+")
+_NO_EVENT = re.compile(r"none|nil|no dlts?( observed)?|not applicable")
+
+
+class Answer(Enum):
+    """What a flag's cell says. Of several columns, the one that is listed first here counts."""
+
+    YES = "yes"
+    NOT_EVALUABLE = "not_evaluable"
+    PENDING = "pending"
+    NO = "no"
+
+
+# RECIST's categories, as most protocols count them.
+RECIST = {
+    **dict.fromkeys(("cr", "pr", "complete response", "partial response"), Answer.YES),
+    **dict.fromkeys(("sd", "pd", "stable disease", "progressive disease"), Answer.NO),
+    "non-cr/non-pd": Answer.NO,
+}
 
 
 def flag(text: str) -> bool | None:
+    """True or False for the usual words for yes and no."""
     word = text.lower()
     word = re.sub(r"(?<=\d)[.,]0+$", "", word) if word.endswith("0") else word
     return word in _YES if word in _YES or word in _NO else None
 
 
+def usual_answer(text: str, role: str) -> Answer | None:
+    """What a cell of this role says in the usual words; None if it has other words."""
+    word = text.lower()
+    if (found := flag(word)) is not None:
+        return Answer.YES if found else Answer.NO
+    if role == "evaluable" and word == "evaluable":
+        return Answer.YES
+    if says_not_evaluable(word):
+        return (
+            Answer.NOT_EVALUABLE if role in OUTCOMES else Answer.NO if role == "evaluable" else None
+        )
+    return Answer.PENDING if is_pending(word) else None
+
+
 def is_pending(text: str) -> bool:
+    """Blank, or a word for not yet known."""
     return bool(_PENDING.fullmatch(text.lower()))
+
+
+def is_blank(text: str) -> bool:
+    """Nothing, or the point that SAS prints for nothing."""
+    return text in ("", ".")
 
 
 def is_empty(text: str) -> bool:
@@ -28,36 +71,27 @@ def is_empty(text: str) -> bool:
     return bool(_NO_ENTRY.fullmatch(text.lower()))
 
 
+def names_an_event(text: str) -> bool:
+    """Whether a cell that describes an event is filled with more than a way of saying none."""
+    return not (is_pending(text) or flag(text) is False or _NO_EVENT.fullmatch(text.lower()))
+
+
 def says_not_evaluable(text: str) -> bool:
+    """In any of the usual spellings."""
     return bool(_NOT_EVALUABLE.fullmatch(text.lower()))
 
 
-def as_flag(text: str) -> str:
-    """ "Evaluable" and "Not evaluable" as yes and no."""
-    return "n" if says_not_evaluable(text) else "y" if text.lower() == "evaluable" else text
-
-
 def shown(text: str) -> str:
+    """A cell, for a message."""
     return quoted(text) if text else "a blank"
 
 
 def count(text: str) -> int:
+    """A whole number of participants or events."""
     found = amounts.readings(text)[:1]
     if not found or found[0] < 0 or not found[0].is_integer():
         raise ValueError(f"{shown(text)} is not a count; give a whole number")
     return int(found[0])
-
-
-def count_of(treated: int) -> Callable[[str], int]:
-    """Some of a cohort: a count, or yes or no for all of them."""
-    return lambda text: treated * yes_or_no(text) if text.isalpha() else count(text)
-
-
-def yes_or_no(text: str) -> int:
-    if (found := flag(text)) is not None:
-        return int(found)
-    hint = ', or add a "patients" column if each row is a cohort' if text.isdigit() else ""
-    raise ValueError(f"{shown(text)} is neither yes nor no; write Y or N, or 1 or 0{hint}")
 
 
 def name_key(label: str) -> str:

@@ -1,20 +1,91 @@
 """Put the rows of a data file in the order treated, and group them into cohorts."""
 
+import datetime
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 
+from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.expected_data import ExpectedData
-from reportgen.inputs.trial_data import cells, spec_lines
-from reportgen.inputs.trial_data.header import Table
-from reportgen.inputs.trial_data.rows import Record
+from reportgen.inputs.trial_data import cells
+from reportgen.inputs.trial_data.record import Record
+from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 
 _SORT = "sort the rows in the order treated, or add a start_date column"
 
+Group = list[Record]
 
-def in_order(table: Table, records: Sequence[Record]) -> list[Record]:
+
+@dataclass(frozen=True)
+class Grouped:
+    """A file's rows by cohort, in the order treated."""
+
+    groups: list[Group]
+    backfill: list[list[Group]]  # for each cohort, the groups that began before the next one did
+    replacements: list[int]  # the rows that joined an earlier cohort
+
+    def numbered(self) -> list[tuple[int, Record, bool]]:
+        """Each row with its cohort's number, and whether it is backfill."""
+        return [
+            (number, record, part is not group)
+            for number, (group, parts) in enumerate(zip(self.groups, self.backfill, strict=True), 1)
+            for part in (group, *parts)
+            for record in part
+        ]
+
+    def cohorts(self, table: Table) -> tuple[Cohort, ...]:
+        """As the engine takes them."""
+        as_of = table.expected.as_of
+        days = [group[0].start for group in self.groups[1:]] + [as_of] * bool(self.groups)
+        return tuple(
+            replace(
+                _cohort(table, group),
+                backfill=tuple(_cohort(table, part) for part in parts),
+                decided_on=day.toordinal() if day and as_of else None,
+            )
+            for group, parts, day in zip(self.groups, self.backfill, days, strict=True)
+        )
+
+
+def _cohort(table: Table, group: Group) -> Cohort:
+    def total(name: str) -> int:
+        return sum(getattr(record.outcomes, name) or 0 for record in group)
+
+    has_responses = "response" in table.columns and table.expected.takes_responses
+    return Cohort(
+        group[0].dose,
+        total("patients"),
+        total("dlts"),
+        total("responses") if has_responses else None,
+        total("not_evaluable"),
+        total("uncounted_dlts"),
+        total("uncounted_responses") * has_responses,
+        total("grade2") * table.expected.needs_grade2,
+        people=tuple(
+            replace(r.outcomes.person, name=r.patient) for r in group if r.outcomes.person
+        ),
+    )
+
+
+def grouped(table: Table, records: Sequence[Record]) -> Grouped:
+    """`records` are in the order of the file."""
+    backfill = [record for record in records if record.backfill and table.expected.takes_backfill]
+    ordered = _in_order(table, [r for r in records if not (backfill and r.backfill)])
+    replacements: list[int] = []
+    if any(record.cohort for record in ordered):
+        groups = _by_label(table, ordered, replacements)
+    elif table.by_cohort:
+        groups = [[record] for record in ordered]
+    else:
+        runs = groupby(ordered, lambda record: record.dose)
+        groups = [part for _, run in runs for part in _split(list(run), table.expected)]
+    return Grouped(groups, _backfill_after(table, groups, backfill), sorted(replacements))
+
+
+def _in_order(table: Table, records: Sequence[Record]) -> list[Record]:
     """By the date of the first dose, if there is one; the order of the rows then plays no part."""
     if "start_date" not in table.columns:
         return list(records)
@@ -31,7 +102,7 @@ def in_order(table: Table, records: Sequence[Record]) -> list[Record]:
                 -r.dlts,
                 r.treated,
                 r.patients,
-                r.responses,
+                r.outcomes.responses,
             )
         )
         new = [record for record in today if _group(record) not in going_on]
@@ -44,7 +115,11 @@ def in_order(table: Table, records: Sequence[Record]) -> list[Record]:
 
 
 def _group(record: Record) -> tuple[int, str, float]:
-    return _number(record.cohort), cells.name_key(record.cohort), record.dose
+    return _number(record.cohort), _label(record), record.dose
+
+
+def _label(record: Record) -> str:
+    return cells.name_key(record.cohort)
 
 
 def _number(label: str) -> int:
@@ -52,48 +127,97 @@ def _number(label: str) -> int:
     return int(digits[0]) if digits else 0
 
 
-def into_cohorts(table: Table, records: Sequence[Record]) -> list[list[Record]]:
-    """`records` are in the order treated."""
-    if not any(record.cohort for record in records):
-        if table.by_cohort:
-            return [[record] for record in records]
-        runs = groupby(records, lambda record: record.dose)
-        return [part for _, run in runs for part in _split(list(run), table.expected)]
-
-    cohorts: list[list[Record]] = []
-    for record in records:
-        previous = cohorts[-1][0] if cohorts else None
-        if not record.cohort:
-            mend = spec_lines.add(spec_lines.ignore(table.names[table.columns["cohort"]]))
-            table.refuse(record.line, "cohort", f"has no label; give one on every row, or {mend}")
-        elif (
-            previous
-            and cells.name_key(record.cohort) == cells.name_key(previous.cohort)
-            and not table.by_cohort
-        ):
-            cohorts[-1].append(record)
-            if record.dose != previous.dose:
-                message = f"is {plain(record.dose)}, but row {previous.line} of the same cohort has"
-                table.refuse(
-                    record.line, "dose", f"{message} {plain(previous.dose)}; a cohort has one dose"
-                )
+def _by_label(table: Table, records: Sequence[Record], replacements: list[int]) -> list[Group]:
+    for record in (record for record in records if not record.cohort):
+        table.refuse(record.line, "cohort", "has no label; give one on every row")
+    runs: list[Group] = []
+    for record in (record for record in records if record.cohort):
+        first = runs[-1][0] if runs and not table.by_cohort else None
+        if first and _label(record) == _label(first) and record.dose != first.dose:
+            message = f"is {plain(record.dose)}, but row {first.line} of the same cohort has"
+            table.refuse(
+                record.line, "dose", f"{message} {plain(first.dose)}; a cohort has one dose"
+            )
+        if first and _group(record) == _group(first):
+            runs[-1].append(record)
         else:
-            cohorts.append([record])
-    if "start_date" not in table.columns:
-        _check_labels_fit_the_order(table, cohorts)
+            runs.append([record])
+    # Sites often name a cohort after its dose level, so a label may return, or be a lower one.
+    by_level = len({_group(run[0]) for run in runs}) == len({run[0].dose for run in runs})
+    cohorts: list[Group] = []
+    for run, following in pairwise([*runs, []]):
+        own = next((c for c in reversed(cohorts) if _group(c[0]) == _group(run[0])), None)
+        if own is None or table.by_cohort:
+            cohorts.append(run)
+        elif own is cohorts[-1]:
+            own += run
+        elif _are_replacements(
+            table, run, own, cohorts, by_level and not _resumes(cohorts, following, table)
+        ):
+            own += run
+            replacements += [record.line for record in run]
+        else:
+            cohorts.append(run)
+    if not table.is_ours:
+        _check_labels_fit_the_order(table, cohorts, by_level)
     return cohorts
 
 
-def _check_labels_fit_the_order(table: Table, cohorts: Sequence[Sequence[Record]]) -> None:
-    """Sites often name a cohort after its dose level, so a label may return, or be a lower one."""
-    expected, firsts = table.expected, [cohort[0] for cohort in cohorts]
-    pairs = {(cells.name_key(record.cohort), record.dose) for record in firsts}
-    by_level = len(pairs) == len({dose for _, dose in pairs})
-    seen: dict[str, Sequence[Record]] = {}
-    for before, cohort in pairwise([None, *cohorts]):
-        assert cohort is not None
-        first, label = cohort[0], cells.name_key(cohort[0].cohort)
-        if earlier := seen.get(label):
+def _resumes(cohorts: Sequence[Group], following: Group, table: Table) -> bool:
+    """Whether the next rows go on filling the latest cohort."""
+    is_short = len(cohorts[-1]) < table.expected.cohort_size
+    return is_short and bool(following) and _group(following[0]) == _group(cohorts[-1][0])
+
+
+def _are_replacements(
+    table: Table, run: Group, own: Group, cohorts: Sequence[Group], may_be_new: bool
+) -> bool:
+    """Whether rows with the label of the earlier cohort `own` join it, or begin a new one."""
+    expected, size = table.expected, table.expected.cohort_size
+    if table.is_ours:
+        return True
+    is_dated, is_short = bool(run[0].start), sum(r.patients for r in own) + len(run) <= size
+    if len(run) >= size or not (is_dated or len(own) + len(run) > size):
+        return False  # a whole cohort; or rows that may only be out of order
+    is_expanding = expected.titration and len(own) < size
+    if not may_be_new or (is_short and not is_expanding):
+        return True
+    if not _could_follow(expected, run[0], cohorts):
+        return True
+    message = (
+        f"{quoted(run[0].cohort)} is also an earlier cohort's label, and is read here as a new"
+    )
+    mend = "if this is a replacement, mark the participant who was replaced as not evaluable"
+    table.warnings.append(
+        table.at(run[0].line, "cohort", f"{message} cohort at that level; {mend}")
+    )
+    return False
+
+
+def _could_follow(expected: ExpectedData, record: Record, cohorts: Sequence[Group]) -> bool:
+    """Whether a decision after the latest cohort could have led to this participant's dose."""
+    latest, day = cohorts[-1], record.start or datetime.date.max
+
+    def has_dlt(other: Record) -> bool:
+        return bool(other.outcomes.had_dlt) and (other.outcomes.dlt_date or day) <= day
+
+    def is_finished(other: Record) -> bool:
+        days = (day - other.start).days if other.start else None
+        return has_dlt(other) or not other.patients or days is None or days >= expected.windows[0]
+
+    if expected.windows and not expected.takes_pending and not all(map(is_finished, latest)):
+        return False
+    there = [other for cohort in cohorts for other in cohort if other.dose == latest[0].dose]
+    return record.dose >= latest[0].dose or expected.needs_responses or any(map(has_dlt, there))
+
+
+def _check_labels_fit_the_order(table: Table, cohorts: Sequence[Group], by_level: bool) -> None:
+    expected, is_dated = table.expected, "start_date" in table.columns
+    seen: dict[str, Group] = {}
+    for before, cohort in pairwise([[], *cohorts]):
+        first, earlier = cohort[0], seen.get(_label(cohort[0]))
+        seen[_label(first)] = cohort
+        if earlier and not is_dated:
             message = f"cohort {quoted(first.cohort)} already stands on row {earlier[0].line}"
             size = sum(record.treated for record in (*earlier, *cohort))
             if earlier is before and earlier[0].row[1] == first.row[1]:
@@ -101,12 +225,25 @@ def _check_labels_fit_the_order(table: Table, cohorts: Sequence[Sequence[Record]
                 table.refuse(first.line, "cohort", f"{message}; {mend}")
             elif not by_level or (size <= expected.cohort_size and not expected.titration):
                 table.refuse(first.line, "cohort", f"{message}; {_SORT}")
-        elif before and _comes_before(label, cells.name_key(before[0].cohort)):
-            went_down = firsts[0].dose == expected.start and first.dose < before[0].dose
-            if not (by_level and went_down):
+        elif not earlier and before and _comes_before(_label(first), _label(before[0])):
+            # A level with a lower number comes later if the trial goes below its start, or inserts.
+            is_off_the_way_up = (
+                first.dose < expected.start or first.dose not in expected.names.levels
+            )
+            went_down = cohorts[0][0].dose == expected.start and first.dose < before[0].dose
+            follows_new_dose = before[0].dose not in expected.names.levels
+            if not (
+                by_level
+                and ((went_down and (is_off_the_way_up or not is_dated)) or follows_new_dose)
+            ):
                 message = f"cohort {quoted(first.cohort)} follows {quoted(before[0].cohort)}"
-                table.refuse(first.line, "cohort", f"{message}; {_SORT}")
-        seen[label] = cohort
+                by_dates = (
+                    f" by the dates: it began on {first.start}, and row {before[0].line} on "
+                    f"{before[0].start}; correct the dates or the labels"
+                )
+                table.refuse(
+                    first.line, "cohort", message + (by_dates if is_dated else f"; {_SORT}")
+                )
 
 
 def _comes_before(label: str, other: str) -> bool:
@@ -114,13 +251,13 @@ def _comes_before(label: str, other: str) -> bool:
     return bool(first and second and first[1] == second[1] and int(first[2]) < int(second[2]))
 
 
-def _split(run: list[Record], expected: ExpectedData) -> list[list[Record]]:
+def _split(run: Group, expected: ExpectedData) -> list[Group]:
     """Consecutive participants at one dose, in cohorts of the planned size.
 
     The last takes the rest, unless a day of decision shows that a cohort may be filling.
     Those who began on one day stay together, since nothing says which of them came first.
     """
-    cohorts: list[list[Record]] = [[]]
+    cohorts: list[Group] = [[]]
     left, filled, size = sum(record.patients for record in run), 0, expected.cohort_size
     for record in run:
         is_same_day = filled and record.start and record.start == cohorts[-1][-1].start
@@ -132,18 +269,12 @@ def _split(run: list[Record], expected: ExpectedData) -> list[list[Record]]:
     return cohorts
 
 
-def backfill_after(
-    table: Table, cohorts: Sequence[Sequence[Record]], backfill: Sequence[Record]
-) -> list[list[list[Record]]]:
-    """For each cohort, the groups of backfill that began before the next one did."""
-
+def _backfill_after(table: Table, cohorts: Sequence[Group], backfill: Group) -> list[list[Group]]:
     def position(record: Record) -> int:
         return record.start.toordinal() if record.start else record.line
 
-    found: list[list[list[Record]]] = [[] for _ in cohorts]
-    for record in sorted(
-        backfill, key=lambda record: (position(record), record.dose, -record.dlts)
-    ):
+    found: list[list[Group]] = [[] for _ in cohorts]
+    for record in sorted(backfill, key=lambda r: (position(r), r.dose, -r.dlts)):
         before = [cohort for cohort in cohorts if position(cohort[0]) <= position(record)]
         known = {*table.expected.names.levels, *(cohort[0].dose for cohort in before)}
         if not before:
@@ -155,7 +286,7 @@ def backfill_after(
             table.refuse(record.line, "dose", f"{message}; correct it")
         else:
             groups = found[len(before) - 1]
-            if record.person or not groups or groups[-1][0].dose != record.dose:
+            if record.outcomes.person or not groups or groups[-1][0].dose != record.dose:
                 groups.append([])
             groups[-1].append(record)
     return found

@@ -14,6 +14,16 @@ _FLAG = "(flag|fl|fn|f|yn)?"
 _SEEN = "(count|observed|occurred|occur|flag|fl|fn|yn|status|outcome)?"
 _EVALUABLE = "(evaluable|evaluability|eval|evl)"
 _FIRST_DOSE = "(start|firstdose|1stdose|firstdosing|firsttreatment|treatmentstart|trtstart|c1d1)"
+_DATE = "(date|dt|dtc|dat)"
+# Leaving the study. The end of treatment is not, since follow-up goes on.
+_LEAVING = (
+    "(end|(study)?(discontinuation|discontinued|withdrawal|exit)|withdrawn|death|offstudy|eos"
+    "|endofstudy|studyend|(consent)?withdrawal(ofconsent)?|earlytermination)"
+)
+_LAST_SEEN = (
+    "(last(seen|contact|assessment|visit|followup|knownalive)|(data)?cutoff|datacut"
+    "|(data)?(export|extract|extraction))"
+)
 
 # The first pattern that matches a name, stripped to its letters, gives its role.
 _ROLES = {
@@ -34,12 +44,22 @@ _ROLES = {
     "dlt": f"{_WITH}(any|had)?{_DLT}{_SEEN}",
     "response": f"{_WITH}{_RESPONSE}{_SEEN}",
     "start_date": f"{_FIRST_DOSE}(date|dt|dat)|date(of)?{_FIRST_DOSE}|firstdose|c1d1"
-    "|(trt|tr01)sdt[mc]?|(rfx|ex)stdtc|exstdat",
+    "|(trt|tr01)sdt[mc]?|(rfx?|ex)stdtc|rfx?stdt|exstdat",
     "dlt_date": f"{_DLT}(onset|start|st)?(date|dt|dtc|dat)|date(of)?(first)?{_DLT}(onset)?",
     "response_date": f"(first)?{_RESPONSE}(date|dt|dtc|dat)|date(of)?(first)?{_RESPONSE}",
     "backfill": f"(is)?backfill(ed)?{_FLAG}|b(k)?ffl",
+    "end_date": f"{_LEAVING}{_DATE}|date(of)?{_LEAVING}|(dth|eos)(dt[mc]?|dat)",
+    "last_seen": f"{_LAST_SEEN}{_DATE}?|date(of)?{_LAST_SEEN}|(dcut|lstalv)dt[mc]?",
+    "dlt_term": f"{_DLT}(term|preferredterm|decod|description|desc|details?|type|name|specify)"
+    f"|(type|description)of{_DLT}",
+    "site": "(study)?(site|centre|center)(id|no|num|number|code|name)?",
+    "study": "(study|protocol|trial)(id|identifier|no|num|number|code|name)?|project",
 }
 _PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
+VISIT = re.compile(
+    r"a?visit(n|no|num|number|name|id)?|(treatment|trt)?cycle(n|no|num|number|name|id)?|timepoint"
+    r"|(redcap)?(eventname|repeatinstance)|folder(name)?|instancename|(study)?week|a?period"
+)
 _BRACKETED = re.compile(r"[(\[]([^)\]]*)[)\]]")
 _UNIT = r"(?:[mnμuk]|mc)?g|m?l|[mk]?iu|u|[mgk]bq|m?ci|c?gy|cells|[mμu]mol"
 _DOSE_THEN_UNIT = re.compile(
@@ -55,17 +75,15 @@ def _name_and_note(header: str) -> tuple[str, str]:
     return _BRACKETED.sub("", header), note[1].strip() if note else ""
 
 
+@lru_cache(maxsize=4096)
 def letters_of(header: str) -> str:
+    """The header in lower case, without punctuation or anything in brackets."""
     return re.sub(r"[\W_]", "", re.sub(r"^#(?=.)", "n", _name_and_note(header)[0]).casefold())
-
-
-def header_key(header: str) -> str:
-    """For matching a header that the spec names."""
-    return tidy(header).strip("\"' ").casefold()
 
 
 @lru_cache(maxsize=4096)
 def column_role(header: str) -> str | None:
+    """The role that a column with this header usually has."""
     name, note = _name_and_note(header)
     if "%" in name or note == "%":
         return None

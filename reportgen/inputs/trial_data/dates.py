@@ -5,7 +5,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from reportgen.inputs.trial_data import spec_lines
 from reportgen.inputs.trial_data.cells import shown
 from reportgen.numbers import MONTHS
 
@@ -24,6 +23,34 @@ _FORMS = [
 ]
 _EITHER_ORDER = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.]" + _YEAR + _TIME, re.IGNORECASE)
 _DAY_NUMBER = re.compile(r"\d{5}(\.\d+)?(e0)?")
+
+
+class UnknownOrderError(ValueError):
+    """A date could have its day or its month first."""
+
+
+def is_day_number(text: str) -> bool:
+    """Whether the date is a count of days, which each program starts from a day of its own."""
+    return bool(_DAY_NUMBER.fullmatch(text))
+
+
+def needs_an_order(text: str) -> bool:
+    """Whether the date is written with two numbers and then the year."""
+    return bool(_EITHER_ORDER.fullmatch(text))
+
+
+def as_year_first(text: str) -> datetime.date | None:
+    """What a date such as 26/01/19 is if its year comes first."""
+    match = _EITHER_ORDER.fullmatch(text)
+    if not match or len(match[1]) < 2 or len(match["year"]) > 2:
+        return None
+    return DateReader().find(f"20{match[1]}-{match[2]}-{match['year']}")
+
+
+def earliest_of_partial(text: str) -> datetime.date | None:
+    """The first day of the year or month, for a date that gives only those, as SDTM allows."""
+    match = re.fullmatch(r"(\d{4})(?:-(\d\d))?", text)
+    return DateReader().find(f"{match[1]}-{match[2] or 1}-1") if match else None
 
 
 def order_shown_by(texts: Iterable[str]) -> str | None:
@@ -49,9 +76,9 @@ class DateReader:
             return _in_range(text, datetime.date.max)
         if match := _EITHER_ORDER.fullmatch(text):
             if self.order is None and int(match[1]) != int(match[2]):
-                raise ValueError(
+                raise UnknownOrderError(
                     f"{shown(text)} could have the day or the month first, and the other dates do "
-                    f"not settle it; {spec_lines.add('date_order: dmy', 'date_order: mdy')}"
+                    "not settle it; say which as data.date_order"
                 )
             day, month = (match[2], match[1]) if self.order == "mdy" else (match[1], match[2])
             return _date(text, match["year"], month, day)
@@ -61,6 +88,7 @@ class DateReader:
         raise _not_a_date(text)
 
     def find(self, text: str) -> datetime.date | None:
+        """None where `read` would refuse."""
         try:
             return self.read(text)
         except ValueError:

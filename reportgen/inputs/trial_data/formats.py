@@ -2,11 +2,11 @@
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from reportgen.inputs.files import Source, decode
-from reportgen.inputs.trial_data import sas
+from reportgen.inputs.trial_data import dataset_json, sas
 from reportgen.inputs.trial_data.sheet import (
     HEADER_WITHIN,
     RoleOf,
@@ -21,35 +21,32 @@ _DELIMITERS = ",;\t|"
 _OLD_OFFICE_MARK = b"\xd0\xcf\x11\xe0"
 
 
-def read_sheet(source: Source, role_of: RoleOf) -> Sheet:
+def read_sheets(source: Source, role_of: RoleOf, unopened: Sequence[str] = ()) -> list[Sheet]:
+    """Every table in the file that has content. Only a workbook can have several."""
     if source.content.startswith(_OLD_OFFICE_MARK):
         raise source.fail(
             "is an old or password-protected Excel file; save it as plain .xlsx or CSV"
         )
     if sas.is_sas(source.content):
-        return sas.read_sas(source)
+        return [sas.read_sas(source)]
     if source.content.startswith(b"PK\x03"):
         from reportgen.inputs.trial_data.workbook import read_workbook  # slow to import
 
-        sheet = read_workbook(source, role_of)
-    else:
-        sheet = _from_text(source, role_of)
-    if sheet is None:
-        raise source.fail(
-            "has no header row that can be recognised; name the columns dose, patients, dlts (a "
-            "row a cohort) or dose, dlt (a row a participant), or add their names to the spec:\n"
-            "  data: {columns: {dose: YOUR_HEADER, dlt: YOUR_HEADER}}"
-        )
-    return sheet
-
-
-def _from_text(source: Source, role_of: RoleOf) -> Sheet | None:
+        return read_workbook(source, role_of, unopened)
     text, _ = decode(source)
+    if dataset_json.is_json(text):
+        return [dataset_json.read_dataset_json(source, text)]
+    return [_from_text(source, text, role_of)]
+
+
+def _from_text(source: Source, text: str, role_of: RoleOf) -> Sheet:
     head = [line[:20_000] for line in text[:200_000].split("\n") if line.strip()][:HEADER_WITHIN]
 
-    def most_roles(delimiter: str) -> int:
+    def most_roles(delimiter: str) -> tuple[int, int]:
+        """And, where no header is known, the most rows."""
         rows = [line.split(delimiter) for line in head if delimiter in line]
-        return max((len(roles_in(cells, role_of)) for cells in rows), default=0)
+        most = max((len(roles_in(cells, role_of)) for cells in rows), default=0)
+        return most, 0 if most else len(rows)
 
     reader = csv.reader(
         io.StringIO(text), delimiter=max(_DELIMITERS, key=most_roles), skipinitialspace=True

@@ -8,8 +8,18 @@ from reportgen.inputs.specs.expected_data import ExpectedData
 
 
 def level_number(text: str) -> int | None:
+    """The cell as a whole number, if it is one."""
     found = amounts.readings(text)
     return int(found[0]) if found and found[0].is_integer() else None
+
+
+def are_all_labels(texts: Sequence[str], expected: ExpectedData) -> bool:
+    """Whether every cell is one of the spec's labels, and none is an amount that it plans."""
+    distinct = set(filter(None, texts))
+    return bool(distinct) and all(
+        expected.names.labelled(text) and not set(amounts.readings(text)) & set(expected.doses)
+        for text in distinct
+    )
 
 
 def may_be_levels(texts: Sequence[str], expected: ExpectedData, named_level: bool) -> bool:
@@ -24,10 +34,10 @@ def may_be_levels(texts: Sequence[str], expected: ExpectedData, named_level: boo
     as_levels = [by_number[number] for number in small]
     if as_levels == small:
         return False
-    return named_level or _oddities(as_levels, expected) < _oddities(small, expected)
+    return named_level or oddities(as_levels, expected) < oddities(small, expected)
 
 
-def _oddities(doses: Sequence[float], expected: ExpectedData) -> int:
+def oddities(doses: Sequence[float], expected: ExpectedData) -> int:
     """How often a trial that gave these doses did what no design would."""
     levels = expected.names.levels
     count, tried = int(doses[0] != expected.start), {doses[0]}

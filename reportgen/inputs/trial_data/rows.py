@@ -2,76 +2,52 @@
 
 import datetime
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 from functools import cache
-from typing import TypeVar
 
-from designs.trial.cohort import Person
-from reportgen.inputs.trial_data import cells, spec_lines
-from reportgen.inputs.trial_data.columns import header_note
-from reportgen.inputs.trial_data.dated_outcomes import ROLES, DatedOutcomes
-from reportgen.inputs.trial_data.dates import DateReader, order_shown_by
+from reportgen.inputs.specs.data_section import DATES
+from reportgen.inputs.trial_data import cells
+from reportgen.inputs.trial_data.cells import Answer
+from reportgen.inputs.trial_data.cohort_counts import counts_in
+from reportgen.inputs.trial_data.columns import column_role, header_note
+from reportgen.inputs.trial_data.dated_outcomes import ParticipantReader
+from reportgen.inputs.trial_data.dates import DateReader, needs_an_order, order_shown_by
 from reportgen.inputs.trial_data.dose_text import ReadDose, check_unit, read_dose
-from reportgen.inputs.trial_data.header import Table
-from reportgen.inputs.trial_data.level_numbers import level_number, may_be_levels
+from reportgen.inputs.trial_data.level_numbers import are_all_labels, level_number, may_be_levels
+from reportgen.inputs.trial_data.record import Record
+from reportgen.inputs.trial_data.row_cells import RowCells
 from reportgen.inputs.trial_data.sheet import Row
+from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import plain
 from reportgen.problems import quoted
-
-Value = TypeVar("Value")
 
 _BACKFILL = re.compile(r"back[- ]?fill|\bbf\d*\b", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
-class Record:
-    """A row: a cohort, or one participant."""
-
-    row: Row
-    dose: float
-    schedule: str | None
-    patients: int
-    dlts: int
-    responses: int
-    not_evaluable: int
-    cohort: str
-    patient: str
-    start: datetime.date | None
-    backfill: bool
-    uncounted: tuple[int, int]  # DLTs of those who are not evaluable, and those people's responses
-    grade2: int | None
-    person: Person | None  # where there is a day of decision
-
-    @property
-    def line(self) -> int:
-        return self.row[0]
-
-    @property
-    def treated(self) -> int:
-        return self.patients + self.not_evaluable
-
-
 class RowReader:
+    """Reads the rows that are the trial's data. Some of how it does so rests on all of them."""
+
     def __init__(self, table: Table, rows: Sequence[Row]) -> None:
         self.table, self.rows, self.expected = table, rows, table.expected
-        self._amount = cells.count if table.by_cohort else cells.yes_or_no
-        self._dose = cache(self._read_dose)
-        self.response_not_evaluable: list[int] = []
-        dated = ("start_date", "dlt_date", "response_date")
-        dates = [table.cell(row, role) for row in rows for role in dated]
-        order = self.expected.section.date_order or order_shown_by(dates)
+        self.date_texts = [
+            text for row in rows for role in DATES for text in table.cells(row, role)
+        ]
+        self.date_order = table.section.date_order or order_shown_by(self.date_texts)
+        # With no first dose to set it against, a date that reads either way is as good as the other.
+        order = self.date_order or (None if "start_date" in table.columns else "dmy")
         self.dates = DateReader(order, table.sheet.day_zero)
-        as_of = self.expected.as_of
-        self.dated = DatedOutcomes(table, self.dates, as_of) if as_of else None
-        self.not_begun: list[int] = []
+        self.dose_texts = [table.cell(row, "dose") for row in rows]
+        self.doses_are = table.section.doses_are
+        self._are_labels = not self.doses_are and are_all_labels(self.dose_texts, self.expected)
+        self.dose = cache(self._read_dose)
 
     def records(self) -> list[Record]:
-        """The rows that could be read; the table's problems hold the rest."""
+        """The rows that could be read; the table's refusals hold the rest."""
         table = self.table
         self._check_header_unit()
-        self._check_not_level_numbers()
-        records = [record for row in self.rows if (record := self._record(row))]
+        if self._may_be_level_numbers():
+            return []
+        records = [record for row in self.rows if (record := self.record(row))]
         sizes = [record.treated for record in records]
         if table.by_cohort and sizes[3:] and sizes == list(range(sizes[0], sizes[0] + len(sizes))):
             message = 'seems to number the participants; name it "patient" if each row is one'
@@ -80,17 +56,17 @@ class RowReader:
 
     def _check_header_unit(self) -> None:
         table = self.table
-        if note := header_note(table.names[table.columns["dose"]]):
+        if note := header_note(table.header("dose")):
             try:
                 read_dose(f"1 {note}", self.expected)  # which allows "mg BID"
             except ValueError as error:
-                if self.expected.section.doses_are != "levels":
+                if self.doses_are != "levels":
                     table.refuse(table.sheet.header[0], "dose", str(error))
 
-    def _check_not_level_numbers(self) -> None:
+    def _may_be_level_numbers(self) -> bool:
         table = self.table
-        if self.expected.section.doses_are:
-            return
+        if self.doses_are or self._are_labels:
+            return False
 
         def treated_on(row: Row) -> tuple[datetime.date, int]:
             day = self.dates.find(table.cell(row, "start_date"))
@@ -99,97 +75,49 @@ class RowReader:
             )
 
         texts = [table.cell(row, "dose") for row in sorted(self.rows, key=treated_on)]
-        if may_be_levels(texts, self.expected, table.columns.get("level") == table.columns["dose"]):
+        is_named_level = "dose" in table.guessed and column_role(table.header("dose")) == "level"
+        if found := may_be_levels(texts, self.expected, is_named_level):
             values = ", ".join(list(dict.fromkeys(texts))[:5])
             message = f"{values} look like level numbers, not amounts in {self.expected.names.unit}"
-            mend = spec_lines.add("doses_are: levels", "doses_are: amounts")
-            table.refuse(table.sheet.header[0], "dose", f"{message}; {mend}")
-            table.raise_problems()
+            choices = ({"doses_are": choice} for choice in ("levels", "amounts"))
+            mend = "say which they are as data.doses_are"
+            table.refuse(table.sheet.header[0], "dose", f"{message}; {mend}", *choices)
+        return found
 
-    def read(self, row: Row, role: str, reader: Callable[[str], Value]) -> Value | None:
-        table = self.table
-        if role not in table.columns:
+    def record(self, row: Row) -> Record | None:
+        """None if any of its cells is refused."""
+        table, unit, as_of = self.table, self.expected.names.unit, self.expected.as_of
+        before, found = len(table.refusals), RowCells(table, row, self.dates)
+        start = dated.day if (dated := found.date("start_date")) else None
+        if "start_date" in table.columns and not start and len(table.refusals) == before:
+            found.read("start_date", self.dates.read)
+        is_undecided = start and as_of and start > as_of and not found.text("dose")
+        dose = ReadDose(0) if is_undecided else found.read("dose", self.dose)
+        found.read("unit", lambda text: check_unit(text or unit, unit))
+        if dose and dose.dose:
+            self._check_level_agrees(found, dose.dose)
+        outcomes = (
+            counts_in(found) if table.by_cohort else ParticipantReader(found, start).outcomes()
+        )
+        cohort, backfill = found.text("cohort"), self._is_backfill(found)
+        if len(table.refusals) > before or dose is None:
             return None
-        text = table.answer(row, role)
-        try:
-            return reader(text)
-        except ValueError as error:
-            message, header = str(error), table.names[table.columns[role]]
-            if not text and role in ("dlt", "response", "evaluable", "not_evaluable"):
-                message += (
-                    f". If a blank here means no, {spec_lines.add(spec_lines.blank_is_no(header))}"
-                )
-            table.refuse(row[0], role, message)
-            return None
+        backfill = backfill or bool(_BACKFILL.search(cohort))
+        patient, site = found.text("patient"), found.text("site")
+        return Record(row, *dose, cohort, patient, site, start, backfill, outcomes)
 
-    def _record(self, row: Row) -> Record | None:
-        table, unit = self.table, self.expected.names.unit
-        before, as_of = len(table.problems), self.expected.as_of
-        if as_of and (self.dates.find(table.cell(row, "start_date")) or as_of) > as_of:
-            self.not_begun.append(row[0])
-            return None
-        dose = self.read(row, "dose", self._dose)
-        self.read(row, "unit", lambda text: check_unit(text or unit, unit))
-        if dose:
-            self._check_level_agrees(row, dose.dose)
-        start = self.read(row, "start_date", self.dates.read)
-        treated, patients = self._participants(row, start)
-        sound, person = len(table.problems) == before, None
-        if self.dated:
-            person = self._person(self.dated, row, start, bool(patients)) if start else Person(0)
-            had = [int(event is not None) for event in person.events]
-            dlts, responses = (event * patients for event in had)
-            uncounted = (0, 0) if patients or not had[0] else (1, had[1])
-        else:
-            dlts, responses = (self._events(row, role, patients, sound) for role in ROLES)
-            uncounted = self._uncounted(row, treated - patients)
-        if len(table.problems) == before and not (treated and 0 <= patients <= treated):
-            message = "disagrees with the number evaluable" if treated else "has no participants"
-            table.refuse(row[0], "patients", f"{message}; correct or delete the row")
-        cohort, patient = (
-            "" if cells.is_empty(text) else text
-            for text in (table.cell(row, "cohort"), table.cell(row, "patient"))
-        )
-        backfill = self.read(row, "backfill", lambda text: cells.yes_or_no(text or "0"))
-        grade2 = self.read(
-            row, "grade2", lambda text: None if cells.is_pending(text) else self._amount(text)
-        )
-        if len(table.problems) > before or dose is None:
-            return None
-        return Record(
-            row,
-            dose.dose,
-            dose.schedule,
-            patients,
-            dlts,
-            responses,
-            treated - patients,
-            cohort,
-            patient,
-            start,
-            bool(backfill or _BACKFILL.search(cohort)),
-            uncounted,
-            grade2,
-            person and replace(person, name=patient),
-        )
-
-    def _person(
-        self, dated: DatedOutcomes, row: Row, start: datetime.date, evaluable: bool
-    ) -> Person:
-        table = self.table
-        dlt = dated.event_day(row, "dlt", start, evaluable)
-        counts = evaluable or (dlt is not None and self.expected.counts_every_dlt)
-        if counts and cells.says_not_evaluable(table.cell(row, "response")):
-            self.response_not_evaluable.append(row[0])
-        if not counts and dlt is None and dated.window_end("dlt", start) > dated.as_of:
-            message = "is within the window, and is left out as not evaluable; if that only means"
-            table.warnings.append(table.at(row[0], None, f'{message} not yet, write "pending"'))
-        response = dated.event_day(row, "response", start, counts)
-        return Person(start.toordinal(), (dlt, response), evaluable)
+    def _is_backfill(self, found: RowCells) -> bool:
+        said = found.said("backfill")
+        text = self.table.cell(found.row, said.column) if said else ""
+        if said and said.answer is Answer.PENDING and not cells.is_blank(text):
+            found.refuse_unanswered(said, f"{quoted(text)} is neither yes nor no; write Y or N")
+        return said is not None and said.answer is Answer.YES
 
     def _read_dose(self, text: str) -> ReadDose:
         names, number = self.expected.names, level_number(text)
-        if self.expected.section.doses_are != "levels" or number is None:
+        if self._are_labels and (labelled := names.labelled(text)):
+            return ReadDose(labelled)
+        if self.doses_are != "levels" or number is None:
             return read_dose(text, self.expected)
         if number not in names.by_number:
             known = ", ".join(map(str, names.by_number))
@@ -199,72 +127,18 @@ class RowReader:
             )
         return ReadDose(names.by_number[number])
 
-    def _check_level_agrees(self, row: Row, dose: float) -> None:
-        label = self.table.cell(row, "level")
+    def _check_level_agrees(self, found: RowCells, dose: float) -> None:
+        label = found.text("level")
         named = None if level_number(label) is not None else self.expected.names.labelled(label)
         if named not in (None, dose):
             message = f"{quoted(label)} is {plain(named or 0)} in the spec, but this row's dose is"
-            self.table.refuse(row[0], "level", f"{message} {plain(dose)}; correct one of the two")
+            found.refuse("level", f"{message} {plain(dose)}; correct one of the two")
 
-    def _participants(self, row: Row, start: datetime.date | None) -> tuple[int, int]:
-        """Those treated, and those of them who are evaluable or may yet be."""
-        if self.dated and start and self.dated.window_end("dlt", start) > self.dated.as_of:
-            flags = [self.table.cell(row, role) for role in ("evaluable", "not_evaluable")]
-            if all(map(cells.is_pending, flags)):
-                return 1, 1
-        by_cohort = self.table.by_cohort
-        patients = treated = (self.read(row, "patients", cells.count) or 0) if by_cohort else 1
-        some = cells.count_of(treated) if by_cohort else cells.yes_or_no
-        for role in ("evaluated", "evaluable"):
-            found = self.read(row, role, lambda text: some(cells.as_flag(text)))
-            patients = patients if found is None else found
-        if (excluded := self.read(row, "not_evaluable", some)) is not None:
-            patients = min(patients, treated - excluded)
-        return treated, patients
-
-    def _uncounted(self, row: Row, excluded: int) -> tuple[int, int]:
-        table = self.table
-        if table.by_cohort:
-            roles = ("uncounted_dlts", "uncounted_responses")
-            dlts, responses = (self.read(row, role, cells.count) or 0 for role in roles)
-            if not responses <= dlts <= max(excluded, 0):
-                table.refuse(row[0], roles[0], "exceeds those who are not evaluable; correct it")
-            return dlts, responses
-        if not excluded or not cells.flag(table.cell(row, "dlt")):
-            return 0, 0
-        if self.expected.counts_every_dlt:
-            return 1, self._events(row, "response", 1, sound=False)
-        return 1, int(bool(cells.flag(table.cell(row, "response"))))
-
-    def _events(self, row: Row, role: str, patients: int, sound: bool) -> int:
-        table, text = self.table, self.table.cell(row, role)
-        if not table.by_cohort:
-            if not patients:
-                if role == "dlt" and cells.flag(text) and not self.expected.counts_every_dlt:
-                    message = "this DLT is not counted, because the participant is not evaluable"
-                    table.warnings.append(
-                        table.at(row[0], role, f"{message}; check that this is meant")
-                    )
-                return 0
-            if role == "response" and cells.says_not_evaluable(text):
-                self.response_not_evaluable.append(row[0])
-                return 0
-        events = self.read(row, role, _outcome(self._amount))
-        if sound and events and events > patients >= 0:
-            what = "DLTs" if role == "dlt" else "responses"
-            message = f"{events} {what} in {patients} participants; correct one of the two"
-            table.refuse(row[0], role, message)
-        return events or 0
-
-
-def _outcome(read: Callable[[str], int]) -> Callable[[str], int]:
-    def known(text: str) -> int:
-        if cells.is_pending(text):
-            raise ValueError(
-                f"the outcome is {quoted(text) if text else 'blank'}, so it counts as pending, and "
-                "a blank is never read as no event; "
-                "enter the outcome, mark the participant as not evaluable, or give dates and --as-of"
-            )
-        return read(text)
-
-    return known
+    def settled(self) -> dict[str, str]:
+        """What these rows have shown about dates and doses, as settings that keep it so."""
+        found = {}
+        if self.date_order and any(map(needs_an_order, self.date_texts)):
+            found["date_order"] = self.date_order
+        if not self.doses_are and any(level_number(text) is not None for text in self.dose_texts):
+            found |= {} if self._are_labels else {"doses_are": "amounts"}
+        return found

@@ -7,8 +7,9 @@ from designs.conduct.course import Conduct
 from designs.conduct.replay import CannotInsertError, replay
 from designs.design import Design
 from reportgen.inputs.specs.spec import Spec
-from reportgen.inputs.trial_data.data import TrialData, second_dose_message
+from reportgen.inputs.trial_data.data import TrialData
 from reportgen.inputs.trial_data.dose_text import read_dose
+from reportgen.inputs.trial_data.doses_given import second_dose_message
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 

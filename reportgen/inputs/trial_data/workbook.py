@@ -7,7 +7,7 @@ value but not both, and gives the rest only by loading every cell as an object.
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from typing import Any
@@ -20,6 +20,7 @@ from openpyxl.utils.datetime import from_excel
 from openpyxl.xml.functions import fromstring
 
 from reportgen.inputs.files import Source, open_archive
+from reportgen.inputs.specs.data_section import is_listed
 from reportgen.inputs.trial_data.sheet import (
     NO_VALUE,
     RoleOf,
@@ -27,7 +28,6 @@ from reportgen.inputs.trial_data.sheet import (
     check_size,
     find_header,
     number_text,
-    roles_in,
     tidy_rows,
 )
 
@@ -36,6 +36,7 @@ _ROW, _MERGED, _FORMULA, _VALUE, _INLINE = (
     f"{_MAIN}{name}" for name in ("row", "mergeCell", "f", "v", "is")
 )
 _TRUE = ("1", "true")
+_FILLED = re.compile(rb"<(\w+:)?(v|is|f)[ >]")
 _UNREADABLE = "is not a readable Excel workbook; save it again as .xlsx or CSV"
 
 Text = tuple[str, bool]  # and whether any of it is struck through
@@ -43,7 +44,8 @@ Text = tuple[str, bool]  # and whether any of it is struck through
 
 @dataclass(frozen=True)
 class _Book:
-    sheets: dict[str, bytes]  # those that are visible
+    sheets: dict[str, bytes]
+    hidden: set[str]
     strings: list[Text]
     date_styles: set[str]
     struck_styles: set[str]
@@ -51,19 +53,17 @@ class _Book:
     never_calculated: bool  # its writer, not being Excel, may have put 0 for every formula
 
 
-def read_workbook(source: Source, role_of: RoleOf) -> Sheet | None:
-    book, found = _open(source), {}
+def read_workbook(source: Source, role_of: RoleOf, unopened: Sequence[str]) -> list[Sheet]:
+    """The sheets with content. Those that are hidden, or named as `unopened`, are only listed."""
+    book, sheets = _open(source), []
     for name, content in book.sheets.items():
-        if sheet := _Page(source, book).read(content, role_of):
-            found[name] = sheet
-    with_data = {
-        name: sheet
-        for name, sheet in found.items()
-        if sheet.rows and "dlt" in roles_in(sheet.header[1], role_of)
-    }
-    if len(with_data) > 1:
-        raise source.fail(f"has trial data on several sheets ({', '.join(with_data)}); keep one")
-    return next(iter((with_data or found).values()), None)
+        if name in book.hidden or is_listed(name, unopened):
+            sheets += [Sheet(name=name, is_hidden=name in book.hidden)] * bool(
+                _FILLED.search(content)
+            )
+        elif (sheet := _Page(source, book).read(content, role_of)).header[1]:
+            sheets.append(replace(sheet, name=name))
+    return sheets
 
 
 @contextmanager
@@ -90,7 +90,8 @@ def _open(source: Source) -> _Book:
         )
         strings = fromstring(parts.get(shared.lstrip("/"), b"<sst/>"))
     return _Book(
-        {page.name: content for page, content in pages if page.state in (None, "visible")},
+        {page.name: content for page, content in pages},
+        {page.name for page, _ in pages if page.state not in (None, "visible")},
         [_rich_text(item) for item in strings.iter(f"{_MAIN}si")],
         set(map(str, styles.date_formats)),
         {str(index) for index, font in enumerate(fonts) if font.strike},
@@ -114,7 +115,7 @@ class _Page:
         self.hidden: set[int] = set()
         self.struck: dict[int, set[int]] = {}
 
-    def read(self, content: bytes, role_of: RoleOf) -> Sheet | None:
+    def read(self, content: bytes, role_of: RoleOf) -> Sheet:
         stream, number = io.BytesIO(content), 0
         try:
             for _, item in etree.iterparse(stream, tag=(_ROW, _MERGED), resolve_entities=False):
@@ -128,7 +129,7 @@ class _Page:
             raise self.source.fail(_UNREADABLE) from None
         sheet = find_header(tidy_rows(self.source, self.rows.items()), role_of)
         day_zero = self.book.epoch.date().isoformat()
-        return sheet and replace(sheet, hidden=self.hidden, struck=self.struck, day_zero=day_zero)
+        return replace(sheet, hidden=self.hidden, struck=self.struck, day_zero=day_zero)
 
     def _row(self, number: int, row: Any) -> None:
         cells: list[str] = []

@@ -1,0 +1,81 @@
+"""Check a trial's doses, cohort by cohort, against those that its spec allows."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from designs.conduct import history
+from designs.trial.cohort import Cohort
+from reportgen import limits
+from reportgen.inputs.specs.designs import listed
+from reportgen.inputs.specs.expected_data import ExpectedData
+from reportgen.numbers import plain
+from reportgen.problems import InputError, Problem
+
+
+class Objection(NamedTuple):
+    """To the dose of the cohort at this index."""
+
+    cohort: int
+    message: str
+    is_warning: bool = False
+
+
+def check_size(file: str, cohorts: Sequence[Cohort]) -> None:
+    """Refuse more participants than the limit."""
+    treated = sum(group.patients + group.not_evaluable for _, group, _ in history.groups(cohorts))
+    if treated > limits.DATA_PARTICIPANTS:
+        message = f"has more than the limit of {limits.DATA_PARTICIPANTS:,} participants"
+        raise InputError(Problem(file, f"{message}; is it the right file?"))
+
+
+def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Objection]:
+    """One for each dose that is not planned, unless the spec foresees it."""
+    levels, added = expected.names.levels, list[float]()
+    for index, cohort in enumerate(cohorts):
+        if cohort.dose in levels or cohort.dose in added:
+            continue
+        dose = expected.names.dose(cohort.dose)
+        if after := expected.added.get(cohort.dose):
+            if index < after:
+                message = f"cohort {index + 1} received {dose}, which doses.added says was added"
+                yield Objection(index, f"{message} after cohort {after}; correct one")
+            continue
+        if not expected.may_insert:
+            yield Objection(
+                index,
+                f"{dose} is not a planned dose ({listed(levels)}) and the spec has no "
+                "insertion section, so this is most likely a typing error; correct it, or add an "
+                "insertion section, or an entry under doses.added, if the dose was really added",
+            )
+        elif added:
+            yield Objection(index, second_dose_message(expected, cohort.dose, added[0]))
+        elif not any(earlier.patients for earlier in cohorts[:index]):
+            yield Objection(
+                index,
+                f"{dose} is not a planned dose ({listed(levels)}), and a trial cannot open "
+                "with an inserted one; correct it, or list it under doses.levels",
+            )
+        elif cohort.dose not in expected.candidates:
+            message = f"{dose} is neither planned nor a candidate; it is read as the inserted dose"
+            yield Objection(index, message, is_warning=True)
+        added.append(cohort.dose)
+
+
+def second_dose_message(expected: ExpectedData, second: float, first: float) -> str:
+    """The refusal of a second dose that is not planned."""
+    return (
+        f"{expected.names.dose(second)} would be a second new dose, after {expected.names.dose(first)}. "
+        "The method inserts one; correct the dose if it is a typing error or, if the committee has "
+        "added it, say in the spec after which cohort:\n"
+        f"  doses: {{added: [{{dose: {plain(second)}, after_cohort: NUMBER}}]}}"
+    )
+
+
+def waits_on_grade2(expected: ExpectedData, cohorts: Sequence[Cohort]) -> bool:
+    """Whether a titration is under way that a grade 2 event could end."""
+    sizes = Counter[float]()
+    for cohort in cohorts:
+        sizes[cohort.dose] += cohort.patients
+    has_ended = any(c.dlts or sizes[c.dose] >= expected.cohort_size for c in cohorts)
+    return expected.needs_grade2 and bool(cohorts) and not has_ended

@@ -1,0 +1,1 @@
+"""What comes before a reading is confirmed: guesses, doubts and mends. They only propose."""
