@@ -23,6 +23,7 @@ from reportgen.api import (
     schema,
     verify,
 )
+from reportgen.api import map_data as map  # noqa: F401  # see __all__
 from reportgen.problems import InputError, Problem, ReportgenError
 from reportgen.version import __version__
 
@@ -36,8 +37,10 @@ if TYPE_CHECKING:
     from reportgen.results.calibration import Calibration
     from reportgen.results.characteristics import OperatingCharacteristics
     from reportgen.results.decision import Decision
+    from reportgen.results.file_map import FileMap
     from reportgen.submission.package import Package
 
+# `map` is public too. It is not listed, so that `import *` does not hide Python's own.
 __all__ = [
     "Boundaries",
     "Build",
@@ -45,6 +48,7 @@ __all__ = [
     "Changes",
     "CheckResult",
     "Decision",
+    "FileMap",
     "InputError",
     "Lock",
     "OperatingCharacteristics",
@@ -77,6 +81,7 @@ _RESULT_MODULES = {
     "Calibration": "results.calibration",
     "Changes": "builds.diff",
     "Decision": "results.decision",
+    "FileMap": "results.file_map",
     "Lock": "builds.lock",
     "OperatingCharacteristics": "results.characteristics",
     "Package": "submission.package",

@@ -17,7 +17,7 @@ def _with_code(text: str) -> Markup:
 
 def _mends(message: str) -> list[str]:
     """The lines that a message offers for the spec's data section."""
-    return re.findall(r"^  (data: \{.*\})$", message, re.MULTILINE)
+    return re.findall(r"^  (data: \{.*\})  # ", message, re.MULTILINE)
 
 
 class Views:

@@ -25,7 +25,7 @@ app = typer.Typer(
 Spec = Annotated[Path, Argument(metavar="SPEC", help="The trial's YAML spec.")]
 Folder = Annotated[Path, Argument(metavar="DIR", help="A build's folder.")]
 Data = Annotated[
-    str | None, Option(metavar="FILE", help="The trial so far: CSV, TSV, XLSX or SAS.")
+    str | None, Option(metavar="FILE", help="The trial so far: CSV, XLSX, SAS or Dataset-JSON.")
 ]
 Outcomes = Annotated[
     str | None, Option(metavar="TEXT", help='The trial so far, typed: "1NNN 2NTN".')
@@ -90,6 +90,24 @@ def check(
             raise InputError(result.problems)
     verdict = f"No problems in {spec}{' or the data' * bool(data or outcomes)}."
     report(result, as_json, lambda: print(verdict, *result.summary, sep="\n"))
+
+
+@app.command("map")
+def map_data(
+    spec: Spec,
+    data: Annotated[str, Option(metavar="FILE", help="The site's export.")],
+    as_of: AsOf = None,
+    confirm: Annotated[
+        str | None, Option(metavar="NAME", help="Write the reading into the spec, as NAME's.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show how a data file is read, and confirm that reading."""
+    from reportgen.cli import show_map
+
+    with working(as_json):
+        result = api.map_data(spec, data, as_of=as_of, confirm=confirm)
+    report(result, as_json, lambda: show_map.file_map(result))
 
 
 @app.command()

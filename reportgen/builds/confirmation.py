@@ -1,0 +1,70 @@
+"""Show how a data file is read and, on a person's word, write that reading into the spec."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from reportgen import limits
+from reportgen.builds.build import refuse_if_locked
+from reportgen.builds.folder import holding, write_files
+from reportgen.inputs.files import Source, as_utf8, read_file
+from reportgen.inputs.specs.data_section import DataSection
+from reportgen.inputs.specs.editing import with_section
+from reportgen.inputs.specs.spec import Spec, parse_spec
+from reportgen.inputs.trial_data.data import day_of_decision, read_or_refuse, sheets_in
+from reportgen.inputs.trial_data.proposing.confirming import confirmed, reopened
+from reportgen.problems import InputError, Problem
+from reportgen.results.file_map import FileMap, map_of
+
+
+def map_file(spec: Spec, data: Source, as_of: str | None, name: str | None) -> FileMap:
+    """With a name, a refusal is raised and nothing is written; without one, it is only listed."""
+    expected = spec.expected_data
+    if as_of is not None:
+        expected = replace(expected, as_of=day_of_decision(expected, as_of, True))
+    sheets = sheets_in(data, expected.section)
+    if name is None:
+        return map_of(*read_or_refuse(expected, data.name, sheets))
+    name = " ".join(name.split())
+    if not name or not name.isprintable() or len(name) > limits.NAME_CHARACTERS:
+        raise InputError(
+            Problem("--confirm", "needs the name or role of whoever has checked the reading")
+        )
+    proposed = replace(expected, section=reopened(expected.section, sheets))
+    reading, problems = read_or_refuse(proposed, data.name, sheets)
+    if problems:
+        raise InputError([*problems, _not_confirmed(spec)])
+    path = Path(spec.source.name)
+    content = _with_data_section(spec.source, confirmed(reading, name))
+    # What is written is read back first, as the next meeting will read it.
+    section = parse_spec(Source(str(path), content), path.parent, spec.style).expected_data.section
+    again, problems = read_or_refuse(
+        replace(expected, section=section), data.name, sheets_in(data, section)
+    )
+    if problems or again.cohorts != reading.cohorts:
+        raise InputError([*problems, _not_confirmed(spec)])
+    _replace_spec(spec.source, content)
+    return replace(map_of(again, []), written=str(path))
+
+
+def _not_confirmed(spec: Spec) -> Problem:
+    return Problem(
+        spec.source.name, "is unchanged, since a reading with a refusal cannot be confirmed"
+    )
+
+
+def _with_data_section(source: Source, section: DataSection) -> bytes:
+    text = with_section(as_utf8(source).decode(), "data", section.as_written())
+    return text.replace("\n", "\r\n" if b"\r\n" in source.content else "\n").encode()
+
+
+def _replace_spec(source: Source, content: bytes) -> None:
+    path = Path(source.name).resolve()  # a link goes on pointing to the spec
+    refuse_if_locked(path.parent)
+    with holding(path.parent):
+        if read_file(path, limits.SPEC_BYTES).content != source.content:
+            raise source.fail(
+                "has been changed by another program meanwhile; run the command again"
+            )
+        mode = path.stat().st_mode
+        write_files(path.parent, {path.name: content})
+        path.chmod(mode)
