@@ -165,9 +165,14 @@ def _verdict(found: FileMap) -> None:
             f"Confirmed by {found.confirmed_by}. The data section of {found.written} now names every column."
         )
     elif found.confirmed_by:
-        print(f"This reading was confirmed by {found.confirmed_by}, and the file still fits it.")
+        print(
+            f"This reading was confirmed by {found.confirmed_by}, and the file has the columns that it names."
+        )
     else:
-        unread = found.reading["unread"]
+        flags = found.further_dlt_flags
+        unread = [name for name in found.reading["unread"] if name not in flags]
         print("This reading is unconfirmed. If it is right, run this again with --confirm NAME.")
+        if flags:
+            print(f"That will also count a yes as a DLT in: {listing(map(_safe, flags))}.")
         if unread:
             print(f"That will list as ignored, from then on: {listing(map(_safe, unread))}.")

@@ -1,15 +1,17 @@
 """A data file as we read it: every sheet and column, each participant, and the counts by dose."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass
 from itertools import zip_longest
 
 from reportgen.inputs.specs.data_section import is_listed
 from reportgen.inputs.trial_data.account import DltLeftOut
+from reportgen.inputs.trial_data.across_rows import is_this_study, studies_in
 from reportgen.inputs.trial_data.dates import DateReader, order_shown_by
 from reportgen.inputs.trial_data.left_out_dlts import dlts_left_out
+from reportgen.inputs.trial_data.proposing.confirming import further_dlt_flags
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import NO_VALUE
 from reportgen.inputs.trial_data.table import Table
@@ -20,7 +22,7 @@ from reportgen.inputs.trial_data.telling import (
     unread_columns,
 )
 from reportgen.numbers import json_dose
-from reportgen.problems import Problem
+from reportgen.problems import Problem, quoted
 from reportgen.results.plain_data import Frame, Json, Result, as_json, frame
 
 _MOST_VALUES = 8  # of a column with more, the range or the first few are given
@@ -79,6 +81,7 @@ class FileMap(Result):
     problems: tuple[Problem, ...]
     warnings: tuple[str, ...]
     confirmed_by: str | None
+    further_dlt_flags: list[str]  # unread columns that confirming would add to the DLT's
     written: str | None = None  # the spec, if the reading has just been confirmed in it
 
     @property
@@ -102,9 +105,21 @@ def map_of(reading: Reading, problems: Sequence[Problem]) -> FileMap:
         dlts_left_out(reading),
         {"confirmed": bool(table.section.confirmed_by), "unread": unread},
         tuple(problems),
-        tuple(map(str, table.warnings)),
+        (*map(str, table.warnings), *_advice(reading)),
         table.section.confirmed_by,
+        [table.names[index] for index in further_dlt_flags(reading)],
     )
+
+
+def _advice(reading: Reading) -> Iterator[str]:
+    table = reading.table
+    for each in reading.advice:
+        [index, *_] = table.places_of([each.column])
+        yield str(table.at(each.row, index, "is ignored, but what it holds may change the counts"))
+    for name, line in studies_in(table, reading.records):
+        if not is_this_study(table, name):
+            message = f"is {quoted(name)}, but the spec's study is {quoted(table.expected.study)}"
+            yield str(table.at(line, "study", message))
 
 
 def _sheets(reading: Reading) -> list[SheetSeen]:

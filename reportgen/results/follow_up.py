@@ -23,6 +23,7 @@ class PendingParticipant:
     backfill: bool
     dlt_share: float | None
     response_share: float | None
+    seen_until: str | None = None  # the last day that the data cover, if it has passed
 
 
 @dataclass(frozen=True)
@@ -50,8 +51,9 @@ def pending_participants(conduct: Conduct) -> list[PendingParticipant]:
         dlt, response, *_ = [None if np.isnan(share) else share for share in (*row, np.nan)]
         person, dose = entry.person, json_dose(entry.dose)
         start, days = date_of(max(person.start, 1)).isoformat(), person.days_followed(day)
+        seen = date_of(person.seen_until).isoformat() if person.seen_until else None
         found.append(
-            PendingParticipant(person.name, dose, start, days, entry.backfill, dlt, response)
+            PendingParticipant(person.name, dose, start, days, entry.backfill, dlt, response, seen)
         )
     return found
 

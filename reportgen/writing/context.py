@@ -170,6 +170,7 @@ def study_writer(study: Study) -> Writer:
         context |= {
             "pathways": under_way.pathways,
             "account": (account := under_way.trial.data.account),
+            "not_counted": under_way.trial.data.not_counted,
             "cohorts_inferred": bool(account and account.cohorts_inferred),
         }
     if study.amendment:

@@ -4,13 +4,20 @@ from typing import TYPE_CHECKING
 
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
+from reportgen.problems import Problem, quoted
 
 if TYPE_CHECKING:
     from reportgen.results.study import Study
 
 
 def input_warnings(spec: Spec, trial: Trial | None = None) -> list[str]:
-    return [str(problem) for problem in (*spec.warnings, *(trial.data.warnings if trial else ()))]
+    problems = [*spec.warnings, *(trial.data.warnings if trial else ())]
+    if trial and (account := trial.data.account) and account.confirmed_by and account.other_study:
+        message = f"gives its study as {quoted(account.other_study)}, not {quoted(spec.study.id)}"
+        problems.append(
+            Problem(trial.data.source.name, f"{message}; check that it is the right file")
+        )
+    return list(map(str, problems))
 
 
 def missing_facts(spec: Spec) -> list[str]:

@@ -112,12 +112,17 @@ def with_section(text: str, name: str, keys: Mapping[str, Any]) -> str:
     )
     wanted = _plain(text) | {name: keys}
     with suppress(YAMLError, InputError):
-        edited = before + _with_keys(section, name, keys).rstrip("\n") + (text[end:] or "\n")
+        first, *rest = _with_keys(section, name, keys).rstrip("\n").split("\n")
+        # ruamel drops a comment within braces.
+        comments = re.findall(r"(?<!\S)# .*", section)
+        lost = [
+            f"  {each}" for each in comments if not any(each in line for line in (first, *rest))
+        ]
+        edited = before + "\n".join([first, *lost, *rest]) + (text[end:] or "\n")
         if _same(_plain(edited), wanted):
             return edited
-    return _with_keys(
-        text, name, keys
-    )  # the spec is one line, is JSON, or shares values by aliases
+    # The spec is JSON, or its sections share values by aliases.
+    return _with_keys(text, name, keys)
 
 
 def _plain(text: str) -> dict[str, Any]:

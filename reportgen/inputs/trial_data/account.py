@@ -62,6 +62,8 @@ class Account:
     left_but_evaluable: list[int] = field(default_factory=list)
     late_dlts_counted: list[int] = field(default_factory=list)
     replacements: list[int] = field(default_factory=list)  # who joined an earlier cohort
+    later_dlts: list[int] = field(default_factory=list)  # those of `later_events` that are DLTs
+    filters: list[str] = field(default_factory=list)  # those of `ignored` that `data.where` names
     advice: list[Advice] = field(default_factory=list)
     dlts_left_out: list[DltLeftOut] = field(default_factory=list)
     # The trial with a DLT counted for each of `unexplained_dlts` that is at one of its doses.

@@ -15,7 +15,7 @@ _PENDING = re.compile(
 )
 _NOT_EVALUABLE = re.compile(r"ne|n/e|(not |non[- ]?|un|in)evaluable")
 _NO_ENTRY = re.compile(r"|n/?a|#n/a|na[nt]|null|[-–—.]+")
-_NO_EVENT = re.compile(r"none|nil|no dlts?( observed)?|not applicable")
+_NO_EVENT = re.compile(r"none|nil|not applicable|.*\b(no|not a|non)[- ]dlts?( observed)?\W*")
 
 
 class Answer(Enum):

@@ -93,6 +93,17 @@ def column_role(header: str) -> str | None:
     return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(letters)), None)
 
 
+def question_of(header: str) -> str:
+    """What the tick boxes of one question have in common, as REDCap names them; else empty."""
+    parts = re.split(r" ?\(choice ?=|___", header.lower())
+    return parts[0] if parts[1:] else ""
+
+
+def is_box_for_none(header: str) -> bool:
+    """Whether a tick in this box says that there was no event."""
+    return bool(re.search(r"(choice ?= ?|___)(0$|no\b|none\b|not\b|unk)", header, re.IGNORECASE))
+
+
 def header_note(header: str) -> str:
     """The "mg" of "Dose (mg)" or "dose_mg"."""
     return _name_and_note(header)[1]

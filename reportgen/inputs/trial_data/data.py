@@ -21,7 +21,13 @@ from reportgen.inputs.trial_data.proposing.mends import problems_of
 from reportgen.inputs.trial_data.proposing.roles import role_finder
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import Sheet
-from reportgen.inputs.trial_data.telling import Participant, account_of, participants_of
+from reportgen.inputs.trial_data.telling import (
+    NotCounted,
+    Participant,
+    account_of,
+    not_counted_in,
+    participants_of,
+)
 from reportgen.problems import InputError, Problem, quoted
 
 
@@ -34,6 +40,7 @@ class TrialData:
     warnings: tuple[Problem, ...] = ()
     as_of: datetime.date | None = None
     participants: Sequence[Participant] = ()  # where each row is one
+    not_counted: Sequence[NotCounted] = ()
 
     def added_dose(self, spec: Spec) -> float | None:
         ordinary = (*spec.design.levels, *spec.expected_data.added)
@@ -111,11 +118,11 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
     reading, problems = read_or_refuse(expected, source.name, sheets_in(source, expected.section))
     if problems:
         raise InputError(problems)
-    participants = [] if expected.told_as_in_1_1 else participants_of(reading)
-    account, warnings = account_of(reading), tuple(reading.table.warnings)
-    return TrialData(
-        source, reading.cohorts, account, False, warnings, expected.as_of, participants
-    )
+    warnings = tuple(reading.table.warnings)
+    data = TrialData(source, reading.cohorts, account_of(reading), False, warnings, expected.as_of)
+    if expected.told_as_in_1_1:
+        return data
+    return replace(data, participants=participants_of(reading), not_counted=not_counted_in(reading))
 
 
 def read_typed(expected: ExpectedData, text: str) -> TrialData:

@@ -48,9 +48,11 @@ def as_year_first(text: str) -> datetime.date | None:
 
 
 def earliest_of_partial(text: str) -> datetime.date | None:
-    """The first day of the year or month, for a date that gives only those, as SDTM allows."""
-    match = re.fullmatch(r"(\d{4})(?:-(\d\d))?", text)
-    return DateReader().find(f"{match[1]}-{match[2] or 1}-1") if match else None
+    """The first day of the year or month, for a date such as 2026-05 or UN MAY 2026."""
+    if match := re.fullmatch(r"(\d{4})(?:-(\d\d))?", text):
+        return DateReader().find(f"{match[1]}-{match[2] or 1}-1")
+    match = re.fullmatch(r"(?:unk?|uk)?[- /]?([a-z]{3})[- /]?(\d{4})", text, re.IGNORECASE)
+    return DateReader().find(f"1 {match[1]} {match[2]}") if match else None
 
 
 def order_shown_by(texts: Iterable[str]) -> str | None:

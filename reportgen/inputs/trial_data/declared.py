@@ -5,7 +5,12 @@ from collections.abc import Sequence
 
 from reportgen.inputs.specs.data_section import OUTCOMES, is_listed
 from reportgen.inputs.specs.expected_data import ExpectedData
-from reportgen.inputs.trial_data.columns import header_note, letters_of
+from reportgen.inputs.trial_data.columns import (
+    header_note,
+    is_box_for_none,
+    letters_of,
+    question_of,
+)
 from reportgen.inputs.trial_data.sheet import ONE_TABLE, Sheet
 from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import listing
@@ -79,7 +84,8 @@ def _check_needed_roles(table: Table, others: Sequence[Sheet]) -> None:
         )
     for role in missing if not table.refusals else ():
         like = [table.spec_name(i) for i, name in letters.items() if _LIKE[role].search(name)]
-        boxes = [name for name in like if re.search(r"choice ?=|___\w+$", name)]
+        like = [name for name in like if not is_box_for_none(name)]
+        boxes = list(filter(question_of, like))
         doubt = f" {listing(like[:4], 'or')} may hold it, or may be a code for it: check first."
         name = role + "s" * (table.by_cohort and role != "dose")
         table.refuse_header(

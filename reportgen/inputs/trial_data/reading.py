@@ -67,11 +67,12 @@ def read_rows(table: Table) -> Reading:
 
 
 def _with_sites(records: Sequence[Record]) -> list[Record]:
-    """An identifier that two sites use is given with its site."""
-    uses = Counter(cells.name_key(record.patient) for record in records)
+    """If two sites use one identifier, every identifier is given with its site."""
+    names = [cells.name_key(record.patient) for record in records if record.patient]
+    repeats = len(set(names)) < len(names)
     return [
         replace(record, patient=f"{record.site}/{record.patient}")
-        if record.site and record.patient and uses[cells.name_key(record.patient)] > 1
+        if record.site and record.patient and repeats
         else record
         for record in records
     ]

@@ -39,6 +39,8 @@ def data_rows(table: Table) -> tuple[list[Row], list[LeftOut]]:
             left_out.append(LeftOut(row[0], "where", header))
         elif is_not_dosed(table, row):
             left_out.append(LeftOut(row[0], "not_treated"))
+            for text in (text for text in row[1] if " " in text and "DLT" in text):
+                table.warnings.append(table.at(row[0], None, f"{quoted(text)} is not read as data"))
         elif _is_readable(table, row):
             kept.append(row)
             if mark and table.section.marked_rows is None:
@@ -79,8 +81,11 @@ def _around_the_data(table: Table, row: Row) -> str | None:
         described = roles_in((table.cell(row, role) for role in ("dose", "dlt")), column_role)
         if amounts.same_unit(unit, table.expected.names.unit) or len(described) == 2:
             return "heading"
-    # A sum has a number of DLTs, where a participant has a yes or a no.
-    is_total = _TOTAL.fullmatch(first) and not table.cell(row, "dlt")[:1].isalpha()
+    # A sum has a number of DLTs, where a participant has a yes or a no, or a first dose.
+    is_person = table.cell(row, "dlt")[:1].isalpha() or table.cell(row, "start_date")[4:]
+    is_total = _TOTAL.fullmatch(first) and not (
+        is_person and first not in table.cells(row, "start_date")
+    )
     is_remark = first.startswith(("# ", "##")) or (
         len(first.split()) > 2 and not first[0].isdigit()
     )
@@ -127,6 +132,7 @@ def _filtered_by(table: Table, row: Row) -> str | None:
         text = table.cell(row, table.places_of([header])[0])
         if text != NO_VALUE and meaning(text) not in map(meaning, wanted):
             if not cells.is_empty(text):
+                _check_not_a_spelling(table, row, header, text)
                 return header
             blanks.append(header)
     has_data = any(table.cell(row, role) for role in ("dose", "dlt", "start_date"))
@@ -134,6 +140,27 @@ def _filtered_by(table: Table, row: Row) -> str | None:
         message = "is blank, so data.where cannot tell whether the row belongs; fill it in"
         table.refuse(row[0], table.places_of(blanks)[0], message)
     return blanks[0] if blanks else None
+
+
+def _check_not_a_spelling(table: Table, row: Row, header: str, text: str) -> None:
+    """In a column PART, "Part A" is not another part than "A"."""
+    wanted, own = table.section.where[header], set(re.findall(r"\w+", header.casefold()))
+
+    def words(value: str) -> list[str]:
+        return [
+            word
+            for word in re.findall(r"[^\W_]+|[+<>]|-(?=\d)", value.casefold())
+            if word not in own
+        ]
+
+    for value in (value for value in wanted if words(value) and words(value) == words(text)):
+        message = (
+            f"is {quoted(text)}, which data.where would leave out although it keeps {quoted(value)}"
+        )
+        mend = {"where": {header: [*wanted, text]}}
+        table.refuse(
+            row[0], table.places_of([header])[0], f"{message}; spell it the same way", mend
+        )
 
 
 def is_not_dosed(table: Table, row: Row) -> bool:

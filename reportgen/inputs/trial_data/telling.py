@@ -10,6 +10,7 @@ from reportgen.inputs.trial_data.across_rows import is_this_study, studies_in
 from reportgen.inputs.trial_data.left_out_dlts import dlts_left_out, if_counted
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.record import Record
+from reportgen.inputs.trial_data.sheet import NO_VALUE
 from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import json_dose
 
@@ -38,6 +39,32 @@ class Participant:
     response_date: str | None
     pending: bool  # on any outcome that the design uses
     notes: list[str]  # those of `Outcomes`, and replacement
+
+
+@dataclass(frozen=True)
+class NotCounted:
+    """A participant's row that was left out, in the file's own words."""
+
+    row: int
+    patient: str
+    dose: str
+    dlt: str
+    reason: str  # as in `LeftOut`
+    column: str | None
+
+
+def not_counted_in(reading: Reading) -> list[NotCounted]:
+    """For the listing. Titles, totals and remarks are nobody's rows."""
+    table, rows, found = reading.table, dict(reading.table.sheet.rows), []
+    for left in sorted(reading.left_out, key=lambda left: left.row):
+        if left.reason not in ("title", "heading", "total", "remark"):
+            row = left.row, rows[left.row]
+            name = "/".join(filter(None, (table.cell(row, role) for role in ("site", "patient"))))
+            dlt = [text for role in ("dlt", "dlt_term") for text in table.cells(row, role) if text]
+            cells = name, table.cell(row, "dose"), "; ".join(dlt)
+            name, dose, outcome = (text.replace(NO_VALUE, "") for text in cells)
+            found.append(NotCounted(left.row, name, dose, outcome, left.reason, left.column))
+    return found
 
 
 def participants_of(reading: Reading) -> list[Participant]:
@@ -131,11 +158,13 @@ def account_of(reading: Reading) -> Account | None:
         unread=unread_columns(table),
         unread_sheets=sheets_named(reading, ignored=False),
         ignored_sheets=sheets_named(reading, ignored=True),
-        other_study=studies[0] if studies and not confirmed_by else None,
+        other_study=studies[0] if studies else None,
         left_not_evaluable=[row for row in left_early if row not in evaluable],
         left_but_evaluable=[row for row in left_early if row in evaluable],
         late_dlts_counted=[row for row in rows_with("late_dlt") if row in reading.counted_dlts],
         replacements=reading.grouped.replacements,
+        later_dlts=rows_with("later_dlt"),
+        filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],
         advice=list(reading.advice),
         dlts_left_out=dlts_left_out(reading),
     )
@@ -162,4 +191,4 @@ def _roles_of_1_1(table: Table) -> dict[str, list[int]]:
             "rfstdt",
             "rfxstdt",
         )
-    return {role: places for role, places in table.columns.items() if not unread.get(role)}
+    return {role: places[:1] for role, places in table.columns.items() if not unread.get(role)}

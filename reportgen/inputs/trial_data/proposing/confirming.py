@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reportgen.inputs.specs.data_section import DataSection, is_listed
+from reportgen.inputs.trial_data.cells import Answer
+from reportgen.inputs.trial_data.columns import column_role, is_box_for_none, question_of
 from reportgen.inputs.trial_data.reading import Reading
-from reportgen.inputs.trial_data.sheet import Sheet
+from reportgen.inputs.trial_data.sheet import Row, Sheet
 
 
 def reopened(section: DataSection, sheets: Sequence[Sheet]) -> DataSection:
@@ -14,21 +16,41 @@ def reopened(section: DataSection, sheets: Sequence[Sheet]) -> DataSection:
     return replace(section, confirmed_by=None, ignore_sheets=present)
 
 
+def further_dlt_flags(reading: Reading) -> list[int]:
+    """Flags and boxes that add no DLT today. They are confirmed too, so that a later yes counts."""
+    table = reading.table
+    if reading.reader is None or table.by_cohort:
+        return []
+    ours, question = table.columns["dlt"][0], question_of(table.header("dlt"))
+
+    def adds_nothing(index: int, row: Row) -> bool:
+        own, other = (table.answer(table.cell(row, i), "dlt", i) for i in (ours, index))
+        return other in (own, Answer.NO)
+
+    return [
+        index
+        for index, name in ((index, table.names[index]) for index in table.unnamed())
+        if (column_role(name) == "dlt" and "dlt" in name.lower())
+        or (question and question_of(name) == question)
+        if not is_box_for_none(name)
+        and all(adds_nothing(index, row) for row in reading.reader.rows)
+    ]
+
+
 def confirmed(reading: Reading, name: str) -> DataSection:
     """For a reading with no refusal: its roles, with every other column and sheet ignored."""
-    table, section = reading.table, reading.table.section
+    table, section, flags = reading.table, reading.table.section, further_dlt_flags(reading)
     assert reading.reader is not None
     ignore = [header for header in section.ignore if table.places_of([header])]
-    for index in table.unnamed():
+    others = [index for index in table.unnamed() if index not in flags]
+    for index in others:
         header = table.names[index]
-        is_shared = set(table.places_of([header])) <= set(table.unnamed())
-        ignore.append(
-            header
-            if is_shared and header.isprintable() and len(header) < 200
-            else table.spec_name(index)
-        )
+        # One name can stand for all the columns that have it.
+        is_shared = table.places_of([header])[1:] and set(table.places_of([header])) <= set(others)
+        ignore.append(header if is_shared and len(header) < 100 else table.spec_name(index))
+    dlt = {"dlt": [*section.columns["dlt"], *map(table.spec_name, flags)]}
     return replace(
-        section.with_settings(reading.reader.settled()),
+        section.with_settings({"columns": dlt, **reading.reader.settled()}),
         confirmed_by=name,
         ignore=list(dict.fromkeys(ignore)),
         ignore_sheets=[sheet.name for sheet in reading.other_sheets],

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from reportgen.inputs.trial_data.account import Advice
-from reportgen.inputs.trial_data.columns import VISIT
+from reportgen.inputs.trial_data.columns import VISIT, column_role, is_box_for_none, letters_of
 from reportgen.inputs.trial_data.proposing import layout, other_dlts, who_counts
 from reportgen.inputs.trial_data.proposing.unread import Check, Unread
 from reportgen.inputs.trial_data.reading import Reading
@@ -27,16 +27,9 @@ _NOT_START = re.compile(r"end|last|stop|off|dlt|resp|edt|reduc|^ae")
 _TELLTALES = (
     *("evaluable", "excluded", "replaced", "incomplete", "withdr", "died", "dea", "deceased"),
     *("lost to", "deleted", "inactivated", "error", "duplicate", "dlt", "limiting", "back"),
+    *("pending", "window", "period"),
 )
-_WORTH_ADVICE = (
-    *(
-        who_counts.evaluability,
-        other_dlts.second_dlt,
-        other_dlts.grade_of_no_dlt,
-        who_counts.redcap_status,
-    ),
-    *(who_counts.inactive_flag, who_counts.left_without_a_date),
-)
+_NO_ADVICE = (layout.visits, layout.another_order)  # ignoring the column is their usual answer
 
 
 def raise_doubts(reading: Reading) -> list[Advice]:
@@ -50,7 +43,7 @@ def raise_doubts(reading: Reading) -> list[Advice]:
         column = Unread(table, index, records, columns[index], index in ignored)
         by_name, by_value = list(_checks_by_name(column)), _checks_by_value(column)
         if column.is_ignored:
-            checks = [*by_value, *(check for check in by_name if check in _WORTH_ADVICE)]
+            checks = [*by_value, *(check for check in by_name if check not in _NO_ADVICE)]
             if doubt := next(filter(None, (check(column) for check in checks)), None):
                 advice.append(Advice(table.names[index], doubt.record.line))
         elif by_name and NO_VALUE in column.texts:
@@ -65,8 +58,10 @@ def raise_doubts(reading: Reading) -> list[Advice]:
 def _checks_by_name(column: Unread) -> Iterator[Check]:
     table, name = column.table, column.letters
     is_stated = (table.columns.keys() - table.guessed) & {"evaluable", "not_evaluable"}
-    if name.endswith("complete") and table.names[column.index].endswith("_complete"):
-        yield who_counts.redcap_status
+    if who_counts.REDCAP_STATUS.fullmatch(table.names[column.index]):
+        yield who_counts.incomplete
+    elif is_box_for_none(table.names[column.index]):
+        yield from [other_dlts.no_box_ticked] * other_dlts.is_box_beside_ours(column)
     elif _DLT_FLAG.search(name) and "grade" in name:
         yield other_dlts.grade_of_no_dlt
     elif not _DESCRIBES.search(name):
@@ -80,9 +75,19 @@ def _checks_by_name(column: Unread) -> Iterator[Check]:
         yield who_counts.inactive_flag
     if who_counts.HAS_LEFT.fullmatch(name):
         yield who_counts.left_without_a_date
+    if name == "enddate":
+        yield who_counts.ended_early
+    if letters_of(table.header("dlt")) == "cnsr" and name in ("paramcd", "aval"):
+        yield who_counts.censored_early if name == "aval" else other_dlts.of_another_parameter
     if VISIT.fullmatch(name):
         yield layout.visits
-    if layout.ASSIGNED.search(name) or layout.ARM.fullmatch(name) or "eventname" in name:
+    is_a_dose = column_role(table.names[column.index]) == "dose" and column.is_ignored
+    if (
+        is_a_dose
+        or layout.ASSIGNED.search(name)
+        or layout.ARM.fullmatch(name)
+        or "eventname" in name
+    ):
         yield layout.doses_or_arms
     if _START.search(name) and not _NOT_START.search(name) and "start_date" not in table.columns:
         yield layout.another_order
@@ -99,6 +104,7 @@ def _checks_by_value(column: Unread) -> list[Check]:
         layout.backfill_marks,
         who_counts.not_counted,
         who_counts.incomplete,
+        who_counts.still_followed,
         other_dlts.says_dlt,
         who_counts.left_without_a_date,
     ]

@@ -53,7 +53,11 @@ def doses_or_arms(column: Unread) -> Doubt | None:
             else None
         )
     is_stated, ours = "dose" not in table.guessed, table.header("dose")
-    if is_stated and (ASSIGNED.search(letters_of(ours)) or not ARM.fullmatch(column.letters)):
+    if (
+        is_stated
+        and not column.is_ignored
+        and (ASSIGNED.search(letters_of(ours)) or not ARM.fullmatch(column.letters))
+    ):
         return None
     for record, text in column.rows():
         if doses.get(text, record.dose) != record.dose:

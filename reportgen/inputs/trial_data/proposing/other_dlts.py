@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from reportgen.inputs.specs.data_section import Settings
 from reportgen.inputs.trial_data import cells
-from reportgen.inputs.trial_data.columns import letters_of
+from reportgen.inputs.trial_data.columns import is_box_for_none, letters_of, question_of
 from reportgen.inputs.trial_data.proposing.unread import Doubt, Unread
 from reportgen.problems import quoted
 
@@ -38,16 +38,10 @@ def grade_of_no_dlt(column: Unread) -> Doubt | None:
     return _hidden_dlt(column, lambda text: re.fullmatch(r"(grade ?|g)?[2-5]", text.lower()))
 
 
-def _stem(header: str) -> str:
-    """What the boxes of one question have in common, as REDCap names them."""
-    parts = re.split(r" ?\(choice ?=|___", header.lower())
-    return parts[0] if parts[1:] else ""
-
-
 def is_box_beside_ours(column: Unread) -> bool:
     """Whether it is another box of the question that the DLT column belongs to."""
-    stem = _stem(column.table.header("dlt"))
-    return bool(stem) and stem == _stem(column.table.names[column.index])
+    stem = question_of(column.table.header("dlt"))
+    return bool(stem) and stem == question_of(column.table.names[column.index])
 
 
 def _events_in(column: Unread, text: str) -> int | None:
@@ -98,7 +92,24 @@ def second_dlt(column: Unread) -> Doubt | None:
 def _other_flags(column: Unread) -> list[Settings]:
     table, ours = column.table, column.table.section.columns["dlt"]
     if is_box_beside_ours(column):
-        stem = _stem(table.header("dlt"))
-        boxes = [table.spec_name(i) for i in table.unnamed() if _stem(table.names[i]) == stem]
-        return [{"columns": {"dlt": [*ours, *boxes]}}]
+        stem = question_of(table.header("dlt"))
+        boxes = [table.spec_name(i) for i in table.unnamed() if question_of(table.names[i]) == stem]
+        return [{"columns": {"dlt": [*ours, *(box for box in boxes if not is_box_for_none(box))]}}]
     return [{"columns": {"dlt": [*ours, column.name]}}, {**column.as_role("dlt"), "ignore": ours}]
+
+
+def no_box_ticked(column: Unread) -> Doubt | None:
+    """The question has a box for no DLT, and a row has neither that nor any other."""
+    for record, text in column.counted():
+        if not cells.flag(text) and column.is_finished_with_no_dlt(record):
+            return Doubt(record, "is not ticked, and nor is any box for a DLT; complete the form")
+    return None
+
+
+def of_another_parameter(column: Unread) -> Doubt | None:
+    """In a time-to-event data set, a row whose event is not a DLT."""
+    for record, text in column.rows():
+        if not re.search("dlt|tox|limiting", " ".join(record.row[1]), re.IGNORECASE):
+            message = f"is {quoted(text)}, so this row's event may not be a DLT"
+            return Doubt(record, f"{message}; keep the DLT parameter alone with data.where")
+    return None

@@ -8,7 +8,7 @@ from reportgen.inputs import amounts
 from reportgen.inputs.specs.data_section import DataSection, header_key, value_key
 from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.across_rows import is_this_study
-from reportgen.inputs.trial_data.columns import column_role, letters_of
+from reportgen.inputs.trial_data.columns import column_role, is_box_for_none, letters_of
 from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.declared import OF_A_COHORT, OF_A_PARTICIPANT
 from reportgen.inputs.trial_data.sheet import RoleOf
@@ -69,7 +69,7 @@ def _candidates(table: Table) -> dict[str, list[int]]:
     named = [*section.ignore, *(name for names in section.columns.values() for name in names)]
     taken = set(table.places_of(named))
     for index, name in enumerate(table.names):
-        role = None if index in taken else column_role(name)
+        role = None if index in taken or is_box_for_none(name) else column_role(name)
         if role and role not in settled and _cells_fit(table, role, index):
             by_role.setdefault(role, []).append(index)
     return by_role
@@ -87,8 +87,8 @@ def _cells_fit(table: Table, role: str, index: int) -> bool:
         distinct, is_an_id = len(set(texts)), re.search("(id|identifier|no|number|code)$", name)
         is_shared = bool(is_an_id) and distinct <= max(len(texts) / 2, 1)
         return is_shared or any(is_this_study(table, text) for text in set(texts))
-    if name == "enddate" and table.names[index].lower() != role:  # of treatment, if all have one
-        return len(texts) <= len(rows) / 2
+    if name == "enddate":  # it may be that of treatment, so it is left to a doubt
+        return table.names[index].lower() == role
     is_dated = any(map(DateReader("dmy").find, texts)) or any(map(DateReader("mdy").find, texts))
     return is_dated or not texts or bool(re.search("date|dt[mc]?$|dat$|^lastseen$", name))
 

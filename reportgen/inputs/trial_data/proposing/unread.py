@@ -63,6 +63,13 @@ class Unread:
         """Those of evaluable participants."""
         return [(record, text) for record, text in self.rows() if record.patients]
 
+    def is_finished_with_no_dlt(self, record: Record) -> bool:
+        """Whether the row adds someone whose window is taken to have passed with no DLT."""
+        person, expected = record.outcomes.person, self.table.expected
+        day = expected.as_of.toordinal() if expected.as_of else 0
+        is_pending = person and person.is_pending(0, expected.windows[0], day)
+        return bool(record.patients > record.dlts and not is_pending)
+
     def as_role(self, role: str) -> Settings:
         """The setting that reads this column in a role."""
         return {"columns": {role: [self.name]}}

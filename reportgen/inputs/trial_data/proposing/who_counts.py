@@ -3,16 +3,22 @@
 import re
 from collections.abc import Callable
 
+from reportgen.inputs import amounts
 from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.cells import Answer
+from reportgen.inputs.trial_data.dates import DateReader, order_shown_by
 from reportgen.inputs.trial_data.proposing.unread import Doubt, Unread
 from reportgen.inputs.trial_data.proposing.values import values_of
-from reportgen.inputs.trial_data.record import Record
 from reportgen.problems import quoted
 
 IS_ACTIVE = re.compile(r"(record|row|form|page)(is)?active|isactive|active(record|row)")
 IS_REMOVED = re.compile(r"(record|row|is)*(deleted|inactivated|void(ed)?|removed)(fl|flag)?")
 HAS_LEFT = re.compile(r"(dth|death|died|withdrawn|withdrew|withdrawal)(fl|flag|yn)?")
+REDCAP_STATUS = re.compile(r"\w+_complete|Complete\?")
+_COUNTED = re.compile(
+    r"|(dlt[- ])?evaluable|on (study|treatment)|ongoing|active|completed?|enrolled|treated"
+)
+_NOT_YET = re.compile(r"pending|(with)?in (the )?(dlt )?(window|period)")
 _NOT_COUNTED = re.compile(
     r"\b(not (dlt[- ])?|non[- ]?|un|in)evaluable\b|^excluded$|^ne \(|^ne$"
     r"|(^|[,;(-] ?|\b(was|be|and|patient|subject|participant) )replaced( by\b|$|[,;.)]| \()"
@@ -46,7 +52,8 @@ def evaluability(column: Unread) -> Doubt | None:
     elif "" in column.texts:
         mend |= values_of("evaluable", ((t, Answer.NO if t else Answer.YES) for t in column.texts))
     message = "looks as if it says who is evaluable, and is not being read; give it that role"
-    return Doubt(odd[0], message, [mend])
+    # A replacement is evaluable, unless the column means that one is needed.
+    return Doubt(odd[0], message, [] if "replacement" in column.letters else [mend])
 
 
 def not_counted(column: Unread) -> Doubt | None:
@@ -62,47 +69,90 @@ def not_counted(column: Unread) -> Doubt | None:
             is_plain and _NOT_COUNTED.search(word) and not _FOR_ANOTHER_ENDPOINT.search(word)
         )
 
-    for record, text in column.counted():
+    def meaning(text: str) -> Answer | None:
         if excludes(text):
-            meanings = ((t, Answer.NO if excludes(t) else Answer.YES) for t in column.texts)
-            mend = {**column.as_role("evaluable"), **values_of("evaluable", meanings)}
-            has_flag = column.table.columns.keys() & {"evaluable", "not_evaluable"}
-            how = (
-                "correct one of the two"
-                if has_flag
-                else "give it the role evaluable, and its meanings under data.values"
-            )
-            message = f"says {quoted(text)} of a participant who is being counted; {how}"
-            return Doubt(record, message, [] if has_flag else [mend])
-    return None
+            return Answer.NO
+        if _COUNTED.fullmatch(text.lower()):
+            return Answer.YES
+        return Answer.PENDING if _NOT_YET.fullmatch(text.lower()) else None
 
-
-def _is_finished_with_no_dlt(column: Unread, record: Record) -> bool:
-    person, expected = record.outcomes.person, column.table.expected
-    day = expected.as_of.toordinal() if expected.as_of else 0
-    is_pending = person and person.is_pending(0, expected.windows[0], day)
-    return bool(record.patients > record.dlts and not is_pending)
-
-
-def _unfinished_form(column: Unread, status: str) -> Doubt | None:
     for record, text in column.counted():
-        if text.lower() == status and _is_finished_with_no_dlt(column, record):
-            says = "Incomplete" if text.isalpha() else "0, which is Incomplete"
-            message = f"is {says}, so this row's no may only be a form that nobody has filled in"
-            return Doubt(record, f"{message}; complete the form")
+        if not excludes(text):
+            continue
+        message = f"says {quoted(text)} of a participant who is being counted"
+        if column.table.columns.keys() & {"evaluable", "not_evaluable"}:
+            return Doubt(record, f"{message}; correct one of the two")
+        meanings = [(other, answer) for other in column.texts if (answer := meaning(other))]
+        mend = {**column.as_role("evaluable"), **values_of("evaluable", meanings)}
+        how = "give it the role evaluable, and its meanings under data.values"
+        return Doubt(record, f"{message}; {how}", [mend] * (len(meanings) == len(column.texts)))
     return None
+
+
+def _unfinished(column: Unread, shows_it: Callable[[str], object], message: str) -> Doubt | None:
+    for record, text in column.counted():
+        if shows_it(text.lower()) and column.is_finished_with_no_dlt(record):
+            return Doubt(record, message.replace("VALUE", quoted(text)))
+    return None
+
+
+def _is_of_another_form(column: Unread) -> bool:
+    """In REDCap a form's status follows its last field, so the DLT form's is the next after the flag."""
+    names, flag = column.table.names, column.table.columns["dlt"][0]
+    statuses = [index for index, name in enumerate(names) if REDCAP_STATUS.fullmatch(name)]
+    named = [index for index in statuses if "dlt" in names[index].lower()]
+    own = named or [index for index in statuses if index > flag][:1]
+    return column.index in statuses and bool(own) and column.index not in own
 
 
 def incomplete(column: Unread) -> Doubt | None:
     """A form that is not complete, behind a no."""
-    return None if column.is_of_another_endpoint else _unfinished_form(column, "incomplete")
+    if column.is_of_another_endpoint or _is_of_another_form(column):
+        return None
+    is_coded = column.table.names[column.index].endswith("_complete")
+    words = ["incomplete", *["0"] * (is_coded and column.index > column.table.columns["dlt"][0])]
+    says = "is VALUE" + ", which is Incomplete" * is_coded
+    message = f"{says}, so this row's no may only be a form that nobody has filled in"
+    return _unfinished(column, words.__contains__, f"{message}; complete the form")
 
 
-def redcap_status(column: Unread) -> Doubt | None:
-    """A form's status follows its last field, so the DLT form's is the first after the flag."""
-    names, first = column.table.names, column.table.columns["dlt"][0]
-    between = [name for name in names[first : column.index] if name.endswith("_complete")]
-    return _unfinished_form(column, "0") if first < column.index and not between else None
+def still_followed(column: Unread) -> Doubt | None:
+    """A status by which the window is not over, for someone who is counted as finished."""
+    if column.is_of_another_endpoint or not re.search(
+        "^status$|(dlt|eval).*status", column.letters
+    ):
+        return None
+    message = "is VALUE, but the participant would count as finished; give dates and --as-of"
+    return _unfinished(column, _NOT_YET.fullmatch, message)
+
+
+def censored_early(column: Unread) -> Doubt | None:
+    """In a time-to-event data set, a time that is censored within the window."""
+    windows = column.table.expected.windows
+
+    def is_short(text: str) -> bool:
+        return any(days < windows[0] for days in amounts.readings(text)[:1])
+
+    message = "is VALUE, which as days is censored within the DLT window"
+    mend = "give the date of censoring the role last_seen, or mark the participant as not evaluable"
+    return _unfinished(column, is_short, f"{message}; {mend}") if windows else None
+
+
+def ended_early(column: Unread) -> Doubt | None:
+    """An end date within the window. If everyone has one, it is the end of treatment."""
+    table = column.table
+    if table.by_cohort or not table.expected.windows or all(column.texts):
+        return None
+    reader = DateReader(
+        table.section.date_order or order_shown_by(column.texts), table.sheet.day_zero
+    )
+    for record, text in column.counted():
+        day, start = reader.find(text), record.start
+        if day and start and (day - start).days < table.expected.windows[0] and not record.dlts:
+            message = "is within the DLT window, and may be the day of leaving the study"
+            mend = "if so, give it the role end_date"
+            return Doubt(record, f"{message}; {mend}", [column.as_role("end_date")])
+    return None
 
 
 def left_without_a_date(column: Unread) -> Doubt | None:
@@ -110,9 +160,10 @@ def left_without_a_date(column: Unread) -> Doubt | None:
     table, is_flag = column.table, HAS_LEFT.fullmatch(column.letters)
     if table.by_cohort or table.columns.keys() & {"evaluable", "not_evaluable"}:
         return None
+    is_one_cut_off = len({record.outcomes.last_seen for record in column.records}) == 1
     for record, text in column.counted():
         has_left = cells.flag(text) if is_flag else _LEFT.search(text.lower())
-        is_dated = record.outcomes.end_date or record.outcomes.last_seen
+        is_dated = record.outcomes.end_date or (record.outcomes.last_seen and not is_one_cut_off)
         if has_left and not (record.dlts or is_dated) and record.dose == column.records[-1].dose:
             message = (
                 f"says {quoted(text)}, but nothing says whether that was within the DLT window"
