@@ -218,3 +218,16 @@ def test_a_fault_of_the_sas_library_is_not_blamed_on_the_file(tmp_path, monkeypa
     monkeypatch.setattr(pyreadstat, "read_xport", lambda path: None)
     with pytest.raises(TypeError):
         decide(content)
+
+
+def test_a_special_missing_value_is_not_a_blank(tmp_path):
+    frame = pd.DataFrame({"DOSE": [10.0] * 3, "DLTFN": pd.Series([1.0, None, "U"], dtype=object)})
+    pyreadstat.write_sas7bdat(frame, str(tmp_path / "d"), missing_user_values={"DLTFN": ["U"]})
+    plain = transport(tmp_path, {"DOSE": [10.0] * 3, "DLTFN": [1.0, None, None]})
+    before, _, after = plain.rpartition(b"." + bytes(7))  # SAS puts the letter where the point is
+    for content in ((tmp_path / "d").read_bytes(), before + b"U" + bytes(7) + after):
+        assert 'row 3, column "DLTFN": ".U" is neither' in refusal(
+            content, {"blank_is_no": "DLTFN"}
+        )
+        values = {"dlt": {"yes": 1, "no": "", "not_evaluable": ".U"}}
+        assert counts(content, {"values": values}) == {10: (1, 2)}
