@@ -1,5 +1,6 @@
-"""Time `decide` on a large export, in each format: python -m benchmarks.exports"""
+"""Time `decide` and `map` on a large export, in each format: python -m benchmarks.exports"""
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -8,7 +9,7 @@ from pathlib import Path
 from benchmarks.measuring import print_row, run_command, write_spec
 
 PARTICIPANTS, COLUMNS = 1_000, 300
-FORMATS = ("csv", "xlsx", "xpt", "sas7bdat")
+FORMATS = ("csv", "xlsx", "xpt", "sas7bdat", "json", "ndjson")
 
 
 def write_exports(folder: Path) -> None:
@@ -30,20 +31,32 @@ def write_exports(folder: Path) -> None:
     frame.to_excel(folder / "data.xlsx", index=False)
     pyreadstat.write_xport(frame, str(folder / "data.xpt"))
     pyreadstat.write_sas7bdat(frame, str(folder / "data.sas7bdat"))
+    about = {"datasetJSONVersion": "1.1.0", "columns": [{"name": name} for name in columns]}
+    records = list(zip(*columns.values(), strict=True))
+    (folder / "data.json").write_text(json.dumps(about | {"rows": records}))
+    (folder / "data.ndjson").write_text("\n".join(map(json.dumps, [about, *records])))
+
+
+def large_export(folder: Path) -> Path:
+    """Writes it in each format, and returns its spec."""
+    # In another process, because a child starts with its parent's memory.
+    subprocess.run([sys.executable, "-m", "benchmarks.exports", folder], check=True)
+    return write_spec(folder / "export.yaml", 5, {"max_patients": 500})
 
 
 def main() -> None:
+    print_row("Format", "`decide`", "`map`", "As a ratio (aim: 1.5, and 300 MB)")
     with tempfile.TemporaryDirectory() as name:
-        # In another process, because a child starts with its parent's memory.
-        subprocess.run([sys.executable, "-m", "benchmarks.exports", name], check=True)
-        spec = write_spec(Path(name, "spec.yaml"), 5, {"max_patients": 500})
+        spec = large_export(Path(name))
         for suffix in FORMATS:
-            runs = (
-                run_command("decide", spec, "--data", f"{name}/data.{suffix}") for _ in range(3)
+            decide, mapped = (
+                min(run_command(verb, spec, "--data", f"{name}/data.{suffix}") for _ in range(3))
+                for verb in ("decide", "map")
             )
-            seconds, megabytes, _ = min(runs)
-            work = f"`decide`: {PARTICIPANTS:,} participants, {COLUMNS} columns, {suffix}"
-            print_row(work, "3 s, 300 MB", f"{seconds:.1f} s, {megabytes:.0f} MB")
+            times = (
+                f"{seconds:.1f} s, {megabytes:.0f} MB" for seconds, megabytes, _ in (decide, mapped)
+            )
+            print_row(suffix, *times, f"{mapped[0] / decide[0]:.2f}")
 
 
 if __name__ == "__main__":

@@ -17,6 +17,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from benchmarks.exports import large_export
 from benchmarks.measuring import ROOT, print_row, write_spec
 
 RELEASES = {"1.0": "2610286", "1.1": "171ffbe"}
@@ -96,6 +97,10 @@ def races(folder: Path) -> Iterator[Race]:
         "`decide` on a SAS file",
         ["decide", SPECS / "adsl-trial.yaml", "--data", SPECS / "adsl.xpt"],
     )
+    large = large_export(folder)
+    for suffix in ("csv", "xlsx", "xpt", "sas7bdat"):
+        name = f"`decide` on 1,000 participants and 300 columns, {suffix}"
+        yield Race(name, ["decide", large, "--data", folder / f"data.{suffix}"], aim=1.0)
     yield Race(
         "`build` of the example", ["build", *example, "--no-mcmc", "--out", folder / "build"]
     )
