@@ -73,12 +73,17 @@ def followed_on(design: Design, cohorts: Sequence[Cohort], day: float) -> Follow
 
 def _totals(design: Design, cohorts: Sequence[Cohort], day: float | None) -> Array:
     """[participants | DLTs | responses | backfill participants, dose, the one state]."""
-    totals = np.zeros((4, len(design.doses), 1), np.int16)
+    totals = {dose: [0, 0, 0, 0] for dose in design.doses}
     for _, group, is_backfill in groups(cohorts):
-        counts = group.counts_on(day)
-        added = [*counts, counts.patients * is_backfill]
-        totals[:, design.index(group.dose), 0] += np.array(added, np.int16)
-    return totals
+        patients, dlts, responses = group.counts_on(day)
+        n, y, r, backfilled = totals[group.dose]
+        totals[group.dose] = [
+            n + patients,
+            y + dlts,
+            r + responses,
+            backfilled + patients * is_backfill,
+        ]
+    return np.array(list(totals.values()), np.int16).T[:, :, None].copy()
 
 
 def known_on(design: Design, state: States, cohorts: Sequence[Cohort], day: float | None) -> States:

@@ -7,10 +7,12 @@ import textwrap
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from reportgen.document.model import Picture
-from reportgen.figures.fonts import FontFolder
+
+if TYPE_CHECKING:  # it loads the typesetter, which `decide` has no need of
+    from reportgen.figures.fonts import FontFolder
 
 FONT_SIZE = 9
 _MARKERS = "os^Dv<>PX*"
@@ -46,7 +48,7 @@ class Drawing:
     def words(self) -> list[str]:
         return [text for text in _strings(self.arguments) if text]
 
-    def picture(self, width: float, fonts: FontFolder) -> Picture:
+    def picture(self, width: float, fonts: "FontFolder") -> Picture:
         import matplotlib.style
         from matplotlib.backends import backend_svg
         from matplotlib.figure import Figure

@@ -1,7 +1,7 @@
 """The names that templates can use. docs/house-style.md lists them."""
 
 from dataclasses import replace
-from typing import Any, TypedDict
+from typing import TYPE_CHECKING, Any, TypedDict
 
 from designs.borrowing import blrm_mcmc, polynomial, updating
 from designs.characteristics import exact
@@ -27,13 +27,15 @@ from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import pending_grids, pending_rows
 from reportgen.results.settings import flat_settings
-from reportgen.results.study import Study
 from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
 from reportgen.writing.older_overrides import up_to_date
 from reportgen.writing.sandbox import offered
 from reportgen.writing.views import older_names, options_of
 from reportgen.writing.writer import Writer
+
+if TYPE_CHECKING:  # `decide` has no need of all that a build computes
+    from reportgen.results.study import Study
 
 _GRIDS_PRINTED = 6
 _CURVES_SUMMARISED = 10_000
@@ -123,7 +125,7 @@ def trial_context(
     }
 
 
-def study_writer(study: Study) -> Writer:
+def study_writer(study: "Study") -> Writer:
     """A writer that knows everything in a build."""
     spec = study.spec
     context: dict[str, Any] = {

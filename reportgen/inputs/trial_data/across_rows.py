@@ -88,14 +88,14 @@ def _check_participants_once(table: Table, records: Sequence[Record]) -> None:
 
 
 def _check_levels(table: Table, records: Sequence[Record]) -> None:
-    """An inserted dose may take a number from another, so only planned doses are compared."""
+    if any(record.dose not in table.expected.names.levels for record in records):
+        return  # the levels may have been numbered anew around an inserted dose
     firsts: dict[str, Record] = {}
     for record in records:
         label = table.cell(record.row, "level")
-        if not cells.is_empty(label) and record.dose in table.expected.names.levels:
+        if not cells.is_empty(label):
             first = firsts.setdefault(cells.name_key(label), record)
-            renumbered = any(r.dose not in table.expected.names.levels for r in records)
-            if first.dose != record.dose and not renumbered:
+            if first.dose != record.dose:
                 both = f"{plain(record.dose)} here and {plain(first.dose)} in row {first.line}"
                 mend = "give each row the dose that was assigned"
                 table.refuse(record.line, "level", f"{quoted(label)} has the dose {both}; {mend}")

@@ -45,7 +45,11 @@ def _from_text(source: Source, text: str, role_of: RoleOf) -> Sheet:
     def most_roles(delimiter: str) -> tuple[int, int]:
         """And, where no header is known, the most rows."""
         rows = [line.split(delimiter) for line in head if delimiter in line]
-        most = max((len(roles_in(cells, role_of)) for cells in rows), default=0)
+        most = 0
+        for cells in rows:
+            most = max(most, len(roles := roles_in(cells, role_of)))
+            if {"dose", "dlt"} <= roles:
+                break  # the rest are data
         return most, 0 if most else len(rows)
 
     reader = csv.reader(

@@ -67,6 +67,8 @@ def _far_from_the_rest(table: Table, starts: Sequence[_Start]) -> tuple[_Start, 
     expected = table.expected
     for before, (earlier, later) in enumerate(pairwise(starts), 1):
         gap, is_early = (later.day - earlier.day).days, before <= len(starts) - before
+        if gap <= _MOST_OF_A_YEAR:
+            continue
         alone = starts[:before] if is_early else starts[before:]
         is_few = sum(start.record.treated for start in alone) < expected.cohort_size
         is_misplaced = is_early and starts[0].record.dose != expected.start == later.record.dose
