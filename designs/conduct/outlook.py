@@ -21,11 +21,12 @@ def follow_up_needed(conduct: Conduct) -> float | None:
         return None
     shares = {1.0, design.settings.pending.min_follow_up if design.settings.pending else 1.0}
     days = {
-        entry.person.start + needed
+        needed
         for entry in history.pending_on(design, cohorts, today)
         for window in design.windows[: design.endpoints]
         for share in shares
-        if (needed := days_for(window, share)) > entry.person.days_followed(today)
+        if (needed := entry.person.start + days_for(window, share))
+        > entry.person.followed_to(today)
     }
     for day in sorted(days):
         updated = [cohort.seen_until(day) for cohort in cohorts]

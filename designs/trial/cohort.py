@@ -25,9 +25,13 @@ class Person:
     seen_until: float | None = None  # the data say nothing of any later day
     left_on: float | None = None  # they left the trial within a window, with every outcome known
 
+    def followed_to(self, day: float) -> float:
+        """The last day of follow-up that the data held on that day."""
+        return day if self.seen_until is None else min(day, self.seen_until)
+
     def days_followed(self, day: float) -> float:
-        """The follow-up that the data held on that day."""
-        return (day if self.seen_until is None else min(day, self.seen_until)) - self.start
+        """The length of that follow-up."""
+        return self.followed_to(day) - self.start
 
     def has_event(self, endpoint: int, day: float) -> bool:
         """Whether the event has occurred by that day, which itself counts."""
@@ -37,7 +41,8 @@ class Person:
     def is_pending(self, endpoint: int, window: int, day: float) -> bool:
         """Whether, on that day, more follow-up is to come, with no event so far."""
         has_left = self.left_on is not None and self.left_on <= day
-        return self.days_followed(day) < window and not (has_left or self.has_event(endpoint, day))
+        is_open = self.start + window > self.followed_to(day)
+        return is_open and not (has_left or self.has_event(endpoint, day))
 
 
 @dataclass(frozen=True)

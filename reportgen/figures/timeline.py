@@ -56,7 +56,7 @@ def timeline(
             marks: dict[str, list[float]] = {"not_evaluable": [person.start]}
             if person.evaluable:
                 is_pending = entry in pending
-                seen = person.start + person.days_followed(today) if is_pending else min(end, today)
+                seen = person.followed_to(today) if is_pending else min(end, today)
                 marks = {"backfill" if entry.backfill else "followed": [person.start, seen]}
                 marks |= {"to_come": [seen, end]} if end > seen else {}
             shown = zip(

@@ -30,7 +30,7 @@ _MOST_VALUES = 8  # of a column with more, the range or the first few are given
 
 @dataclass(frozen=True)
 class SheetSeen:
-    """`status` is read, ignored or unread. A sheet that is hidden or ignored is not opened."""
+    """`status` is read, ignored or unread. A sheet that is ignored is not opened."""
 
     name: str
     status: str

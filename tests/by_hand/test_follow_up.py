@@ -119,5 +119,12 @@ def test_a_response_is_awaited_after_leaving_only_if_it_is_not_given(site, respo
 
 def test_an_end_of_follow_up_that_cannot_be_placed_is_not_passed_over(site):
     content = "dose,dlt,DTHDT\n10,N,2025-05-01\n"
-    assert site.decide(content).reading["unread"] == ["DTHDT"]
+    assert "whether that was within the DLT window" in site.refusal(content)
+    assert site.decide(content + "20,N,\n").reading["unread"] == ["DTHDT"]  # at an earlier dose
     assert "without a start_date" in site.refusal(content, {"columns": {"end_date": "DTHDT"}})
+
+
+def test_a_death_beside_the_end_date_that_the_spec_names(site):
+    content = export("EOSDT,DTHDT", "N,,2025-05-30", "N,,2025-09-01", first=",")
+    found = site.mended(content, {"columns": {"end_date": "EOSDT"}})
+    assert (found.columns["used"]["end_date"], found.doses[1].not_evaluable) == ("EOSDT, DTHDT", 1)

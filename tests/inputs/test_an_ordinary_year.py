@@ -119,6 +119,7 @@ REFUSED = {
         "dose,DLT (choice=Yes),DLT (choice=No)\n10,Unchecked,Checked\n10,Unchecked,Unchecked\n",
         "is not ticked, and nor is any box",
     ),
+    "the end of reference within the window": (export("RFENDTC", "N,2025-05-24"), "end_date"),
     "two studies": (export("STUDYID", "N,T-1", "N,X-9", first="T-1"), "export one study alone"),
     "one participant at two sites": (
         "USUBJID,SITEID,dose,dlt\nA,1,10,N\nA,2,10,N\n",
@@ -419,8 +420,44 @@ def test_another_spelling_of_a_filters_value(site):
     assert counts_in(site.mended(content, {"where": {"PART": "A"}}))[20] == (1, 1)
 
 
-def test_a_dlt_after_the_day_of_decision_is_named_in_the_box(site):
-    found = site.decide(export("dlt_date", "Y,2025-05-30"), as_of="2025-05-29")
-    assert found.notices == (
-        "1 DLT is dated after the day of decision, and so not counted (row 5).",
+def test_a_dlt_that_is_mistyped_into_the_future(site):
+    content = export("dlt_date", "Y,2025-12-06", "N,", "N,")  # for 12 June
+    message = site.refusal(content, as_of=LATER)
+    assert not offers_in(message) and "leaves out 1 DLT, in row 5" in message
+    caution = left_out(site.decide(content, {"late_dlts": "count"}, LATER))
+    assert "dated after the day of decision" in caution and "stay at 20 mg" in caution
+
+
+def test_a_death_after_the_day_of_decision_is_listed(site):
+    found = site.decide(export("DTHDT", "N,2025-12-06"), as_of=LATER)
+    assert "after the day of decision plays no part: row 5" in found.summary[-1]
+
+
+def test_a_response_after_its_window_is_refused_without_a_day_too(site):
+    content = export("response,response_date", "N,Y,2025-07-01", first="N,")
+    assert "after the window" in site.refusal(content, design=BOIN12)
+
+
+@pytest.mark.parametrize(
+    ("header", "text", "words"),
+    [
+        ("DCUTDT", "2025-05-04", "may not have finished"),
+        ("pending", "2", "may not have finished"),
+        ("DLT term", "Neutropenia", '"dlts" has no DLT'),
+        ("withdrawn", "1", "within the DLT window"),
+        ("Withdrawal date", "2025-04-10", "within the DLT window"),
+    ],
+)
+def test_what_a_cohorts_row_says_beside_its_counts(site, header, text, words):
+    head = f"dose,patients,dlts,start_date,{header}"
+    assert words in site.refusal(table(head, f"10,3,0,2025-04-07,{text}"))
+    assert site.decide(table(head, "10,3,0,2025-04-07,")).action == "escalate"
+
+
+def test_a_hidden_sheet_with_another_participants_dlt(site):
+    def hide(book):
+        book["North"].sheet_state = "hidden"
+
+    assert 'the hidden "North"' in site.refusal(
+        workbook(hide, Data=export(), North=export("", "Y"))
     )

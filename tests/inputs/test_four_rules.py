@@ -138,7 +138,6 @@ def test_a_dlt_in_any_row_is_counted_named_or_refused(site, file, way, dlt, data
         sum(dose.dlts for dose in found.doses) == 1
         or f"(row {index + 2}," in cautions.get("dlt_left_out", "")
         or "uncounted_dlt" in cautions
-        or found.later_events == [index + 2]
     )
 
 

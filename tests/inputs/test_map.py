@@ -196,10 +196,11 @@ def test_an_ignored_column_that_comes_to_matter_is_named_in_the_box(site, header
     assert "may change the counts" in reportgen.map(spec, data).warnings[0]
 
 
-def test_dlt_flags_that_agree_are_all_confirmed_as_such(site):
-    spec, data = site.files(export("DLT (adjudicated)", "N,N", first="N"))
+@pytest.mark.parametrize("header", ["DLT (adjudicated)", "DLT_HEM"])
+def test_dlt_flags_that_agree_are_all_confirmed_as_such(site, header):
+    spec, data = site.files(export(header, "N,N", first="N"))
     reportgen.map(spec, data, confirm="DM")
-    data.write_text(export("DLT (adjudicated)", "N,Y", first="N"))
+    data.write_text(export(header, "N,Y", first="N"))
     assert counts_in(reportgen.decide(spec, data))[20] == (1, 1)
 
 

@@ -25,7 +25,8 @@ class LeftOut:
 class DltLeftOut:
     """A row whose DLT cells are not a clear no, and that adds no DLT to the counts.
 
-    `reason` is a LeftOut's, or else late (after the window) or left (withdrew with no outcome).
+    `reason` is a LeftOut's, or else late (after the window), later (after the day of decision)
+    or left (withdrew with no outcome).
     """
 
     row: int
@@ -62,7 +63,7 @@ class Account:
     left_but_evaluable: list[int] = field(default_factory=list)
     late_dlts_counted: list[int] = field(default_factory=list)
     replacements: list[int] = field(default_factory=list)  # who joined an earlier cohort
-    later_dlts: list[int] = field(default_factory=list)  # those of `later_events` that are DLTs
+    left_later: list[int] = field(default_factory=list)  # after the as-of date, so not yet
     filters: list[str] = field(default_factory=list)  # those of `ignored` that `data.where` names
     advice: list[Advice] = field(default_factory=list)
     dlts_left_out: list[DltLeftOut] = field(default_factory=list)
@@ -77,7 +78,12 @@ class Account:
     @property
     def has_more_than_1_1_told(self) -> bool:
         """Whether it holds anything that a template of that release would leave unsaid."""
-        rows = self.left_not_evaluable, self.left_but_evaluable, self.late_dlts_counted
+        rows = (
+            self.left_not_evaluable,
+            self.left_but_evaluable,
+            self.late_dlts_counted,
+            self.left_later,
+        )
         return any((*rows, self.replacements, self.dlts_left_out, self.advice, self.ignored_sheets))
 
     def fields(self) -> dict[str, Any]:

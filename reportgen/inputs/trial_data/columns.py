@@ -48,7 +48,7 @@ _ROLES = {
     "dlt_date": f"{_DLT}(onset|start|st)?(date|dt|dtc|dat)|date(of)?(first)?{_DLT}(onset)?",
     "response_date": f"(first)?{_RESPONSE}(date|dt|dtc|dat)|date(of)?(first)?{_RESPONSE}",
     "backfill": f"(is)?backfill(ed)?{_FLAG}|b(k)?ffl",
-    "end_date": f"{_LEAVING}{_DATE}|date(of)?{_LEAVING}|(dth|eos)(dt[mc]?|dat)",
+    "end_date": f"{_LEAVING}{_DATE}|date(of)?{_LEAVING}|(dth|eos|rfpen)(dt[mc]?|dat)",
     "last_seen": f"{_LAST_SEEN}{_DATE}?|date(of)?{_LAST_SEEN}|(dcut|lstalv)dt[mc]?",
     "dlt_term": f"{_DLT}(term|preferredterm|decod|description|desc|details?|type|name|specify)"
     f"|(type|description)of{_DLT}",

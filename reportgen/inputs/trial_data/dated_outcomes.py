@@ -133,11 +133,13 @@ class ParticipantReader:
 
     def _check_late(self, role: str, found: Dated) -> None:
         message = f"{found.day} is after the window, which ended on {self.window_end(role)}"
+        # Without a day of decision, a spec need not have given responses a window of their own.
+        has_window = self.as_of or len(set(self.expected.windows)) > 1
         if role == "dlt" and not self.expected.section.late_dlts:
             mend = "correct the date or, if it is right, say as data.late_dlts whether it counts"
             choices = ({"late_dlts": choice} for choice in ("count", "leave"))
             self.row.refuse(found.column, f"{message}; {mend}", *choices)
-        elif role == "response" and self.as_of and self.expected.takes_responses:
+        elif role == "response" and self.expected.takes_responses and has_window:
             mend = "correct the date or, if it is right, enter no response here"
             self.row.refuse(found.column, f"{message}; {mend}, since only one within it counts")
 

@@ -44,6 +44,8 @@ def _of_rows_read(reading: Reading) -> Iterator[DltLeftOut]:
         found = record.outcomes
         if "late_dlt" in found.notes and not (found.dlts or found.uncounted_dlts):
             yield DltLeftOut(record.line, "late", None, record.dose, 1)
+        elif "later_dlt" in found.notes:
+            yield DltLeftOut(record.line, "later", None, record.dose, 1)
         elif "left_unanswered" in found.notes:
             yield DltLeftOut(record.line, "left", None, record.dose, 0)
 

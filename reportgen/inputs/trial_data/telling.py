@@ -151,7 +151,7 @@ def account_of(reading: Reading) -> Account | None:
         return told
     confirmed_by, left_early = table.section.confirmed_by, rows_with("left_early")
     studies = [name for name, _ in studies_in(table, records) if not is_this_study(table, name)]
-    evaluable = {record.line for record in records if record.patients}
+    as_of, evaluable = table.expected.as_of, {record.line for record in records if record.patients}
     told = replace(
         told,
         confirmed_by=confirmed_by,
@@ -163,7 +163,7 @@ def account_of(reading: Reading) -> Account | None:
         left_but_evaluable=[row for row in left_early if row in evaluable],
         late_dlts_counted=[row for row in rows_with("late_dlt") if row in reading.counted_dlts],
         replacements=reading.grouped.replacements,
-        later_dlts=rows_with("later_dlt"),
+        left_later=[r.line for r in records if as_of and (r.outcomes.end_date or as_of) > as_of],
         filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],
         advice=list(reading.advice),
         dlts_left_out=dlts_left_out(reading),

@@ -30,6 +30,7 @@ from reportgen.inputs.trial_data.sheet import (
     number_text,
     tidy_rows,
 )
+from reportgen.problems import InputError
 
 _MAIN = "{http://schemas.openxmlformats.org/spreadsheetml/2006/main}"
 _ROW, _MERGED, _FORMULA, _VALUE, _INLINE = (
@@ -54,15 +55,16 @@ class _Book:
 
 
 def read_workbook(source: Source, role_of: RoleOf, unopened: Sequence[str]) -> list[Sheet]:
-    """The sheets with content. Those that are hidden, or named as `unopened`, are only listed."""
+    """The sheets with content. Those named as `unopened` are only listed."""
     book, sheets = _open(source), []
     for name, content in book.sheets.items():
-        if name in book.hidden or is_listed(name, unopened):
-            sheets += [Sheet(name=name, is_hidden=name in book.hidden)] * bool(
-                _FILLED.search(content)
-            )
-        elif (sheet := _Page(source, book).read(content, role_of)).header[1]:
-            sheets.append(replace(sheet, name=name))
+        sheet, is_hidden = Sheet(), name in book.hidden
+        if not is_listed(name, unopened):
+            with suppress(*[InputError] * is_hidden):  # a hidden sheet is never the one to read
+                sheet = _Page(source, book).read(content, role_of)
+        is_unopened = sheet.day_zero is None
+        if sheet.header[1] or (is_unopened and _FILLED.search(content)):
+            sheets.append(replace(sheet, name=name, is_hidden=is_hidden))
     return sheets
 
 

@@ -1,13 +1,18 @@
 """Turn a proposed reading into a data section that names everything, under a person's name."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 from reportgen.inputs.specs.data_section import DataSection, is_listed
 from reportgen.inputs.trial_data.cells import Answer
-from reportgen.inputs.trial_data.columns import column_role, is_box_for_none, question_of
+from reportgen.inputs.trial_data.columns import is_box_for_none, question_of
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import Row, Sheet
+
+_ABOUT_THE_ASSESSMENT = re.compile(
+    r"ev[afl]|form|review|complet|sign|assess|done|period|window|free|replac|pop|set|grade|day|no\b"
+)
 
 
 def reopened(section: DataSection, sheets: Sequence[Sheet]) -> DataSection:
@@ -25,16 +30,15 @@ def further_dlt_flags(reading: Reading) -> list[int]:
 
     def adds_nothing(index: int, row: Row) -> bool:
         own, other = (table.answer(table.cell(row, i), "dlt", i) for i in (ours, index))
-        return other in (own, Answer.NO)
+        return other in (own, Answer.NO) and (table.has_content(index) or other is Answer.NO)
 
-    return [
-        index
-        for index, name in ((index, table.names[index]) for index in table.unnamed())
-        if (column_role(name) == "dlt" and "dlt" in name.lower())
-        or (question and question_of(name) == question)
-        if not is_box_for_none(name)
-        and all(adds_nothing(index, row) for row in reading.reader.rows)
-    ]
+    def is_a_flag(name: str) -> bool:
+        is_named_so = "dlt" in name.lower() and not _ABOUT_THE_ASSESSMENT.search(name.lower())
+        is_box = bool(question) and question_of(name) == question
+        return (is_named_so or is_box) and not is_box_for_none(name)
+
+    rows, flags = reading.reader.rows, [i for i in table.unnamed() if is_a_flag(table.names[i])]
+    return [index for index in flags if all(adds_nothing(index, row) for row in rows)]
 
 
 def confirmed(reading: Reading, name: str) -> DataSection:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import zip_longest
 
 from reportgen.inputs.trial_data.account import Advice
-from reportgen.inputs.trial_data.columns import VISIT, column_role, is_box_for_none, letters_of
+from reportgen.inputs.trial_data.columns import VISIT, is_box_for_none, letters_of
 from reportgen.inputs.trial_data.proposing import layout, other_dlts, who_counts
 from reportgen.inputs.trial_data.proposing.unread import Check, Unread
 from reportgen.inputs.trial_data.reading import Reading
@@ -73,15 +73,21 @@ def _checks_by_name(column: Unread) -> Iterator[Check]:
             yield other_dlts.second_dlt
     if who_counts.IS_ACTIVE.fullmatch(name) or who_counts.IS_REMOVED.fullmatch(name):
         yield who_counts.inactive_flag
-    if who_counts.HAS_LEFT.fullmatch(name):
+    is_leaving = column.usual_role == "end_date" and name != "enddate"
+    has_windows = "start_date" in table.columns and table.expected.windows and not table.by_cohort
+    if who_counts.HAS_LEFT.fullmatch(name) or (is_leaving and not has_windows):
         yield who_counts.left_without_a_date
-    if name == "enddate":
+    if table.by_cohort and (column.usual_role == "last_seen" or "pending" in name):
+        yield who_counts.cohort_unfinished
+    if table.by_cohort and column.usual_role in ("dlt_date", "dlt_term"):
+        yield other_dlts.described_in_a_cohort
+    if is_leaving or name in ("enddate", "rfendtc", "rfendt"):
         yield who_counts.ended_early
     if letters_of(table.header("dlt")) == "cnsr" and name in ("paramcd", "aval"):
         yield who_counts.censored_early if name == "aval" else other_dlts.of_another_parameter
     if VISIT.fullmatch(name):
         yield layout.visits
-    is_a_dose = column_role(table.names[column.index]) == "dose" and column.is_ignored
+    is_a_dose = column.usual_role == "dose" and column.is_ignored
     if (
         is_a_dose
         or layout.ASSIGNED.search(name)

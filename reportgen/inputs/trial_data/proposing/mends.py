@@ -104,11 +104,12 @@ def _offer(before: Reading, refusal: Refusal, stated: DataSection, tried: list[_
 
 
 def _newly_left_out(before: Reading, after: Reading) -> Counter[int]:
-    known = {left.row for left in before.left_out}
-    if before.reader is None:  # nothing was read, so the spec's own filter is not yet known
-        known = {left.row for left in after.left_out if left.column in before.table.section.where}
-        known |= {left.row for left in after.left_out if left.reason == "not_begun"}
-    return Counter({left.row: left.dlts for left in dlts_left_out(after) if left.row not in known})
+    found = dlts_left_out(after)
+    known = {left.row for left in before.left_out} | {left.row for left in dlts_left_out(before)}
+    if before.reader is None:  # no row was read, so only a new filter's work can be the mend's
+        own_filters = (None, *before.table.section.where)
+        known = {left.row for left in found if left.column in own_filters}
+    return Counter({left.row: left.dlts for left in found if left.row not in known})
 
 
 def _counted(count: int, noun: str) -> str:

@@ -18,7 +18,9 @@ _A_DLT = re.compile(r"dlt( observed)?|dose[- ]limiting toxicity")
 
 def _hidden_dlt(column: Unread, shows_one: Callable[[str], object]) -> Doubt | None:
     for record, text in column.rows():
-        if shows_one(text) and not column.table.by_cohort and not record.outcomes.had_dlt:
+        if shows_one(text) and not (
+            record.outcomes.had_dlt or record.dlts or record.outcomes.uncounted_dlts
+        ):
             flag = quoted(column.table.header("dlt"))
             return Doubt(
                 record, f"is {quoted(text)}, but {flag} has no DLT; correct one of the two"
@@ -31,6 +33,11 @@ def says_dlt(column: Unread) -> Doubt | None:
     if not re.search("status|reas|outcome|result|^ae", column.letters):
         return None
     return _hidden_dlt(column, lambda text: _A_DLT.fullmatch(text.lower()))
+
+
+def described_in_a_cohort(column: Unread) -> Doubt | None:
+    """A DLT's date or term, in the row of a cohort that has none."""
+    return _hidden_dlt(column, cells.names_an_event)
 
 
 def grade_of_no_dlt(column: Unread) -> Doubt | None:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from reportgen.inputs.specs.data_section import Settings
-from reportgen.inputs.trial_data.columns import letters_of
+from reportgen.inputs.trial_data.columns import column_role, letters_of
 from reportgen.inputs.trial_data.record import Record
 from reportgen.inputs.trial_data.table import Table
 
@@ -48,6 +48,11 @@ class Unread:
         """Of its header, and of a data set's label for it."""
         labels = self.table.sheet.descriptions[self.index : self.index + 1]
         return " ".join([self.letters, *map(letters_of, labels)])
+
+    @property
+    def usual_role(self) -> str | None:
+        """That of its header, where the file's shape or the spec has kept it from having it."""
+        return column_role(self.table.names[self.index])
 
     @property
     def is_of_another_endpoint(self) -> bool:

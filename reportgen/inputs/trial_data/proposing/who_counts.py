@@ -139,9 +139,12 @@ def censored_early(column: Unread) -> Doubt | None:
 
 
 def ended_early(column: Unread) -> Doubt | None:
-    """An end date within the window. If everyone has one, it is the end of treatment."""
-    table = column.table
-    if table.by_cohort or not table.expected.windows or all(column.texts):
+    """An end date within the window. One of no stated kind that everyone has is that of treatment."""
+    table, is_leaving = (
+        column.table,
+        column.usual_role == "end_date" and column.letters != "enddate",
+    )
+    if table.by_cohort or not table.expected.windows or (all(column.texts) and not is_leaving):
         return None
     reader = DateReader(
         table.section.date_order or order_shown_by(column.texts), table.sheet.day_zero
@@ -151,24 +154,43 @@ def ended_early(column: Unread) -> Doubt | None:
         if day and start and (day - start).days < table.expected.windows[0] and not record.dlts:
             message = "is within the DLT window, and may be the day of leaving the study"
             mend = "if so, give it the role end_date"
-            return Doubt(record, f"{message}; {mend}", [column.as_role("end_date")])
+            ends = [*table.section.columns.get("end_date", ()), column.name]
+            return Doubt(record, f"{message}; {mend}", [{"columns": {"end_date": ends}}])
     return None
 
 
 def left_without_a_date(column: Unread) -> Doubt | None:
     """Only at the current dose, since in any long trial people leave well after their window."""
     table, is_flag = column.table, HAS_LEFT.fullmatch(column.letters)
-    if table.by_cohort or table.columns.keys() & {"evaluable", "not_evaluable"}:
+    if table.columns.keys() & {"evaluable", "not_evaluable", "evaluated"}:
         return None
     is_one_cut_off = len({record.outcomes.last_seen for record in column.records}) == 1
     for record, text in column.counted():
-        has_left = cells.flag(text) if is_flag else _LEFT.search(text.lower())
+        has_left = (
+            cells.names_an_event(text)
+            if is_flag or column.usual_role == "end_date"
+            else _LEFT.search(text.lower())
+        )
         is_dated = record.outcomes.end_date or (record.outcomes.last_seen and not is_one_cut_off)
-        if has_left and not (record.dlts or is_dated) and record.dose == column.records[-1].dose:
+        is_current = record.dose == column.records[-1].dose
+        if has_left and is_current and record.patients > record.dlts and not is_dated:
             message = (
                 f"says {quoted(text)}, but nothing says whether that was within the DLT window"
             )
-            return Doubt(record, f"{message}; add a column for end_date or evaluable")
+            mend = "add an evaluable column, or give each participant a start_date and any end_date"
+            return Doubt(record, f"{message}; {mend}, with study.dlt_window_days in the spec")
+    return None
+
+
+def cohort_unfinished(column: Unread) -> Doubt | None:
+    """In a cohort's row, a number pending, or a cut-off within the window of its first dose."""
+    windows, reader = column.table.expected.windows, DateReader(order_shown_by(column.texts))
+    for record, text in column.counted():
+        day = reader.find(text) if column.usual_role == "last_seen" else None
+        is_cut_off = day and record.start and windows and (day - record.start).days < windows[0]
+        if is_cut_off or (not column.usual_role and text.isdigit() and int(text)):
+            message = f"is {quoted(text)}, so this cohort may not have finished"
+            return Doubt(record, f"{message}; wait for it, or give a row a participant and --as-of")
     return None
 
 
