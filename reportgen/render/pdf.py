@@ -4,7 +4,7 @@ import functools
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 from pathlib import Path
 
 import typst
@@ -146,15 +146,22 @@ class _Source:
         return code
 
     def blocks(self, blocks: Sequence[Block]) -> str:
-        return "\n\n".join(
-            self.block(block, after) for block, after in zip_longest(blocks, blocks[1:])
-        )
+        parts = []
+        pairs = zip_longest(blocks, blocks[1:])
+        for is_boxed, run in groupby(
+            pairs, lambda pair: getattr(pair[0], "style", "") == "callout"
+        ):
+            text = "\n\n".join(self.block(block, after) for block, after in run)
+            parts.append(f"#callout-text[{text}]" if is_boxed else text)  # one box, as in Word
+        return "\n\n".join(parts)
 
     def block(self, block: Block, after: Block | None) -> str:
         match block:
             case model.Paragraph(style="body"):
                 text = self.inlines(block.content)
                 return f"#lead-in[{text}]" if layout.leads_in(block, after) else text
+            case model.Paragraph(style="callout"):
+                return f"#par[{self.inlines(block.content)}]"
             case model.Paragraph():
                 return f"#{block.style}-text[{self.inlines(block.content)}]"
             case model.Heading():
