@@ -40,6 +40,11 @@ def map_file(spec: Spec, data: Source, as_of: str | None, name: str | None) -> F
     again, problems = read_or_refuse(
         replace(expected, section=section), data.name, sheets_in(data, section)
     )
+    for found in (each for each in again.advice if each.of_a_dlt and each not in reading.advice):
+        message = "seems to hold a DLT that is not counted; name it under data.columns.dlt, or data.ignore"
+        problems.append(
+            again.table.at(found.row, again.table.places_of([found.column])[0], message)
+        )
     if problems or again.cohorts != reading.cohorts:
         raise InputError([*problems, _not_confirmed(spec)])
     _replace_spec(spec.source, content)

@@ -156,9 +156,7 @@ def file_map(found: FileMap) -> None:
 
 def _verdict(found: FileMap) -> None:
     if found.problems:
-        print(
-            "`decide` refuses this file, and the reading cannot be confirmed until this is mended:"
-        )
+        print("`decide` refuses this file:")
         print(*(f"refused: {problem}" for problem in found.problems), sep="\n")
     elif found.written:
         print(

@@ -47,9 +47,12 @@ def test_the_memos_box_and_the_listing(tmp_path):
     assert "the data cover: 2 June 2025 for 6." in (built.folder / "decision.md").read_text("utf-8")
     listing = (built.folder / "listing.md").read_text("utf-8")
     for line in (
-        "| 5 | X-4 | 2 | 20 | 2025-05-19 | Yes | Yes, 2025-05-25 (Colitis) |",
-        "| 6 | 5 | 2 | 20 | 2025-05-21 | No | No | Withdrew or died 2025-05-30, within the period |",
-        "| 7 | 6 | 2 | 20 | 2025-05-23 | So far | Pending | Data to 2025-06-02 |",
+        "| 5 | X-4 | 2 | 20 | 2025-05-19 | Yes | Yes, 2025-05-25 |",
+        "| 5 | X-4 | DLT: Colitis |",
+        "| 6 | 5 | 2 | 20 | 2025-05-21 | No | No |",
+        "| 6 | 5 | Withdrew or died on 2025-05-30, within the observation period |",
+        "| 7 | 6 | 2 | 20 | 2025-05-23 | So far | Pending |",
+        "| 7 | 6 | The data end on 2025-06-02 |",
         "| 8 | 7 | 20 | Y; Sepsis | filtered by part |",
         "| 20 | 2 | 1 | 1 | 1 |",
     ):

@@ -111,6 +111,7 @@ REFUSED = {
         '"0", which is Incomplete',
     ),
     "a withdrawal with no date": (export("Status", "N,Withdrew consent"), "within the DLT window"),
+    "a discontinuation with no date": (export("EOSSTT", "N,DISCONTINUED"), "within the DLT window"),
     "a death with no date": (export("DTHFL", "N,Y"), "within the DLT window"),
     "a note": (export("Notes", "N,Missed doses; not evaluable"), "who is being counted"),
     "an end date that may be a withdrawal": (export("End date", "N,2025-05-30"), "role end_date"),
@@ -178,7 +179,7 @@ SOUND = {
     "another form that is incomplete": export(
         "Complete?,Survival,Complete?", *["N,Complete,,Incomplete"] * 3, first="Complete,,Complete"
     ),
-    "Rave's month of death": export("Date of death", "N,UN OCT 2025", "N,", "N,"),
+    "Rave's month of death": export("Date of death", "N,UN OCT 2025", "N,Alive", "N,"),
     "a note that says no DLT": export("DLT details", "N,G2 rash; not a DLT", "N,", "N,"),
     "no term": export("DLT term", "N,None", "N,N/A", "N,No DLT"),
     "a dose that was reduced later": export("Last dose", "N,10", "N,20", "N,20", first="10"),
@@ -461,3 +462,14 @@ def test_a_hidden_sheet_with_another_participants_dlt(site):
     assert 'the hidden "North"' in site.refusal(
         workbook(hide, Data=export(), North=export("", "Y"))
     )
+
+
+def test_a_second_flag_that_is_yes_or_blank_is_offered_beside_the_first(site):
+    content = export("DLT2FL", "N,Y", "Y,", "N,")
+    [(mend, _)] = offers_in(site.refusal(content))
+    assert counts_in(site.decide(content, mend))[20] == (2, 3)
+
+
+def test_a_cut_off_whose_year_may_be_mistyped(site):
+    [notice] = site.decide(export("DCUTDT", "N,2052-05-25"), as_of=LATER).notices
+    assert "long after the day of decision (row 5)" in notice

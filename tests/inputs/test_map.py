@@ -210,3 +210,18 @@ def test_another_studys_file_under_a_confirmed_reading(site):
     data.write_text("STUDYID,dose,dlt\nT-2,10,N\n")
     found = reportgen.decide(spec, data)
     assert "the right file" in found.warnings[0] and "as T-2, not T-1" in found.summary[-1]
+
+
+def test_confirming_again_does_not_pass_over_a_new_column_with_a_dlt(site):
+    spec, data = site.files(export("", "N"))
+    reportgen.map(spec, data, confirm="DM")
+    before = spec.read_bytes()
+    data.write_text(export("DLT2FL", "N,Y"))
+    with pytest.raises(reportgen.InputError, match='"DLT2FL": seems to hold a DLT'):
+        reportgen.map(spec, data, confirm="DM")
+    assert spec.read_bytes() == before
+
+
+def test_a_column_that_has_gone_is_not_taken_for_one_with_another_role(site):
+    data = {"columns": {"dlt": "DLTFL", "evaluable": "DLTEVLFL"}}
+    assert "did you mean" not in site.refusal("dose,DLTFL\n10,N\n", data)

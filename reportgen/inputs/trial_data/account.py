@@ -42,6 +42,7 @@ class Advice:
 
     column: str
     row: int
+    of_a_dlt: bool = False  # it seems to hold one that is not counted
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,7 @@ class Account:
     late_dlts_counted: list[int] = field(default_factory=list)
     replacements: list[int] = field(default_factory=list)  # who joined an earlier cohort
     left_later: list[int] = field(default_factory=list)  # after the as-of date, so not yet
+    seen_long_after: list[int] = field(default_factory=list)  # with a last day that may be mistyped
     filters: list[str] = field(default_factory=list)  # those of `ignored` that `data.where` names
     advice: list[Advice] = field(default_factory=list)
     dlts_left_out: list[DltLeftOut] = field(default_factory=list)

@@ -15,7 +15,9 @@ _PENDING = re.compile(
 )
 _NOT_EVALUABLE = re.compile(r"ne|n/e|(not |non[- ]?|un|in)evaluable")
 _NO_ENTRY = re.compile(r"|n/?a|#n/a|na[nt]|null|[-–—.]+")
-_NO_EVENT = re.compile(r"none|nil|not applicable|.*\b(no|not a|non)[- ]dlts?( observed)?\W*")
+_NO_EVENT = re.compile(
+    r"none|nil|not applicable|alive|on study|.*\b(no|not a|non)[- ]dlts?( observed)?\W*"
+)
 
 
 class Answer(Enum):

@@ -58,13 +58,16 @@ def _only_column(table: Table, header: str, key: str) -> int | None:
     found = table.places_of([header])
     if len(found) == 1:
         return found[0]
+    named = [name for names in table.section.columns.values() for name in names]
     if found:
         numbers = listing((f'"column {index + 1}"' for index in found), "or")
         mend = f"name the one that is meant by its number, as {numbers}"
-    elif near := nearest(header, map(str.lower, table.names)):
+    elif near := nearest(
+        header, (name.lower() for name in table.names if not is_listed(name, named))
+    ):
         mend = f"did you mean {quoted(next(n for n in table.names if n.lower() == near))}?"
     else:
-        mend = "correct the name, or export the column again"
+        mend = "correct the name, export the column again, or remove it from the spec"
     has = f"has {len(found) or 'no'} column{'s' * bool(found)} {quoted(header)}"
     table.refuse_header(f"{has}, which data.{key} names; {mend}")
     return None

@@ -13,7 +13,7 @@ from reportgen.inputs.trial_data.table import Table
 from reportgen.problems import quoted
 
 _FIRST_YEAR = 1990
-_MOST_OF_A_YEAR, _TWO_YEARS, _YEARS = 300, 700, 1000  # in days
+MOST_OF_A_YEAR, _TWO_YEARS, _YEARS = 300, 700, 1000  # in days
 _ISO = "write every date as year-month-day, as in 2026-01-05"
 
 
@@ -44,7 +44,7 @@ def _span(days: Sequence[datetime.date]) -> int:
 def _year_first(table: Table, starts: Sequence[_Start]) -> tuple[_Start, str] | None:
     days = [day for start in starts if (day := dates.as_year_first(start.text))]
     span = _span([start.day for start in starts])
-    if len(days) == len(starts) and span > max(3 * _span(days), _MOST_OF_A_YEAR):
+    if len(days) == len(starts) and span > max(3 * _span(days), MOST_OF_A_YEAR):
         message = f"reads as {starts[0].day}, but the dates fit together only with the year first"
         return starts[0], f"{message}; {_ISO}"
     return None
@@ -67,12 +67,12 @@ def _far_from_the_rest(table: Table, starts: Sequence[_Start]) -> tuple[_Start, 
     expected = table.expected
     for before, (earlier, later) in enumerate(pairwise(starts), 1):
         gap, is_early = (later.day - earlier.day).days, before <= len(starts) - before
-        if gap <= _MOST_OF_A_YEAR:
+        if gap <= MOST_OF_A_YEAR:
             continue
         alone = starts[:before] if is_early else starts[before:]
         is_few = sum(start.record.treated for start in alone) < expected.cohort_size
         is_misplaced = is_early and starts[0].record.dose != expected.start == later.record.dose
-        if gap > (_MOST_OF_A_YEAR if is_misplaced else _TWO_YEARS if is_few else _YEARS):
+        if gap > (MOST_OF_A_YEAR if is_misplaced else _TWO_YEARS if is_few else _YEARS):
             odd, other = (earlier, later) if is_early else (later, earlier)
             side = "before the next" if is_early else "after the last"
             message = f"is {gap} days {side} first dose, on {other.day} in row {other.line}"

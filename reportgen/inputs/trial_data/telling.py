@@ -8,6 +8,7 @@ from reportgen.inputs.specs.data_section import header_key, is_listed
 from reportgen.inputs.trial_data.account import Account, stored_account
 from reportgen.inputs.trial_data.across_rows import is_this_study, studies_in
 from reportgen.inputs.trial_data.left_out_dlts import dlts_left_out, if_counted
+from reportgen.inputs.trial_data.plausible_dates import MOST_OF_A_YEAR
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.record import Record
 from reportgen.inputs.trial_data.sheet import NO_VALUE
@@ -56,10 +57,15 @@ class NotCounted:
 def not_counted_in(reading: Reading) -> list[NotCounted]:
     """For the listing. Titles, totals and remarks are nobody's rows."""
     table, rows, found = reading.table, dict(reading.table.sheet.rows), []
+    names = {record.patient for record in reading.records}
+    with_sites = any(
+        r.patient != table.cell(r.row, "patient") for r in reading.records if r.patient
+    )
     for left in sorted(reading.left_out, key=lambda left: left.row):
         if left.reason not in ("title", "heading", "total", "remark"):
             row = left.row, rows[left.row]
-            name = "/".join(filter(None, (table.cell(row, role) for role in ("site", "patient"))))
+            name, site = table.cell(row, "patient"), table.cell(row, "site")
+            name = f"{site}/{name}" if site and (with_sites or name in names) else name
             dlt = [text for role in ("dlt", "dlt_term") for text in table.cells(row, role) if text]
             cells = name, table.cell(row, "dose"), "; ".join(dlt)
             name, dose, outcome = (text.replace(NO_VALUE, "") for text in cells)
@@ -164,6 +170,7 @@ def account_of(reading: Reading) -> Account | None:
         late_dlts_counted=[row for row in rows_with("late_dlt") if row in reading.counted_dlts],
         replacements=reading.grouped.replacements,
         left_later=[r.line for r in records if as_of and (r.outcomes.end_date or as_of) > as_of],
+        seen_long_after=[r.line for r in records if _is_seen_long_after(r, as_of)],
         filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],
         advice=list(reading.advice),
         dlts_left_out=dlts_left_out(reading),
@@ -171,6 +178,12 @@ def account_of(reading: Reading) -> Account | None:
     rows = told.unexplained_dlts
     cohorts = if_counted(reading, rows) if rows else ()
     return replace(told, if_counted=tuple(cohort.unnamed() for cohort in cohorts))
+
+
+def _is_seen_long_after(record: Record, as_of: datetime.date | None) -> bool:
+    """It is so in a look back at an old meeting, but also if the year of a cut-off is mistyped."""
+    seen = record.outcomes.last_seen
+    return bool(as_of and seen and (seen - as_of).days > MOST_OF_A_YEAR)
 
 
 def _roles_of_1_1(table: Table) -> dict[str, list[int]]:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import islice, zip_longest
 
 from reportgen.inputs.trial_data.account import Advice
 from reportgen.inputs.trial_data.columns import VISIT, is_box_for_none, letters_of
@@ -27,8 +27,9 @@ _NOT_START = re.compile(r"end|last|stop|off|dlt|resp|edt|reduc|^ae")
 _TELLTALES = (
     *("evaluable", "excluded", "replaced", "incomplete", "withdr", "died", "dea", "deceased"),
     *("lost to", "deleted", "inactivated", "error", "duplicate", "dlt", "limiting", "back"),
-    *("pending", "window", "period"),
+    *("discontinu", "pending", "window", "period"),
 )
+_OF_DLTS = (other_dlts.second_dlt, other_dlts.says_dlt, other_dlts.grade_of_no_dlt)
 _NO_ADVICE = (layout.visits, layout.another_order)  # ignoring the column is their usual answer
 
 
@@ -44,14 +45,14 @@ def raise_doubts(reading: Reading) -> list[Advice]:
         by_name, by_value = list(_checks_by_name(column)), _checks_by_value(column)
         if column.is_ignored:
             checks = [*by_value, *(check for check in by_name if check not in _NO_ADVICE)]
-            if doubt := next(filter(None, (check(column) for check in checks)), None):
-                advice.append(Advice(table.names[index], doubt.record.line))
+            for check, doubt in islice(((c, d) for c in checks if (d := c(column))), 1):
+                advice.append(Advice(table.names[index], doubt.record.line, check in _OF_DLTS))
         elif by_name and NO_VALUE in column.texts:
             line = records[column.texts.index(NO_VALUE)].line
             table.refuse(line, index, without_value(line, index))
-        elif doubt := next(filter(None, (check(column) for check in (*by_value, *by_name))), None):
-            message = f"{doubt.message}. If the column does not matter, list it under data.ignore"
-            table.refuse(doubt.record.line, index, message, *doubt.mends, condition="Otherwise")
+        elif found := next(filter(None, (check(column) for check in (*by_value, *by_name))), None):
+            message = f"{found.message}. If the column does not matter, list it under data.ignore"
+            table.refuse(found.record.line, index, message, *found.mends, condition="Otherwise")
     return advice
 
 

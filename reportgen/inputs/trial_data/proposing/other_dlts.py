@@ -102,7 +102,11 @@ def _other_flags(column: Unread) -> list[Settings]:
         stem = question_of(table.header("dlt"))
         boxes = [table.spec_name(i) for i in table.unnamed() if question_of(table.names[i]) == stem]
         return [{"columns": {"dlt": [*ours, *(box for box in boxes if not is_box_for_none(box))]}}]
-    return [{"columns": {"dlt": [*ours, column.name]}}, {**column.as_role("dlt"), "ignore": ours}]
+    # Only a second opinion can stand in for the first flag; another kind of DLT adds to it.
+    instead = (
+        [{**column.as_role("dlt"), "ignore": ours}] if _ASSESSOR.search(column.letters) else []
+    )
+    return [{"columns": {"dlt": [*ours, column.name]}}, *instead]
 
 
 def no_box_ticked(column: Unread) -> Doubt | None:

@@ -27,10 +27,12 @@ def values_of(role: str, meanings: Iterable[tuple[str, Answer]]) -> Settings:
 def for_unknown_values(table: Table, index: int) -> list[Settings]:
     """For a flag's column in which some cell was refused. Empty unless every value has a meaning."""
     [role] = [role for role, places in table.columns.items() if index in places]
-    places = table.columns[role]
+    places, own = table.columns[role], {table.cell(row, index) for row in table.sheet.rows}
+    # Where no cell says no, the blanks may. Beside a no, a blank is more likely still to be filled.
+    if all(cells.is_blank(text) or table.answer(text, role, index) is Answer.YES for text in own):
+        return [{"blank_is_no": [table.spec_name(index)]}]
     texts = list(dict.fromkeys(table.cell(row, i) for i in places for row in table.sheet.rows))
     answers = {text: table.answer(text, role, index) for text in texts}
-    # Where no cell says no, the blanks may. Beside a no, a blank is more likely still to be filled.
     if Answer.NO not in answers.values() and None not in answers.values():
         if all(cells.is_blank(text) for text in texts if cells.is_empty(text)):
             return [{"blank_is_no": list(map(table.spec_name, places))}]

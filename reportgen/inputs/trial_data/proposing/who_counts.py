@@ -165,12 +165,16 @@ def left_without_a_date(column: Unread) -> Doubt | None:
     if table.columns.keys() & {"evaluable", "not_evaluable", "evaluated"}:
         return None
     is_one_cut_off = len({record.outcomes.last_seen for record in column.records}) == 1
+    is_of_the_study = re.fullmatch(
+        "eos.*|ds(decod|term)|disposition|(study)?status", column.letters
+    )
     for record, text in column.counted():
         has_left = (
             cells.names_an_event(text)
             if is_flag or column.usual_role == "end_date"
             else _LEFT.search(text.lower())
         )
+        has_left = has_left or (is_of_the_study and text.lower() == "discontinued")
         is_dated = record.outcomes.end_date or (record.outcomes.last_seen and not is_one_cut_off)
         is_current = record.dose == column.records[-1].dose
         if has_left and is_current and record.patients > record.dlts and not is_dated:
