@@ -87,6 +87,11 @@ REFUSED = {
     "a term beside a no": (export("DLT description", "N,Colitis"), '"Colitis" describes a DLT'),
     "a grade beside a no": (export("DLT grade", "N,4"), 'row 5, column "DLT grade"'),
     "a reason beside a no": (export("Reason off treatment", "N,DLT"), '"dlt" has no DLT'),
+    "a committee's word beside a no": (
+        export("SRC decision", "N,DLT", first="No DLT"),
+        "has no DLT",
+    ),
+    "a note beside a no": (export("Notes", "N,DLT confirmed by SRC"), "has no DLT"),
     "a second flag among other words": (
         export("Final DLT", "N,Y", "N,TBC", first="N"),
         "second DLT",
@@ -181,6 +186,12 @@ SOUND = {
     ),
     "Rave's month of death": export("Date of death", "N,UN OCT 2025", "N,Alive", "N,"),
     "a note that says no DLT": export("DLT details", "N,G2 rash; not a DLT", "N,", "N,"),
+    "the status of a form about something else": export(
+        "off_study_complete", *["N,0"] * 3, first="0"
+    ),
+    "the start of the DLT period": export("DLTSTDT", *["N,2025-05-19"] * 3, first="2025-04-07"),
+    "a population": export("Population", "N,DLT", "N,DLT", "N,Safety", first="DLT"),
+    "ADaM's unit": export("DOSEU", *["N,mg"] * 3, first="mg"),
     "no term": export("DLT term", "N,None", "N,N/A", "N,No DLT"),
     "a dose that was reduced later": export("Last dose", "N,10", "N,20", "N,20", first="10"),
 }

@@ -225,3 +225,9 @@ def test_confirming_again_does_not_pass_over_a_new_column_with_a_dlt(site):
 def test_a_column_that_has_gone_is_not_taken_for_one_with_another_role(site):
     data = {"columns": {"dlt": "DLTFL", "evaluable": "DLTEVLFL"}}
     assert "did you mean" not in site.refusal("dose,DLTFL\n10,N\n", data)
+
+
+@pytest.mark.parametrize("header", ["dlt_query", "prior_dlt", "dlt_cycle2", "DLT (cycle 2)"])
+def test_a_column_that_only_mentions_dlts_is_not_confirmed_as_a_flag(site, header):
+    spec, data = site.files(export(header, "N,0", first="0"))
+    assert reportgen.map(spec, data, confirm="DM").columns[-1].status == "ignored"

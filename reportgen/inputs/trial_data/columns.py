@@ -85,6 +85,8 @@ def letters_of(header: str) -> str:
 def column_role(header: str) -> str | None:
     """The role that a column with this header usually has."""
     name, note = _name_and_note(header)
+    if header.upper() == "DOSEU":  # ADaM's unit, and not a dose in units
+        return "unit"
     if "%" in name or note == "%":
         return None
     letters = letters_of(header)

@@ -6,13 +6,20 @@ from dataclasses import replace
 
 from reportgen.inputs.specs.data_section import DataSection, is_listed
 from reportgen.inputs.trial_data.cells import Answer
-from reportgen.inputs.trial_data.columns import is_box_for_none, question_of
+from reportgen.inputs.trial_data.columns import (
+    column_role,
+    is_box_for_none,
+    letters_of,
+    question_of,
+)
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import Row, Sheet
 
-_ABOUT_THE_ASSESSMENT = re.compile(
-    r"ev[afl]|form|review|complet|sign|assess|done|period|window|free|replac|pop|set|grade|day|no\b"
+# Another assessor's flag, or one for a kind of DLT. Not a query, a history or a later cycle.
+_KIND = (
+    r"\d|adj\w*|final|confirmed|src|inv\w*|(non)?ha?em\w*|other|liver|hep\w*|skin|gi|renal|neuro\w*"
 )
+_ANOTHER_FLAG = re.compile(rf"(dlt({_KIND})|({_KIND})dlt)(fl|flag|yn)?")
 
 
 def reopened(section: DataSection, sheets: Sequence[Sheet]) -> DataSection:
@@ -33,7 +40,10 @@ def further_dlt_flags(reading: Reading) -> list[int]:
         return other in (own, Answer.NO) and (table.has_content(index) or other is Answer.NO)
 
     def is_a_flag(name: str) -> bool:
-        is_named_so = "dlt" in name.lower() and not _ABOUT_THE_ASSESSMENT.search(name.lower())
+        is_plain = (
+            column_role(name) == "dlt" and "dlt" in name.lower() and "cycle" not in name.lower()
+        )
+        is_named_so = is_plain or _ANOTHER_FLAG.fullmatch(letters_of(name))
         is_box = bool(question) and question_of(name) == question
         return (is_named_so or is_box) and not is_box_for_none(name)
 

@@ -13,7 +13,12 @@ _ASSESSOR = re.compile(
     r"adj|final|confirm|committee|src|central|sponsor|inv|site|pi$|report|initial"
 )
 _OF_A_FORM = re.compile(r"form|sign|complet|review|assess|done|period|window|obs|lock|sdv")
-_A_DLT = re.compile(r"dlt( observed)?|dose[- ]limiting toxicity")
+_A_DLT = re.compile(
+    r"((had|has) (a )?|confirmed )?(dlt|dose[- ]limiting toxicity)( (observed|confirmed)\b.*|:.*)?"
+)
+_NAMES_SOMETHING = re.compile(
+    r"pop|set$|folder|form|instan|instrum|visit|eventname|page|period|phase|part|type|param"
+)
 
 
 def _hidden_dlt(column: Unread, shows_one: Callable[[str], object]) -> Doubt | None:
@@ -29,8 +34,9 @@ def _hidden_dlt(column: Unread, shows_one: Callable[[str], object]) -> Doubt | N
 
 
 def says_dlt(column: Unread) -> Doubt | None:
-    """A status or a reason that reads DLT, beside a flag that does not."""
-    if not re.search("status|reas|outcome|result|^ae", column.letters):
+    """A cell that reads DLT, beside a flag that does not. It may also name a form or a population."""
+    is_a_name = _NAMES_SOMETHING.search(column.letters) or len(set(column.texts)) == 1
+    if is_a_name and not re.search("status|reas|outcome|result|^ae", column.letters):
         return None
     return _hidden_dlt(column, lambda text: _A_DLT.fullmatch(text.lower()))
 

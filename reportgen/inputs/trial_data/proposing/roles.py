@@ -77,6 +77,11 @@ def _candidates(table: Table) -> dict[str, list[int]]:
 
 def _cells_fit(table: Table, role: str, index: int) -> bool:
     """For the headers that sites also give to something else."""
+    if role == "dlt_date" and re.search("st(art)?d", letters_of(table.names[index])):
+        # If everyone has one, it is the start of the DLT period.
+        return not (
+            table.sheet.rows[1:] and all(table.cell(row, index) for row in table.sheet.rows)
+        )
     if role not in ("start_date", "end_date", "last_seen", "study"):
         return True
     name, rows = letters_of(table.names[index]), table.sheet.rows

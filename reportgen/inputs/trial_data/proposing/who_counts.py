@@ -100,8 +100,8 @@ def _is_of_another_form(column: Unread) -> bool:
     """In REDCap a form's status follows its last field, so the DLT form's is the next after the flag."""
     names, flag = column.table.names, column.table.columns["dlt"][0]
     statuses = [index for index, name in enumerate(names) if REDCAP_STATUS.fullmatch(name)]
-    named = [index for index in statuses if "dlt" in names[index].lower()]
-    own = named or [index for index in statuses if index > flag][:1]
+    named = sorted((i for i in statuses if "dlt" in names[i].lower()), key=lambda i: len(names[i]))
+    own = named[:1] or [index for index in statuses if index > flag][:1]
     return column.index in statuses and bool(own) and column.index not in own
 
 
@@ -110,7 +110,10 @@ def incomplete(column: Unread) -> Doubt | None:
     if column.is_of_another_endpoint or _is_of_another_form(column):
         return None
     is_coded = column.table.names[column.index].endswith("_complete")
-    words = ["incomplete", *["0"] * (is_coded and column.index > column.table.columns["dlt"][0])]
+    is_of_safety = re.search(
+        "dlt|tox|safety|^ae|adverse|cycle|outcome|assess|review", column.letters
+    )
+    words = ["incomplete", *["0"] * bool(is_coded and is_of_safety)]
     says = "is VALUE" + ", which is Incomplete" * is_coded
     message = f"{says}, so this row's no may only be a form that nobody has filled in"
     return _unfinished(column, words.__contains__, f"{message}; complete the form")
