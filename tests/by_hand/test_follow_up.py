@@ -128,3 +128,24 @@ def test_a_death_beside_the_end_date_that_the_spec_names(site):
     content = export("EOSDT,DTHDT", "N,,2025-05-30", "N,,2025-09-01", first=",")
     found = site.mended(content, {"columns": {"end_date": "EOSDT"}})
     assert (found.columns["used"]["end_date"], found.doses[1].not_evaluable) == ("EOSDT, DTHDT", 1)
+
+
+def test_newer_data_could_end_a_wait_although_the_window_is_still_open(site):
+    # An escalation needs 7 days of everyone's follow-up, and the data have 2 of the last one's 9.
+    content = export("last_seen", "N,", "N,", "N,2025-06-14").replace("2025-05-23", "2025-06-12")
+    found = site.decide(content, as_of="2025-06-21", **TITE)
+    assert (found.wait_reason, found.data_needed_to, found.resume_on) == (
+        "newer_data",
+        "2025-06-19",
+        None,
+    )
+
+
+def test_one_participants_old_data_are_named_while_others_are_still_followed(site):
+    found = site.decide(export("last_seen", "N,2025-06-01", "N,", "N,"), as_of="2025-06-17")
+    assert (found.wait_reason, found.resume_on) == ("newer_data", "2025-06-20")
+
+
+def test_a_trial_that_need_not_wait_asks_for_no_newer_data(site):
+    content = export("last_seen", "N,", "N,", "N,2025-06-10")
+    assert site.decide(content, as_of=LATER, **TITE).wait_reason is None

@@ -41,7 +41,6 @@ PLAIN = (
 )
 TESTS = [
     "tests/by_hand",
-    "tests/inputs/test_an_ordinary_year.py",
     *(f"tests/designs/test_{name}.py" for name in ("rules", "special")),
     *(f"{PLAIN}[{name}]" for name in ("boin fixed", "boin-et fixed")),
 ]
