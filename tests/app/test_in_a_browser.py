@@ -73,12 +73,12 @@ def test_from_an_upload_to_a_memo(page, tmp_path):
     type_spec(page, documents={"formats": "docx"})
     export = tmp_path / "site export.csv"
     rows = [
-        f"{n},{dose},{dlt},Y"
+        f"{n},{dose},{dlt},Y,60"
         for n, (dose, dlt) in enumerate(
             zip([10] * 3 + [20] * 3, ["", "", "", "Y", "Y", ""], strict=True)
         )
     ]
-    export.write_text("\n".join(["Subject,<i>Amount</i>,DLT,Evaluable", *rows]))
+    export.write_text("\n".join(["Subject,<i>Amount</i>,DLT,Evaluable,Age", *rows]))
     page.get_by_role("tab", name="Run the trial").click()
     page.get_by_label("Data file").set_input_files(export)
     expect(ready(page, "decision", "refused")).to_contain_text(
@@ -88,6 +88,9 @@ def test_from_an_upload_to_a_memo(page, tmp_path):
     page.get_by_role("button", name="blank_is_no").first.click()
     decision = ready(page, "decision")
     expect(decision).to_contain_text("Recommendation: de-escalate to 10 mg")
+    expect(decision.locator(".callout")).to_contain_text("unconfirmed: the column Age was not read")
+    page.get_by_label("Read Age as").select_option(label="ignored")
+    expect(ready(page, "decision").locator(".callout")).not_to_contain_text("unconfirmed")
     expect(decision.get_by_role("img")).to_be_visible()
     expect(
         decision.get_by_label("What each outcome leads to").get_by_role("row").nth(1)

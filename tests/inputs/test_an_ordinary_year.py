@@ -484,3 +484,27 @@ def test_a_second_flag_that_is_yes_or_blank_is_offered_beside_the_first(site):
 def test_a_cut_off_whose_year_may_be_mistyped(site):
     [notice] = site.decide(export("DCUTDT", "N,2052-05-25"), as_of=LATER).notices
     assert "long after the day of decision (row 5)" in notice
+
+
+def test_a_late_replacements_dlt_is_named_in_the_box(site):
+    third = [row.replace(",Y", ",N") for row in THIRD]
+    found = site.decide(
+        export("", "NE", "N", "N") + "\n".join([*third, "10,Cohort 2,20,2025-06-29,Y"])
+    )
+    assert found.current_dose == 40 and "cohort late had a DLT (row 11)" in found.notices[0]
+
+
+def test_a_level_between_two_is_no_amount(site):
+    content, data = "dose,dlt\n1,N\n1.5,N\n", {"doses_are": "levels"}
+    assert "there is no level 1.5" in site.refusal(content, data, insertion={})
+
+
+def test_part_1_10_is_not_part_1_1(site):
+    data = {"where": {"part": "1.1"}}
+    assert "row 3" in site.refusal("dose,dlt,part\n10,N,1.1\n10,N,1.10\n", data)
+    assert counts_in(site.decide("dose,dlt,part\n10,N,1.10\n", data)) == {10: (0, 1)}
+
+
+def test_a_mend_that_makes_a_dlt_not_evaluable_says_so(site):
+    message = site.refusal(export("evaluable", "Y,", "N,Y", first="Y"))
+    assert not offers_in(message) and "leaves out 1 DLT, in row 5" in message

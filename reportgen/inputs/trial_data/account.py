@@ -64,6 +64,7 @@ class Account:
     left_but_evaluable: list[int] = field(default_factory=list)
     late_dlts_counted: list[int] = field(default_factory=list)
     replacements: list[int] = field(default_factory=list)  # who joined an earlier cohort
+    replacements_with_dlts: list[int] = field(default_factory=list)
     left_later: list[int] = field(default_factory=list)  # after the as-of date, so not yet
     seen_long_after: list[int] = field(default_factory=list)  # with a last day that may be mistyped
     filters: list[str] = field(default_factory=list)  # those of `ignored` that `data.where` names

@@ -119,7 +119,7 @@ def _group(record: Record) -> tuple[int, str, float]:
 
 
 def _label(record: Record) -> str:
-    return cells.name_key(record.cohort)
+    return cells.name_key(re.sub(r"(?i)^cohort ?(?=\d)", "", record.cohort))
 
 
 def _number(label: str) -> int:
@@ -239,7 +239,8 @@ def _check_labels_fit_the_order(table: Table, cohorts: Sequence[Group], by_level
                 message = f"cohort {quoted(first.cohort)} follows {quoted(before[0].cohort)}"
                 by_dates = (
                     f" by the dates: it began on {first.start}, and row {before[0].line} on "
-                    f"{before[0].start}; correct the dates or the labels"
+                    f"{before[0].start}; correct the dates or the labels. If the labels are dose levels, "
+                    "list the column under data.ignore"
                 )
                 table.refuse(
                     first.line, "cohort", message + (by_dates if is_dated else f"; {_SORT}")

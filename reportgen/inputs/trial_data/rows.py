@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from functools import cache
 
+from reportgen.inputs import amounts
 from reportgen.inputs.specs.data_section import DATES
 from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.cells import Answer
@@ -117,12 +118,12 @@ class RowReader:
         names, number = self.expected.names, level_number(text)
         if self._are_labels and (labelled := names.labelled(text)):
             return ReadDose(labelled)
-        if self.doses_are != "levels" or number is None:
+        if self.doses_are != "levels" or not amounts.readings(text):
             return read_dose(text, self.expected)
-        if number not in names.by_number:
+        if number is None or number not in names.by_number:
             known = ", ".join(map(str, names.by_number))
             raise ValueError(
-                f"there is no level {number} among {known}; number the levels under doses.labels, "
+                f"there is no level {text} among {known}; number the levels under doses.labels, "
                 f'and give an added dose with its unit, as in "{plain(names.levels[0])} {names.unit}"'
             )
         return ReadDose(names.by_number[number])

@@ -135,11 +135,24 @@ def _filtered_by(table: Table, row: Row) -> str | None:
                 _check_not_a_spelling(table, row, header, text)
                 return header
             blanks.append(header)
+        elif _is_another_version(table, header, text):
+            message = f"is {quoted(text)}, which data.where would keep as the same number as another value"
+            table.refuse(
+                row[0], table.places_of([header])[0], f"{message} here; rename one of the two"
+            )
     has_data = any(table.cell(row, role) for role in ("dose", "dlt", "start_date"))
     if blanks and has_data and not is_not_dosed(table, row):
         message = "is blank, so data.where cannot tell whether the row belongs; fill it in"
         table.refuse(row[0], table.places_of(blanks)[0], message)
     return blanks[0] if blanks else None
+
+
+def _is_another_version(table: Table, header: str, text: str) -> bool:
+    """Part 1.10 is not part 1.1, if the column has both."""
+    wanted, [index] = table.section.where[header], table.places_of([header])
+    if text in wanted or not re.fullmatch(r"\d+\.\d*[1-9]0+", text):
+        return False
+    return any(table.cell(row, index) == text.rstrip("0") for row in table.sheet.rows)
 
 
 def _check_not_a_spelling(table: Table, row: Row, header: str, text: str) -> None:

@@ -156,6 +156,7 @@ def account_of(reading: Reading) -> Account | None:
     if table.expected.told_as_in_1_1:
         return told
     confirmed_by, left_early = table.section.confirmed_by, rows_with("left_early")
+    counted = reading.counted_dlts
     studies = [name for name, _ in studies_in(table, records) if not is_this_study(table, name)]
     as_of, evaluable = table.expected.as_of, {record.line for record in records if record.patients}
     told = replace(
@@ -167,8 +168,9 @@ def account_of(reading: Reading) -> Account | None:
         other_study=studies[0] if studies else None,
         left_not_evaluable=[row for row in left_early if row not in evaluable],
         left_but_evaluable=[row for row in left_early if row in evaluable],
-        late_dlts_counted=[row for row in rows_with("late_dlt") if row in reading.counted_dlts],
+        late_dlts_counted=[row for row in rows_with("late_dlt") if row in counted],
         replacements=reading.grouped.replacements,
+        replacements_with_dlts=[row for row in reading.grouped.replacements if row in counted],
         left_later=[r.line for r in records if as_of and (r.outcomes.end_date or as_of) > as_of],
         seen_long_after=[r.line for r in records if _is_seen_long_after(r, as_of)],
         filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],

@@ -109,7 +109,13 @@ def _newly_left_out(before: Reading, after: Reading) -> Counter[int]:
     if before.reader is None:  # no row was read, so only a new filter's work can be the mend's
         own_filters = (None, *before.table.section.where)
         known = {left.row for left in found if left.column in own_filters}
-    return Counter({left.row: left.dlts for left in found if left.row not in known})
+    dropped = Counter({left.row: left.dlts for left in found if left.row not in known})
+    if before.reader is not None:  # and those whom the mend makes not evaluable
+        read = {record.line for record in before.records}
+        dropped.update(
+            {r.line: r.outcomes.uncounted_dlts for r in after.records if r.line not in read}
+        )
+    return dropped
 
 
 def _counted(count: int, noun: str) -> str:
