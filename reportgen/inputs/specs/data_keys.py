@@ -1,10 +1,11 @@
 """The keys of a spec's data section, which says how a site's export is read."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, WrapValidator, model_validator
 
-from reportgen.inputs.specs.data_section import OUTCOMES, WITH_VALUES, value_key
+from reportgen.inputs.specs.data_section import OUTCOMES, WITH_VALUES, DataSection, value_key
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import Name, one_of, one_or_more
 from reportgen.problems import quoted
@@ -118,3 +119,17 @@ class Data(Section):
     marked_rows: Annotated[str, one_of("keep", "drop")] | None = key(
         "What to do with a workbook's hidden and struck-through rows.", None, shown="refuse them"
     )
+
+
+def section_of_keys(data: Data) -> DataSection:
+    """The checked keys as plain values. Pydantic's own dump would take longer than reading a file."""
+    columns = {
+        role: [headers] if isinstance(headers, str) else list(dict.fromkeys(headers))
+        for role, headers in data.columns
+        if headers
+    }
+    values = {
+        role: {meaning: texts for meaning, texts in meanings if texts}
+        for role, meanings in data.values.items()
+    }
+    return replace(DataSection(**dict(data)), columns=columns, values=values)

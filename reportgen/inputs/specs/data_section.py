@@ -70,16 +70,6 @@ class DataSection:
         return written
 
 
-def section_from(keys: Settings) -> DataSection:
-    """From the keys that a spec sets, once they have been checked."""
-    columns = {
-        role: [headers] if isinstance(headers, str) else list(dict.fromkeys(headers))
-        for role, headers in keys.get("columns", {}).items()
-        if headers
-    }
-    return replace(DataSection(**keys), columns=columns)
-
-
 def _without(headers: Iterable[str], others: Iterable[str]) -> list[str]:
     keys = set(map(header_key, others))
     return [header for header in headers if header_key(header) not in keys]

@@ -15,7 +15,7 @@ from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import FilePath, Source, decode, read_file
 from reportgen.inputs.specs import schema
 from reportgen.inputs.specs.compare import PRIMARY, compared_designs
-from reportgen.inputs.specs.data_section import section_from
+from reportgen.inputs.specs.data_keys import section_of_keys
 from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
@@ -198,7 +198,7 @@ def _expected_data(
     listed = spec.insertion.candidates if spec.insertion else None
     return ExpectedData(
         report.names,
-        section_from(spec.data.model_dump(exclude_defaults=True, warnings=False)),
+        section_of_keys(spec.data),
         (spec.study and spec.study.id) or "",
         (spec.study and spec.study.drug) or "",
         spec.doses.start or levels[0],

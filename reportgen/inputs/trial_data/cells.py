@@ -2,6 +2,7 @@
 
 import re
 from enum import Enum
+from functools import lru_cache
 
 from reportgen.inputs import amounts
 from reportgen.inputs.specs.data_section import OUTCOMES
@@ -68,6 +69,7 @@ def is_blank(text: str) -> bool:
     return text in ("", ".")
 
 
+@lru_cache(maxsize=4096)
 def is_empty(text: str) -> bool:
     """Blank, or what a program writes in place of a blank."""
     return bool(_NO_ENTRY.fullmatch(text.lower()))

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import groupby, pairwise
 
 from designs.trial.cohort import Cohort
@@ -119,9 +120,15 @@ def _group(record: Record) -> tuple[int, str, float]:
 
 
 def _label(record: Record) -> str:
-    return cells.name_key(re.sub(r"(?i)^cohort ?(?=\d)", "", record.cohort))
+    return _label_key(record.cohort)
 
 
+@lru_cache(maxsize=4096)
+def _label_key(label: str) -> str:
+    return cells.name_key(re.sub(r"(?i)^cohort ?(?=\d)", "", label))
+
+
+@lru_cache(maxsize=4096)
 def _number(label: str) -> int:
     digits = re.search(r"\d{1,9}", label)
     return int(digits[0]) if digits else 0

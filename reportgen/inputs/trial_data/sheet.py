@@ -1,6 +1,5 @@
 """A data file as rows of text from its header down, whatever its format."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -14,7 +13,7 @@ ONE_TABLE = (
     "Separate tables such as DM, EX and AE are not joined; derive one table with a row for each "
     "participant, with the dose, the date of the first dose and a DLT flag (an ADSL can hold these)"
 )
-_STRAY_SPACE = re.compile(r" [ |]|\| ")
+_STRAY_SPACES = ("  ", " |", "| ")  # in a row's cells, joined by bars
 
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 RoleOf = Callable[[str], str | None]
@@ -62,7 +61,7 @@ def tidy_rows(source: Source, rows: Iterable[Row]) -> list[Row]:
             cells.pop()
         check_size(source, len(kept) + bool(cells), len(cells), number)
         whole = f"|{'|'.join(cells)}|"
-        if not (whole.isascii() and whole.isprintable()) or _STRAY_SPACE.search(whole):
+        if not (whole.isascii() and whole.isprintable()) or any(s in whole for s in _STRAY_SPACES):
             cells = list(map(tidy, cells))
         if any(cells):
             kept.append((number, cells))
