@@ -29,7 +29,9 @@ def follow_the_instructions(package, folder, cli):
 
 
 def text_of(build):
-    return json.loads((build / "record/text.json").read_bytes())["documents"]
+    """Of the documents that go into a package, which the listing never does."""
+    documents = json.loads((build / "record/text.json").read_bytes())["documents"]
+    return {name: text for name, text in documents.items() if name != "listing"}
 
 
 @pytest.mark.drawn

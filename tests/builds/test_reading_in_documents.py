@@ -64,9 +64,7 @@ def test_a_package_has_no_listing_and_its_rerun_gives_the_same_memo(tmp_path, cl
     reportgen.lock(built.folder)
     package = reportgen.package(built.folder)
     assert not [name for name in package.files if "listing" in name]
-    original = text_of(built.folder)
-    del original["listing"]
-    assert follow_the_instructions(package, tmp_path, cli) == original
+    assert follow_the_instructions(package, tmp_path, cli) == text_of(built.folder)
     assert not any(word in (tmp_path / "data.csv").read_text() for word in ("X-4", "Colitis"))
 
 

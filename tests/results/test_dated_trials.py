@@ -254,4 +254,4 @@ def test_an_example_builds_verifies_and_reruns_from_its_package(cli, tmp_path, n
         cli("decide", "spec.yaml", "--data", file, "--as-of", as_of, "--json").json
         for file in (ROOT / f"specs/{name}-trial.csv", data)
     )
-    assert again == first
+    assert first["participants"] and again == first | {"participants": []}  # a package lists nobody
