@@ -55,7 +55,6 @@ _ROLES = {
     "site": "(study)?(site|centre|center)(id|no|num|number|code|name)?",
     "study": "(study|protocol|trial)(id|identifier|no|num|number|code|name)?|project",
 }
-_PATTERNS = {role: re.compile(pattern) for role, pattern in _ROLES.items()}
 VISIT = re.compile(
     r"a?visit(n|no|num|number|name|id)?|(treatment|trt)?cycle(n|no|num|number|name|id)?|timepoint"
     r"|(redcap)?(eventname|repeatinstance)|folder(name)?|instancename|(study)?week|a?period"
@@ -92,7 +91,7 @@ def column_role(header: str) -> str | None:
     letters = letters_of(header)
     if re.fullmatch(_PERSON, letters) and note.lower() == "n":
         return "patients"
-    return next((role for role, pattern in _PATTERNS.items() if pattern.fullmatch(letters)), None)
+    return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, letters)), None)
 
 
 def question_of(header: str) -> str:
