@@ -55,6 +55,11 @@ def listing(items: Iterable[object], last: str = "and") -> str:
     return f"{', '.join(leading)} {last} {final}" if leading else final
 
 
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """Such as "1 row" or "2 rows"."""
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
 def rate(value: float) -> str:
     """A rate that the user gave: two decimals, or as many more as it has (six at most)."""
     text = fixed(value, 6).rstrip("0")

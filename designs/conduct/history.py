@@ -39,6 +39,11 @@ def everyone(cohorts: Sequence[Cohort]) -> list[Enrolled]:
     ]
 
 
+def is_cut_short(cohorts: Sequence[Cohort]) -> bool:
+    """Whether anyone's follow-up stops early, at leaving or at the end of the data."""
+    return any(entry.person.seen_until or entry.person.left_on for entry in everyone(cohorts))
+
+
 def pending_on(design: Design, cohorts: Sequence[Cohort], day: float) -> list[Enrolled]:
     """The evaluable participants who have begun by that day, and have an outcome still to come."""
     return [

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from designs.conduct.history import everyone
+from designs.conduct.history import is_cut_short
 from reportgen.builds.compose import Composed
 from reportgen.builds.number_changes import csv_changes
 from reportgen.problems import InputError, ReportgenError
@@ -35,9 +35,8 @@ def _data_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bo
 
 def _follow_up_read_otherwise(folder: Path, rebuilt: Composed | ReportgenError) -> bool:
     under_way = rebuilt.study.under_way if isinstance(rebuilt, Composed) else None
-    people = [entry.person for entry in everyone(under_way.trial.data.cohorts)] if under_way else []
-    is_cut_short = any(person.seen_until or person.left_on for person in people)
-    return is_cut_short or _data_read_otherwise(folder, rebuilt)
+    cohorts = under_way.trial.data.cohorts if under_way else ()
+    return is_cut_short(cohorts) or _data_read_otherwise(folder, rebuilt)
 
 
 def _has_tied_mtds(folder: Path, rebuilt: Composed | ReportgenError) -> bool:

@@ -141,10 +141,8 @@ def _columns(table: Table) -> list[ColumnSeen]:
     found = []
     for index in sorted({*roles, *table.without_role()}):
         counts = Counter(cells[index] if index < len(cells) else [""] * len(table.sheet.rows))
-        blanks, limits = (
-            counts.pop("", 0),
-            _range(list(counts)) if len(counts) > _MOST_VALUES else None,
-        )
+        blanks = counts.pop("", 0)
+        limits = _range(list(counts)) if len(counts) > _MOST_VALUES else None
         shown = [] if limits else list(counts.items())[:_MOST_VALUES]
         column = ColumnSeen(
             header=table.names[index],
@@ -161,7 +159,6 @@ def _columns(table: Table) -> list[ColumnSeen]:
 
 
 def _range(texts: list[str]) -> list[str] | None:
-    texts = [text for text in texts if text]
     with suppress(ValueError):
         ordered = sorted(texts, key=float)
         return [ordered[0], ordered[-1]]

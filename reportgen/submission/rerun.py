@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from designs.conduct.history import everyone, groups, pending_on
+from designs.conduct.history import groups, is_cut_short, pending_on
 from reportgen.inputs.files import as_utf8
 from reportgen.inputs.specs.house_style import WORDING_FILE
 from reportgen.inputs.specs.spec import Spec
@@ -45,8 +45,7 @@ def _dated_rows(trial: Trial) -> Iterator[dict[str, Any]]:
     named = [
         entry.person for entry in pending_on(conduct.design, conduct.cohorts, conduct.day or 0)
     ]
-    people = [entry.person for entry in everyone(trial.data.cohorts)]
-    cut_short = ("last_seen", "end_date") if any(p.seen_until or p.left_on for p in people) else ()
+    cut_short = ("last_seen", "end_date") if is_cut_short(trial.data.cohorts) else ()
     for number, group, is_backfill in groups(trial.data.cohorts):
         for place, person in enumerate(group.people):
             row = {

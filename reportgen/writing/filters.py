@@ -20,10 +20,6 @@ _RECORDED_MATH = re.compile("{}([^$|]*?){}".format(*MATH_MARKS))
 _RECORDED_WORD = re.compile(r"(?:{}[^$|]*?{}|\S)+".format(*MATH_MARKS))
 
 
-def counted(count: int, noun: str, plural: str | None = None) -> str:
-    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
-
-
 def boundary(value: float) -> str:
     """Four decimals, as few as two where the rest are zeros."""
     return numbers.rate(float(numbers.fixed(value, 4).replace(numbers.MINUS, "-")))
@@ -106,7 +102,7 @@ def filters_for(names: DoseNames) -> dict[str, Callable[..., Any]]:
         "thousands": lambda count: f"{round(count):,}",
         "runs": numbers.runs,
         "listing": numbers.listing,
-        "counted": counted,
+        "counted": numbers.counted,
         "date": date,
         "setting": setting,
         "recorded": recorded,

@@ -11,7 +11,6 @@ from reportgen.inputs import amounts
 OUTCOMES = ("dlt", "response")
 WITH_VALUES = (*OUTCOMES, "evaluable", "backfill", "grade2")
 DATES = ("start_date", "dlt_date", "response_date", "end_date", "last_seen")
-WITH_SEVERAL_COLUMNS = (*WITH_VALUES, "not_evaluable", *DATES, "dlt_term")
 
 Settings = Mapping[str, Any]  # some of the section's keys, as a spec writes them
 _NOT_TEXT_IN_YAML = re.compile(r"null|true|false|yes|no|on|off|0\d.*|\d.*\D.*", re.IGNORECASE)
@@ -48,6 +47,11 @@ class DataSection:
     marked_rows: str | None = None
     ignore: list[str] = field(default_factory=list)
     ignore_sheets: list[str] = field(default_factory=list)
+
+    @property
+    def with_roles(self) -> list[str]:
+        """The headers that `columns` names."""
+        return [header for headers in self.columns.values() for header in headers]
 
     def with_settings(self, settings: Settings) -> "DataSection":
         """Lists grow, and mappings gain keys. A column that is placed anew loses its old place."""

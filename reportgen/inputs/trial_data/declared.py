@@ -58,7 +58,7 @@ def _only_column(table: Table, header: str, key: str) -> int | None:
     found = table.places_of([header])
     if len(found) == 1:
         return found[0]
-    named = [name for names in table.section.columns.values() for name in names]
+    named = table.section.with_roles
     if found:
         numbers = listing((f'"column {index + 1}"' for index in found), "or")
         mend = f"name the one that is meant by its number, as {numbers}"

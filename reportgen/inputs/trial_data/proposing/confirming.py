@@ -37,7 +37,7 @@ def further_dlt_flags(reading: Reading) -> list[int]:
 
     def adds_nothing(index: int, row: Row) -> bool:
         own, other = (table.answer(table.cell(row, i), "dlt", i) for i in (ours, index))
-        return other in (own, Answer.NO) and (table.has_content(index) or other is Answer.NO)
+        return other is Answer.NO or (other is own and table.has_content(index))
 
     def is_a_flag(name: str) -> bool:
         is_plain = (

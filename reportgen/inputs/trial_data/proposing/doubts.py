@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice, zip_longest
+from itertools import zip_longest
 
 from reportgen.inputs.trial_data.account import Advice
 from reportgen.inputs.trial_data.columns import VISIT, is_box_for_none, letters_of
@@ -45,8 +45,10 @@ def raise_doubts(reading: Reading) -> list[Advice]:
         by_name, by_value = list(_checks_by_name(column)), _checks_by_value(column)
         if column.is_ignored:
             checks = [*by_value, *(check for check in by_name if check not in _NO_ADVICE)]
-            for check, doubt in islice(((c, d) for c in checks if (d := c(column))), 1):
-                advice.append(Advice(table.names[index], doubt.record.line, check in _OF_DLTS))
+            for check in checks:
+                if doubt := check(column):
+                    advice.append(Advice(table.names[index], doubt.record.line, check in _OF_DLTS))
+                    break
         elif by_name and NO_VALUE in column.texts:
             line = records[column.texts.index(NO_VALUE)].line
             table.refuse(line, index, without_value(line, index))

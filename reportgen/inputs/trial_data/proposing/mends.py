@@ -10,7 +10,7 @@ from reportgen.inputs.trial_data.left_out_dlts import dlts_left_out
 from reportgen.inputs.trial_data.proposing.values import for_unknown_values
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.table import Refusal, Table
-from reportgen.numbers import listing, runs
+from reportgen.numbers import counted, listing, runs
 from reportgen.problems import Problem, quoted
 
 _MOST_TRIED = 12  # kinds of refusal whose mends are tried; a file with more is mended in rounds
@@ -118,20 +118,17 @@ def _newly_left_out(before: Reading, after: Reading) -> Counter[int]:
     return dropped
 
 
-def _counted(count: int, noun: str) -> str:
-    return f"{count or 'no'} {noun}{'s' * (count > 1)}"
-
-
 def _effect(before: Reading, tried: _Tried, seen: Counter[int]) -> str:
     after, parts = tried.reading, []
     dropped = seen - after.counted_dlts
     gone = {r.line for r in before.records} | dropped.keys()
     gone &= {left.row for left in after.left_out}
     if gone:
-        dlts = _counted(sum(dropped.pop(row, 0) for row in gone), "DLT")
-        parts.append(f"leaves out {_counted(len(gone), 'row')}, with {dlts}")
+        lost = sum(dropped.pop(row, 0) for row in gone)
+        dlts = counted(lost, "DLT") if lost else "no DLT"
+        parts.append(f"leaves out {counted(len(gone), 'row')}, with {dlts}")
     if dropped:
-        parts.append(f"leaves out {_counted(dropped.total(), 'DLT')}, in row {runs(dropped)}")
+        parts.append(f"leaves out {counted(dropped.total(), 'DLT')}, in row {runs(dropped)}")
     if unread := [name for name in tried.section.ignore if name not in before.table.section.ignore]:
         parts.append(f"leaves {listing(map(quoted, unread))} unread")
     if tried.new_refusals:

@@ -66,7 +66,7 @@ def _candidates(table: Table) -> dict[str, list[int]]:
         settled |= {"response", "response_date"}
     if not expected.needs_grade2 and "grade2" not in section.values:
         settled |= {"grade2"}
-    named = [*section.ignore, *(name for names in section.columns.values() for name in names)]
+    named = [*section.ignore, *section.with_roles]
     taken = set(table.places_of(named))
     for index, name in enumerate(table.names):
         role = None if index in taken or is_box_for_none(name) else column_role(name)
@@ -109,7 +109,7 @@ def _can_be_used(table: Table, role: str, roles: set[str]) -> bool:
 def _by_their_values(table: Table, chosen: dict[str, list[int]]) -> dict[str, list[int]]:
     """For a role that has `values` and no column: the one column that holds only those values."""
     section, found = table.section, {}
-    named = [*section.ignore, *(name for names in section.columns.values() for name in names)]
+    named = [*section.ignore, *section.with_roles]
     taken = {*table.places_of(named), *(index for places in chosen.values() for index in places)}
     for role in section.values.keys() - {*section.columns, *chosen}:
         known = {value_key(text) for texts in section.values[role].values() for text in texts}

@@ -7,6 +7,7 @@ from reportgen.inputs.specs.data_section import header_key, is_listed
 from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.sheet import RoleOf, Row, Sheet, roles_in
 from reportgen.inputs.trial_data.table import Table
+from reportgen.numbers import counted
 from reportgen.problems import quoted
 
 _OF_A_DLT = re.compile("dlt|limiting", re.IGNORECASE)
@@ -47,7 +48,7 @@ def check_other_sheets(table: Table, others: Sequence[Sheet], role_of: RoleOf) -
             with_dlts and {"dose", "patient"} <= roles
         )
         if (is_alike or has_flag) and (not sheet.is_hidden or _has_others(table, other, with_dlts)):
-            rows = f"{len(sheet.rows)} row{'s' * (len(sheet.rows) > 1)}"
+            rows = counted(len(sheet.rows), "row")
             table.refuse(
                 None,
                 None,
