@@ -292,7 +292,7 @@ def decide(
         warnings=(
             *input_warnings(loaded, trial),
             *writer.sentences("surprises"),
-            *passed_over(loaded.style, decision, account),
+            *passed_over(loaded, writer.templates.globals),
         ),
     )
 

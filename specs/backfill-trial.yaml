@@ -22,6 +22,7 @@ design:
   stop_at: 9
 backfill:
   max_per_dose: 12
+  never_bolder: true
 timing:
   accrual_per_month: 3
   arrivals: uniform

@@ -45,6 +45,14 @@ insertion:
   discard_threshold: 0       # 0 never lets borrowing lower the DLT estimate; 1 always borrows
   # max_skeleton: 0.5        # insert only a dose whose forecast DLT rate is at most this
 
+# To treat further participants at lower doses while a cohort is followed, give
+# study.dlt_window_days and these two sections.
+# backfill:
+#   never_bolder: true       # pooled counts never give a bolder move than the current dose's own
+#   max_patients: 18         # backfill participants in all; no limit by default
+# timing:
+#   accrual_per_month: 3
+
 # True DLT rates to try the design on. Without any, a standard set is used.
 # scenarios:
 #   - name: Steep

@@ -72,12 +72,12 @@ def could_have_ended_on(conduct: Conduct) -> float | None:
 
 
 def backfill_doses(conduct: Conduct) -> list[float]:
-    """Those open for backfill today, highest first: below both the current dose and the next."""
-    going, wait = conduct.next_doses, conduct.wait
-    if not conduct.design.settings.backfill or not (going or wait) or wait in UNTIL_COMPLETE:
+    """Those open for backfill, highest first: today in a wait, else once the next cohort is full."""
+    design, going, wait = conduct.design, conduct.next_doses, conduct.wait
+    if not design.settings.backfill or not (going or wait) or wait in UNTIL_COMPLETE:
         return []
-    is_open = history.backfill_doses(conduct.design, conduct.state, conduct.cohorts, conduct.day)
-    return [dose for dose in is_open if wait or dose < min(going)]
+    state = conduct.state if wait else conduct.state.at_dose(design.index(min(going)))
+    return history.backfill_doses(design, state, conduct.cohorts, conduct.day)
 
 
 def room_in_cohort(conduct: Conduct) -> int:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from designs.borrowing import updating
 from designs.conduct.course import Conduct
+from designs.decisions import cautions
 from designs.decisions.offers import doses_given, offers_of
 from designs.decisions.step import step
 from designs.design import Design
@@ -92,8 +92,7 @@ def _pooling(conduct: Conduct) -> tuple[Move, Pool] | None:
     design, state, treated = conduct.design, conduct.state, conduct.treated
     if not design.settings.backfill or not treated or conduct.wait:
         return None
-    priors = updating.priors_at(design, treated.for_table(), treated.current)
-    own_move = design.table.move_at(design.position(treated), priors)
+    own_move = cautions.own_move(design, treated)
     first = backfill.conflicting_dose(design, state, own_move)
     if first == NONE:
         return None

@@ -16,6 +16,8 @@ OF_A_DECISION = (
     "borrowing_changed_move",
     "high_skeleton",
     "skipped_dose",
+    "toxic_lower_dose",
+    "pooling_bolder",
 )
 OF_A_SELECTION = ("thin_selection", "toxic_selection")
 CAUTIONS = (*OF_A_DECISION, *OF_A_SELECTION)
@@ -41,7 +43,24 @@ def of_decisions(design: Design, decided: Step, dose: Array) -> Array:
     first, last = np.minimum(current, dose), np.maximum(current, dose)
     for other in (design.planned_above[first], states.inserted):
         found["skipped_dose"] |= (first < other) & (other < last)
+    found["toxic_lower_dose"] |= toxic_doses_below(design, states, dose).any(axis=0)
+    if design.settings.backfill:
+        found["pooling_bolder"] = decided.move < own_move(design, states)
     return np.array(list(found.values()))
+
+
+def toxic_doses_below(design: Design, states: States, dose: Array) -> Array:
+    """[dose, state]: the open doses below `dose` whose own DLTs call for de-escalation."""
+    says = design.table.read_dlts(states.for_table().by_dose)
+    is_below = states.dose_axis < np.minimum(dose, states.ceiling)
+    found = is_below & (says == Move.DOWN)
+    return np.asarray(found & ~states.futile if len(states.futile) else found)
+
+
+def own_move(design: Design, states: States) -> Array:
+    """[state]: the Move for the current dose's own counts, before any pooling."""
+    priors = updating.priors_at(design, states.for_table(), states.current)
+    return design.table.move_at(design.position(states), priors)
 
 
 def move_without_borrowing(design: Design, states: States) -> Array:

@@ -28,6 +28,8 @@ OPTIONS = (
     Option("cutoffs"),
     Option("pending", changes_conduct=True),
     Option("backfill", changes_conduct=True),
+    Option("backfill_cap", changes_conduct=True),
+    Option("never_bolder", changes_conduct=True, may_change_dose=True),
     Option("min_to_escalate", changes_conduct=True, may_change_dose=True),
     Option("compare_safely", changes_conduct=True, may_change_dose=True),
     Option("max_skeleton", changes_conduct=True, may_change_dose=True),
@@ -57,4 +59,6 @@ def without_option(design: Design, name: str) -> Design:
     off: Any = {name: None}
     if hasattr(design.insertion, name):
         return design.with_insertion(**off)
+    if (backfill := design.settings.backfill) and hasattr(backfill, name):
+        off = {"backfill": replace(backfill, **off)}
     return replace(design, settings=replace(design.settings, **off))

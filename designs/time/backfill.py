@@ -1,5 +1,6 @@
 """BF-BOIN (Zhao et al. 2024): lower doses fill while a cohort is followed, and their data count."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -41,6 +42,9 @@ def decide(design: Design, position: Position, own_move: Array) -> PooledMove:
     safe = highest((says != Move.DOWN) & (doses >= first) & (doses < states.current))
     move[rows] = np.where(states.current_is_closed, Move.DOWN, at(says, states.current))
     limit[rows] = first_of(safe, np.maximum(first - 1, lowest(position.is_open[:, rows])))
+    if design.settings.never_bolder:
+        is_bolder = move < own_move
+        move[is_bolder], limit[is_bolder] = own_move[is_bolder], position.states.current[is_bolder]
     return PooledMove(move, limit)
 
 
@@ -59,4 +63,29 @@ def open_for_backfill(design: Design, states: States, responded: Array) -> Array
     is_open &= states.patients < min(rules.max_per_dose, design.most_at_a_dose)
     if rules.needs_response:
         is_open &= np.logical_or.accumulate(responded, axis=0)
+    if rules.max_patients:
+        is_open &= states.treated - states.enrolled < rules.max_patients
     return np.asarray(is_open)
+
+
+def most_backfilled(design: Design) -> int:
+    """The most backfill participants that a trial which follows the rules can have."""
+    settings, rules = design.settings, design.settings.backfill
+    if rules is None:
+        return 0
+    most, size = min(rules.max_per_dose, design.most_at_a_dose), settings.cohort_size
+    below_start = sum(dose < design.start for dose in design.levels)
+    # With no response needed, a dose below the start takes backfill although it has had no cohort.
+    untried = 0 if rules.needs_response else below_start
+    # Any other has had a cohort, and so has a higher dose.
+    doses = len(design.levels) + bool(design.insertion) - untried
+    passed = min(doses, math.ceil(design.largest_sample_size / size)) - 1
+    places = untried * most + passed * max(most - size, 0)
+    return min(places, rules.max_patients or places)
+
+
+def largest_enrolment(design: Design) -> int:
+    """The most evaluable participants in all, with any inserted dose and backfill."""
+    most = design.largest_sample_size + most_backfilled(design)
+    doses = len(design.levels) + bool(design.insertion)
+    return min(most, doses * (design.settings.max_per_dose or most))

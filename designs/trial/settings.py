@@ -76,6 +76,8 @@ class Backfill:
 
     max_per_dose: int = 12
     needs_response: bool = True
+    never_bolder: bool = False
+    max_patients: int | None = None
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,16 @@ class Settings:
     utility: Utility | None = None
     pending: Pending | None = None
     backfill: Backfill | None = None
+
+    @property
+    def never_bolder(self) -> bool:
+        """Whether pooled backfill may only make a move more cautious."""
+        return bool(self.backfill and self.backfill.never_bolder)
+
+    @property
+    def backfill_cap(self) -> int | None:
+        """The most backfill participants in the whole trial."""
+        return self.backfill.max_patients if self.backfill else None
 
     @property
     def closing_rate(self) -> float:

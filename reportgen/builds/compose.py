@@ -53,16 +53,14 @@ def compose(
         *missing_facts(spec),
         *writer.sentences("surprises"),
         *unfinished_work(study),
+        *passed_over(spec, writer.templates.globals),
     ]
-    if trial and study.under_way:
-        decision = study.under_way.decision
-        warnings += passed_over(spec.style, decision, trial.data.account)
-        if not spec.expected_data.told_as_in_1_1:
-            box = writer.sentences("notices", most_named=_MOST_NAMED_IN_A_MEMO)
-            for caution in (c for c in decision.cautions if c.kind == "dlt_left_out"):
-                box += writer.sentences("caution", caution=caution)
-            add_to_box(written[names.index("decision")].document, box)
-            warnings += box
+    if study.under_way and not spec.expected_data.told_as_in_1_1:
+        box = writer.sentences("notices", most_named=_MOST_NAMED_IN_A_MEMO)
+        for caution in (each for each in study.under_way.decision.cautions if each.is_new):
+            box += writer.sentences("caution", caution=caution)
+        add_to_box(written[names.index("decision")].document, box)
+        warnings += box
     tables = {
         f"tables/{name}.csv": export.csv_bytes(rows)
         for name, rows in export.csv_tables(study).items()

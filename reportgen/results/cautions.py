@@ -18,12 +18,17 @@ from reportgen.inputs.trial_data.account import DltLeftOut
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
 from reportgen.results.next_step import NextStep, next_step
+from reportgen.results.release_1_1 import LATER_CAUTIONS
+
+_OF_THE_MOVE = ("no_dlt_deescalation", "borrowing_changed_move", "pooling_bolder")
 
 
 class Facts(TypedDict, total=False):
     """What a caution's message needs."""
 
+    next_dose: float
     skipped: list[float]
+    toxic: list[float]  # the lower doses that call for de-escalation
     move: str  # without borrowing
     selected_as: str
     count: int  # of DLTs left out
@@ -42,6 +47,11 @@ class Caution:
     message: str = ""
     facts: Facts = field(default_factory=lambda: Facts(), repr=False)
 
+    @property
+    def is_new(self) -> bool:
+        """Whether the templates of release 1.1 have no words for it."""
+        return self.kind in LATER_CAUTIONS
+
 
 def cautions_of(trial: Trial) -> list[Caution]:
     """Those of the next doses or, at the end, of the selected ones; then of any DLT left out."""
@@ -56,6 +66,8 @@ def cautions_of(trial: Trial) -> list[Caution]:
             facts = Facts(count=count) | outlook
             found.append(Caution("uncounted_dlt", json_dose(dose), facts=facts))
     found += _of_rows_left_out(trial)
+    if trial.spec.expected_data.told_as_in_1_1:
+        found = [caution for caution in found if caution.kind not in LATER_CAUTIONS]
     return list({(caution.kind, caution.dose): caution for caution in found}.values())
 
 
@@ -81,14 +93,15 @@ def _of_rows_left_out(trial: Trial) -> Iterator[Caution]:
 
 def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     design, decided, state = conduct.design, conduct.decided, conduct.state
-    current = design.doses[state.current.item()]
-    flags = cautions.of_decisions(design, decided, np.array([design.index(dose)])).ravel()
+    current, index = design.doses[state.current.item()], np.array([design.index(dose)])
+    flags = cautions.of_decisions(design, decided, index).ravel()
     between = [other for other in conduct.doses if min(dose, current) < other < max(dose, current)]
     unborrowed = Move(cautions.move_without_borrowing(design, state).item()).name.lower()
+    toxic = list(compress(design.doses, cautions.toxic_doses_below(design, state, index)))
+    facts = Facts(next_dose=dose, skipped=between, toxic=toxic, move=unborrowed)
+    about = dict.fromkeys(_OF_THE_MOVE, current) | {"toxic_lower_dose": min(toxic, default=dose)}
     for kind in compress(cautions.OF_A_DECISION, flags):
-        of_the_move = kind in ("no_dlt_deescalation", "borrowing_changed_move")
-        facts = Facts(skipped=between, move=unborrowed)
-        yield Caution(kind, json_dose(current if of_the_move else dose), facts=facts)
+        yield Caution(kind, json_dose(about.get(kind, dose)), facts=facts)
     is_short = state.patients[state.current] < design.settings.cohort_size
     if dose > current and is_short and not titration.under_way(design, state):
         yield Caution("few_evaluable", json_dose(current))

@@ -27,6 +27,7 @@ from reportgen.results.follow_up import (
 )
 from reportgen.results.next_step import NextOutcome, NextStep, next_outcomes, next_step
 from reportgen.results.plain_data import Frame, Json, Result, as_json, frame
+from reportgen.results.release_1_1 import backfill_doses_of_1_1
 
 
 @dataclass(frozen=True)
@@ -174,6 +175,9 @@ def decision_in(trial: Trial) -> Decision:
     if outlook.needs_newer_data(conduct) and (needed := outlook.follow_up_needed(conduct)):
         day_needed = date_of(needed).isoformat()
         decision = replace(decision, wait_reason="newer_data", data_needed_to=day_needed)
+    if trial.spec.expected_data.told_as_in_1_1:
+        doses = list(map(json_dose, backfill_doses_of_1_1(conduct)))
+        decision = replace(decision, backfill_doses=doses)
     return replace(
         decision,
         participants=list(trial.data.participants),

@@ -27,8 +27,8 @@ class Overview(TypedDict):
     decimals: int  # for the true rates: two if those are enough for all of them, else three
 
 
-def overview_of(results: Sequence[ScenarioResult]) -> Overview:
-    """That of every design's results under one set of scenarios."""
+def overview_of(results: Sequence[ScenarioResult], untold: Sequence[str] = ()) -> Overview:
+    """That of every design's results under one set of scenarios. `untold` are kinds of caution."""
     by_design: dict[str, list[ScenarioResult]] = {}
     by_scenario: dict[str, list[ScenarioResult]] = {}
     for result in results:
@@ -43,6 +43,7 @@ def overview_of(results: Sequence[ScenarioResult]) -> Overview:
         rate for r in by_design[PRIMARY] for rate in (*r.true_toxicity, *(r.true_efficacy or ()))
     ]
     obds = [{r.true_obd for r in each if r.obd_selection} for each in by_scenario.values()]
+    kinds = [kind for kind in results[0].cautions if kind not in untold]
     return Overview(
         primary=by_design[PRIMARY],
         exact=[r for each in by_design.values() for r in [r for r in each if not r.trials][:1]],
@@ -56,6 +57,6 @@ def overview_of(results: Sequence[ScenarioResult]) -> Overview:
         largest_error=max(chances, default=None),
         largest_count_error=max((e for found in errors for e in found["patients"]), default=None),
         findings=findings_of(results),
-        cautions_arising=[k for k in results[0].cautions if any(r.cautions[k] for r in results)],
+        cautions_arising=[kind for kind in kinds if any(r.cautions[kind] for r in results)],
         decimals=2 if all(abs(rate - round(rate, 2)) < 1e-9 for rate in rates) else 3,
     )

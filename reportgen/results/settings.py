@@ -36,6 +36,10 @@ def flat_settings(design: Design) -> dict[str, Any]:
             }
             for stated in settings["cutoffs"]
         }
+    if backfill := settings.get("backfill"):
+        for name in ("never_bolder", "max_patients"):
+            if not backfill[name]:
+                del backfill[name]
     if "added_doses" in settings:
         settings["added_doses"] = [added._asdict() for added in settings["added_doses"]]
     return {"design": settings, "insertion": insertion}

@@ -26,6 +26,7 @@ from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import pending_grids, pending_rows
+from reportgen.results.release_1_1 import LATER_CAUTIONS
 from reportgen.results.settings import flat_settings
 from reportgen.results.worked_examples import worked_backfill, worked_pending
 from reportgen.writing import table_views
@@ -91,9 +92,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "changes_of_move": offered(table_views.changes_of_move),
     }
     context |= more
-    style = spec.style
-    if "decision" in more:
-        style = up_to_date(style, more["decision"], more.get("account"))
+    style = up_to_date(spec, context)
     return Writer(context | older_names(design, context), style, spec.names, spec.study.date)
 
 
@@ -128,6 +127,7 @@ def trial_context(
 def study_writer(study: "Study") -> Writer:
     """A writer that knows everything in a build."""
     spec = study.spec
+    untold = LATER_CAUTIONS if spec.expected_data.told_as_in_1_1 else ()
     context: dict[str, Any] = {
         "draft": study.is_draft,
         "most_panels": MOST_PANELS,
@@ -144,8 +144,8 @@ def study_writer(study: "Study") -> Writer:
             dose not in s.toxicity for s in spec.scenarios for dose in spec.design.doses
         ),
         "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
-        "results": overview_of(study.results),
-        "stress": overview_of(study.stress),
+        "results": overview_of(study.results, untold),
+        "stress": overview_of(study.stress, untold),
         "smallest_difference": SMALLEST_DIFFERENCE,
         "sweep": study.sweep,
         "calibration": study.calibration,
@@ -176,7 +176,7 @@ def study_writer(study: "Study") -> Writer:
             "cohorts_inferred": bool(account and account.cohorts_inferred),
         }
     if study.amendment:
-        context["onward"] = overview_of(study.amendment.onward)
+        context["onward"] = overview_of(study.amendment.onward, untold)
     return design_writer(spec, study.tables, **context)
 
 

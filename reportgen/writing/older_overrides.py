@@ -1,47 +1,58 @@
 """An override may be older than something that the data now need said. It is said all the same."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from reportgen.document import model
 from reportgen.inputs.specs.house_style import HouseStyle
+from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.specs.wording import bundled_wording
-from reportgen.inputs.trial_data.account import Account
 from reportgen.problems import Problem
-from reportgen.results.decision import Decision
+from reportgen.results.release_1_1 import LATER_CAUTIONS
+
+Context = Mapping[str, Any]  # the names that the templates are given
 
 
-def _outdated(style: HouseStyle, decision: Decision, account: Account | None) -> list[str]:
-    """The parts that have never heard of a case that has arisen, by the name that it goes by."""
-    needs = {"parts/trial.md.j2": "newer_data", "parts/waiting.md.j2": "newer_data"}
-    needs = needs if decision.wait_reason == "newer_data" else {}
-    if any(caution.kind == "dlt_left_out" for caution in decision.cautions):
-        needs["parts/cautions.md.j2"] = "dlt_left_out"
-    if account and account.has_more_than_1_1_told:
-        needs["parts/reading.md.j2"] = "dlts_left_out"
-    sources = style.wording.templates | style.templates
-    return [
-        name
-        for name, word in needs.items()
-        if name in sources and word.encode() not in sources[name].content
-    ]
+def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
+    """Each part that has to word a case which has arisen, and the name that the case goes by."""
+    if results := context.get("results"):
+        arising = [kind for kind in results["cautions_arising"] if kind in LATER_CAUTIONS]
+        yield from (("caution-rates", kind) for kind in arising)
+    if (decision := context.get("decision")) is None:
+        return
+    if decision.wait_reason == "newer_data":
+        yield from (("trial", "newer_data"), ("waiting", "newer_data"))
+    yield from (("cautions", caution.kind) for caution in decision.cautions if caution.is_new)
+    if (account := context.get("account")) and account.has_more_than_1_1_told:
+        yield "reading", "dlts_left_out"
+    if decision.backfill_doses and decision.next_doses and not spec.expected_data.told_as_in_1_1:
+        yield "waiting", "decision.next_doses"
 
 
-def up_to_date(style: HouseStyle, decision: Decision, account: Account | None) -> HouseStyle:
-    """The style, with our own text for each part that would get this decision wrong."""
-    names = _outdated(style, decision, account)
+def _outdated(spec: Spec, context: Context) -> list[str]:
+    sources = spec.style.wording.templates | spec.style.templates
+    needs = [(f"parts/{part}.md.j2", word.encode()) for part, word in _needs(spec, context)]
+    names = [name for name, word in needs if name in sources and word not in sources[name].content]
+    return list(dict.fromkeys(names))
+
+
+def up_to_date(spec: Spec, context: Context) -> HouseStyle:
+    """The spec's style, with our own text for each part that would get these results wrong."""
+    style, names = spec.style, _outdated(spec, context)
     ours = bundled_wording().templates if names else {}
     return replace(style, templates=style.templates | {name: ours[name] for name in names})
 
 
-def passed_over(style: HouseStyle, decision: Decision, account: Account | None) -> list[str]:
+def passed_over(spec: Spec, context: Context) -> list[str]:
     """A warning for each override that `up_to_date` does not use."""
     message = (
         "is older than something that these data need said, so our own text stands in for it; copy "
         "it again with `reportgen templates` and redo your changes"
     )
-    names = [name for name in _outdated(style, decision, account) if name in style.templates]
-    return [str(Problem(style.templates[name].name, message)) for name in names]
+    overrides = spec.style.templates
+    names = [name for name in _outdated(spec, context) if name in overrides]
+    return [str(Problem(overrides[name].name, message)) for name in names]
 
 
 def add_to_box(memo: model.Document, sentences: Sequence[str]) -> None:

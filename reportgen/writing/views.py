@@ -30,9 +30,10 @@ from designs.rules import (
     table,
     table_of,
 )
-from designs.time import follow_up, pending_table
+from designs.time import backfill, follow_up, pending_table
 from designs.trial import cohort, settings, states
 from reportgen.numbers import json_dose
+from reportgen.results.release_1_1 import backfill_doses_of_1_1
 
 View = dict[str, Callable[[Any], Any]]  # each name, and how its value is found
 
@@ -70,7 +71,7 @@ def options_of(design: Design) -> list[SimpleNamespace]:
 
 # These hold the spec's own keys, which never change.
 _SPEC_SECTIONS = (
-    *(settings.Settings, settings.Insertion, settings.BlrmPrior, settings.Normal, settings.Utility),
+    *(settings.Insertion, settings.BlrmPrior, settings.Normal, settings.Utility),
     *(settings.StartingPrior, settings.Pending, settings.Backfill, settings.Timing),
     random_scenarios.Generator,
 )
@@ -78,6 +79,8 @@ _SPEC_SECTIONS = (
 _VIEWS: dict[type, View] = {
     **{kind: _same(*(field.name for field in fields(kind))) for kind in _SPEC_SECTIONS},
     Enum: _same("name value"),
+    settings.Settings: _same(*(field.name for field in fields(settings.Settings)))
+    | _same("never_bolder backfill_cap"),
     settings.Cutoff: _same("n escalate deescalate eliminate"),
     settings.AddedDose: _same("dose after_cohort"),
     Design: _same(
@@ -85,7 +88,12 @@ _VIEWS: dict[type, View] = {
         "endpoints overlaps uses_responses largest_sample_size most_backfill borrowing_range",
         "titration_ends_at planned planned_below planned_above candidate_below may_borrow",
     )
-    | {"most_at_a_dose": lambda design: design.most_at_a_dose, "options": options_of},
+    | {
+        "most_at_a_dose": lambda design: design.most_at_a_dose,
+        "options": options_of,
+        "most_backfilled": backfill.most_backfilled,
+        "largest_enrolment": backfill.largest_enrolment,
+    },
     base.Rule: _same(
         "settings uses_efficacy low_toxicity_share unused_keys fixed_keys defaults may_borrow",
         "takes_pending takes_backfill patients_a_level mtd_bound",
@@ -124,7 +132,7 @@ _VIEWS: dict[type, View] = {
     | {
         "resume_on": outlook.resume_on,
         "could_have_ended_on": outlook.could_have_ended_on,
-        "backfill_doses": outlook.backfill_doses,
+        "backfill_doses": backfill_doses_of_1_1,
         "origin": outlook.origin_of,
     },
     reasons.Reason: _same("basis move own_move pool held_by doses choice"),

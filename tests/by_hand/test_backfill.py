@@ -1,8 +1,12 @@
 """Backfill: where it goes, and what it does to the move. test_next_dose.py gives BOIN's table."""
 
+from dataclasses import replace
+
 import pytest
 
 from designs.conduct import outlook
+from designs.decisions import cautions
+from designs.time.backfill import largest_enrolment
 from tests.support.histories import after, dated, departures_of, next_of, person, why
 from tests.support.specs import timed_design
 
@@ -51,6 +55,49 @@ def test_a_lower_dose_that_disagrees_is_pooled(history, expected, pool):
     assert (next_of(filling(), history), why(filling(), history).pool) == (expected, pool)
 
 
+@pytest.mark.parametrize(
+    ("history", "published", "guarded"),
+    [
+        ("10:NNNNNN 20:NNNNNNNNN 40:NTT 10+TTTT", "40", "20"),  # 2 of 3 say down, 6 of 22 stay
+        ("10:NNN 20:NNNNNNNNNNNN 40:NNT 10+TTT", "80", "40"),  # 1 of 3 says stay, 4 of 21 up
+        ("10:NNN 20:NNN 10+TTT", "20", "20"),  # pooling may still hold the trial back
+        ("10:NNN 20:NNN 40:NNT 20+TTT", "10", "10"),
+    ],
+)
+def test_never_bolder_keeps_the_current_doses_own_move(history, published, guarded):
+    designs = filling(), filling(never_bolder=True)
+    assert [next_of(design, history) for design in designs] == [published, guarded]
+    assert why(designs[1], history).held_by == ["never_bolder"] * (published != guarded)
+    for design, is_bolder in zip(designs, (published != guarded, False), strict=True):
+        conduct = after(design, history)
+        found = cautions.of_decisions(design, conduct.decided, conduct.decided.choices[0])
+        assert found[cautions.OF_A_DECISION.index("pooling_bolder")] == is_bolder
+
+
+@pytest.mark.parametrize(
+    ("design", "insertion", "backfill", "most"),
+    [
+        ({}, None, {}, 30 + 3 * 9),  # every dose but the highest, after its own cohort
+        ({}, {"max_patients": 36}, {}, 36 + 4 * 9),
+        ({}, None, {"max_patients": 10}, 30 + 10),
+        ({"max_patients": 7}, None, {}, 7 + 2 * 9),  # three cohorts pass two doses
+        ({"max_per_dose": 9}, None, {}, 4 * 9),
+        ({}, None, {"max_per_dose": 2}, 30),
+    ],
+)
+def test_the_largest_enrolment(design, insertion, backfill, most):
+    assert largest_enrolment(filling(design, insertion, **backfill)) == most
+
+
+def test_a_trial_that_follows_the_rules_can_reach_the_largest_enrolment():
+    nine = "N" * 9
+    history = f"10:NNN 20:NNN 10+{nine} 40:NNN 20+{nine} 80:NNN 40+{nine}" + " 80:NNN" * 6
+    conduct = after(filling(), history)
+    assert (conduct.departures, conduct.state.treated) == ((), largest_enrolment(filling()))
+    for needs_response, most in ((False, 30 + 12 + 2 * 9), (True, 30 + 3 * 9)):
+        assert largest_enrolment(replace(filling(needs_response=needs_response), start=20)) == most
+
+
 def test_the_reason_keeps_the_current_doses_own_move():
     reason = why(filling(), "10:NNN 20:NNN 10+TTT")
     assert (reason.own_move, reason.move) == ("up", "stay")
@@ -74,13 +121,17 @@ def test_a_dose_is_inserted_only_where_the_move_is_down_by_one():
 @pytest.mark.parametrize(
     ("design", "backfill", "history", "open_doses"),
     [
-        ({}, {}, "10:NNN", []),
-        ({}, {}, "10:NNN 20:NNN 40:NNN", [20, 10]),
-        ({}, {}, "10:NNN 20:NNN 40:NTT", [10]),  # below the next dose too
+        ({}, {}, "10:NNT", []),
+        ({}, {}, "10:NNN", [10]),  # once the cohort at 20 mg is full
+        ({}, {}, "10:NNN 20:NNN 40:NNT", [20, 10]),
+        ({}, {}, "10:NNN 20:NNN 40:NNN", [40, 20, 10]),
+        ({}, {}, "10:NNN 20:NNN 40:NTT", [10]),
+        ({}, {"max_patients": 3}, "10:NNN 20:NNN 10+N 40:NNT 20+Nx", [20, 10]),
+        ({}, {"max_patients": 3}, "10:NNN 20:NNN 10+N 40:NNT 20+NN", []),
         ({"max_patients": 9}, {}, "10:NNN 20:NNN 40:NNN", []),
-        ({}, {"max_per_dose": 4}, "10:NNN 20:NNN 40:NNN 20+N", [10]),
-        ({"max_per_dose": 4}, {}, "10:NNN 20:NNN 40:NNN 20+N", [10]),
-        ({}, {"needs_response": True}, "10:NNN 20:NNN 40:ENN", []),
+        ({}, {"max_per_dose": 4}, "10:NNN 20:NNN 40:NNT 20+N", [10]),
+        ({"max_per_dose": 4}, {}, "10:NNN 20:NNN 40:NNT 20+N", [10]),
+        ({}, {"needs_response": True}, "10:NNN 20:NNN 40:ETN", []),
         ({}, {"needs_response": True}, "10:NNN 20:ENN 40:NNN 80:NNN", [40, 20]),
         # 2 of 3 say down, but not when pooled with the next dose's 0 of 3.
         ({}, {}, "10:NNN 20:NTT 40:NNN 80:NNN", [40, 20, 10]),
@@ -105,8 +156,8 @@ def test_rates_leave_out_pending_backfill_and_limits_count_it():
 
     assert conduct(DLT, DLT, DLT, 5, 5, 5).next_doses == [20]  # 3 of 6, and not of 9
     assert conduct(*[DLT] * 5, 5, 5, 5).next_doses == []  # 5 of 8 close the lowest dose
-    assert outlook.backfill_doses(conduct(5, max_per_dose=4)) == []
-    assert outlook.backfill_doses(conduct(5, max_per_dose=5)) == [10]
+    assert outlook.backfill_doses(conduct(5, max_per_dose=4)) == [20]
+    assert outlook.backfill_doses(conduct(5, max_per_dose=5)) == [20, 10]
 
 
 def test_while_the_cohort_is_followed():

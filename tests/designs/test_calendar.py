@@ -16,6 +16,7 @@ from designs.conduct import history, outlook
 from designs.conduct.replay import replay
 from designs.decisions.offers import offers_of
 from designs.rules.base import Move
+from designs.time.backfill import largest_enrolment
 from designs.time.waiting import UNTIL_COMPLETE, Wait
 from designs.trial.cohort import Cohort, Person
 from reportgen.results.decision import decision_of
@@ -33,6 +34,7 @@ CASES = {
     "tite-mtpi": ({"type": "mtpi", "pending": {}}, INSERTS),
     "tite-boin-et": (ET | {"pending": {}}, INSERTS),
     "backfill": ({"stop_at": 9}, {"backfill": {"max_per_dose": 9}} | INSERTS),
+    "backfill, guarded": ({}, {"backfill": {"never_bolder": True, "max_patients": 3}}),
     "backfill, waiting": (
         {"max_per_dose": 9},
         {"backfill": {}, "timing": {"accrual_per_month": 6, "when_paused": "wait"}},
@@ -45,7 +47,9 @@ def design_of(name):
     return timed_design(CASES[name][0], **CASES[name][1])
 
 
-@pytest.mark.parametrize("name", ["plain boin-et", "tite-boin", "backfill", "backfill, waiting"])
+@pytest.mark.parametrize(
+    "name", ["plain boin-et", "tite-boin", "backfill", "backfill, guarded", "backfill, waiting"]
+)
 def test_simulation_agrees_with_the_plain_calendar(name):
     design, trials = design_of(name), 150 if "waiting" in name else 400
     truth, method = truth_of(design, SCENARIO), Method("simulation", 4000)
@@ -93,7 +97,9 @@ def test_a_simulated_trial_follows_the_rules_and_each_days_decision_is_the_plain
     if design.settings.backfill and conduct.wait == Wait.COHORT:
         assert outlook.backfill_doses(conduct) == plain.backfill_doses(day)
     closed = decision_of(conduct).closed_doses
-    assert all(dose < last.dose and dose not in closed for dose in outlook.backfill_doses(conduct))
+    above = last.dose if conduct.wait else min(conduct.next_doses, default=0)
+    assert all(dose < above and dose not in closed for dose in outlook.backfill_doses(conduct))
+    assert len(history.everyone(cohorts)) <= largest_enrolment(design)
 
 
 @st.composite

@@ -37,7 +37,11 @@ def text_of_1_0(name):
 
 
 def test_every_option_has_a_fragment_and_a_key():
-    keys = set(re.findall(r"\w+", str(reportgen.schema()))) | {"titration_cap", "added_doses"}
+    keys = set(re.findall(r"\w+", str(reportgen.schema()))) | {
+        "titration_cap",
+        "added_doses",
+        "backfill_cap",
+    }
     assert {kind.name for kind in OPTIONS} == {
         path.name.removesuffix(".md.j2") for path in (TEMPLATES / "options").iterdir()
     }

@@ -201,7 +201,7 @@ def backfilled(decide, *groups):
 def test_the_examples_of_zhao_et_al(decide):
     early = [(1, 3, 0, "N"), (2, 3, 0, "N"), (3, 3, 0, "N"), (2, 2, 1, "Y")]
     found = backfilled(decide, *early)
-    assert (found.next_doses, found.backfill_doses, found.departures) == ([4], [2, 1], [])
+    assert (found.next_doses, found.backfill_doses, found.departures) == ([4], [3, 2, 1], [])
     later = [*early, (4, 3, 0, "N"), (5, 3, 2, "N"), (4, 2, 2, "Y")]
     found = backfilled(decide, *later)
     assert (found.next_doses, found.backfill_doses) == ([3], [2, 1])

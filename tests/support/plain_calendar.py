@@ -6,6 +6,8 @@ from dataclasses import dataclass
 
 from tests.support.plain_trial import EPS, PlainTrial, boundary
 
+BOLDNESS = ("down", "stay", "up")
+
 
 @dataclass
 class Participant:
@@ -113,7 +115,9 @@ class PlainCalendar:
             return move, trial.current
         span = [dose for dose in trial.doses if conflicts[-1] <= dose <= trial.current]
         safe = [k for i, k in enumerate(span[:-1]) if self.says(span[: i + 1]) != "down"]
-        move = self.says(span) if trial.current < trial.toxic_from else "down"
+        own, move = move, self.says(span) if trial.current < trial.toxic_from else "down"
+        if self.s.backfill.never_bolder and BOLDNESS.index(move) > BOLDNESS.index(own):
+            return own, trial.current
         return move, (safe or trial.below(span[0]) or span[:1])[-1]
 
     def backfill_doses(self, day):
@@ -128,7 +132,8 @@ class PlainCalendar:
             active = any(trial.events[1][lower] for lower in trial.doses if lower <= dose)
             room = assigned[dose] < min(self.s.backfill.max_per_dose, self.s.max_per_dose or 999)
             found += [dose] * (room and (active or not self.s.backfill.needs_response))
-        return found[::-1]
+        so_far = sum(person.backfill for person in self.people)
+        return found[::-1] if so_far < (self.s.backfill.max_patients or math.inf) else []
 
     def decide(self, day):
         """The choices, where None is to stop; or "wait"; or "hold", which lasts until all is known."""

@@ -335,6 +335,10 @@ class PlainTrial:
             "borrowing_changed_move": at_added and move != self.move(borrowing=False),
             "high_skeleton": is_new and self.borrows and self.first[0][0] > self.s.high_toxicity,
             "skipped_dose": any(low < other < high for other in self.doses),
+            "toxic_lower_dose": any(
+                self.calls_down(other) and other not in self.futile for other in self.below(dose)
+            ),
+            "pooling_bolder": False,
         }.items():
             self.cautions[kind] += bool(raised)
 

@@ -114,6 +114,12 @@ class Pending(Section):
 class Backfill(Section):
     max_per_dose: Participants = key("A dose with this many takes no more backfill.", 12)
     needs_response: Flag = key("Backfill only from a dose that has shown a response.", True)
+    never_bolder: Flag = key(
+        "Keep the current dose's own move where pooled counts would give a bolder one.", False
+    )
+    max_patients: Annotated[Participants | None, or_none] = key(
+        "The most backfill participants in the whole trial.", None
+    )
 
 
 class Timing(Section):
