@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,14 @@ from designs.rules.base import Position, Rule
 from designs.rules.table import TableRule
 from designs.trial.settings import Insertion, Settings, Timing
 from designs.trial.states import States
+
+
+class Reopened(NamedTuple):
+    """A dose that the committee has reopened, and its counts on that day."""
+
+    dose: float
+    patients: int
+    dlts: int
 
 
 @dataclass(frozen=True)
@@ -29,6 +38,7 @@ class Design:
     titration_ends_at: float | None = None  # by grade 2 events
     windows: tuple[int, ...] = ()  # in days, by endpoint
     timing: Timing | None = None
+    reopened: tuple[Reopened, ...] = ()  # by a real trial's committee
 
     @cached_property
     def rule(self) -> Rule:

@@ -20,6 +20,7 @@ from reportgen.api import (
     oc,
     package,
     qualify,
+    record,
     schema,
     verify,
 )
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from reportgen.builds.build import Build
     from reportgen.builds.diff import Changes
     from reportgen.builds.lock import Lock
+    from reportgen.builds.recording import Recorded
     from reportgen.builds.verify import Verification
     from reportgen.qualification.report import Qualification
     from reportgen.results.boundaries import Boundaries
@@ -55,6 +57,7 @@ __all__ = [
     "Package",
     "Problem",
     "Qualification",
+    "Recorded",
     "ReportgenError",
     "Verification",
     "__version__",
@@ -70,6 +73,7 @@ __all__ = [
     "oc",
     "package",
     "qualify",
+    "record",
     "schema",
     "verify",
 ]
@@ -86,6 +90,7 @@ _RESULT_MODULES = {
     "OperatingCharacteristics": "results.characteristics",
     "Package": "submission.package",
     "Qualification": "qualification.report",
+    "Recorded": "builds.recording",
     "Verification": "builds.verify",
 }
 

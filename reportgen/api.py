@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from reportgen.builds.build import Build
     from reportgen.builds.diff import Changes
     from reportgen.builds.lock import Lock
+    from reportgen.builds.recording import Recorded
     from reportgen.builds.verify import Verification
     from reportgen.inputs.specs.spec import Spec
     from reportgen.inputs.trial_data.telling import Participant
@@ -64,11 +65,12 @@ def _load(
     from reportgen.inputs.specs.house_style import style_in
     from reportgen.inputs.specs.spec import load_spec
     from reportgen.inputs.trial_data.data import read_given
+    from reportgen.inputs.trial_data.ruling import Asked
     from reportgen.inputs.trial_data.trial import open_trial
 
     spec = load_spec(path, None if style is None else style_in(Path(style)))
     if found := read_given(spec.expected_data, data, outcomes, as_of):
-        return spec, open_trial(spec, found, insert, no_insert)
+        return spec, open_trial(spec, found, Asked(insert, no_insert))
     if insert is not None or no_insert:
         flag = "--no-insert" if no_insert else "--insert"
         raise InputError(Problem(flag, "needs the trial so far; give --data or --outcomes too"))
@@ -264,37 +266,42 @@ def decide(
     no_insert: bool = False,
 ) -> Decision:
     """The next dose and why. `insert` adds a dose by committee decision; `no_insert` declines one."""
-    from reportgen.results.decision import decision_in
-    from reportgen.results.inserted_dose import table_in_force
-    from reportgen.writing.context import design_writer, trial_context
-    from reportgen.writing.notices import input_warnings
-    from reportgen.writing.older_overrides import passed_over
+    from reportgen.writing.decision_text import decision_in_words
 
-    loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert)
+    return decision_in_words(_needed(_load(spec, data, outcomes, as_of, insert, no_insert)[1]))
+
+
+def _needed(trial: Trial | None) -> Trial:
     if trial is None:
         raise InputError(
             Problem("--data", "is missing; give the trial so far as --data FILE or --outcomes TEXT")
         )
-    decision, account = decision_in(trial), trial.data.account
-    context = trial_context(trial.conduct, decision, table_in_force(trial.conduct))
-    writer = design_writer(loaded, [], account=account, **context)
-    paragraphs = writer.sentences("decision")
-    notices = writer.sentences("notices", most_named=limits.DATA_COLUMNS)
-    return replace(
-        decision,
-        cautions=[
-            replace(caution, message=" ".join(writer.sentences("caution", caution=caution)))
-            for caution in decision.cautions
-        ],
-        reason=" ".join(writer.sentences("reason")),
-        notices=tuple(notices),
-        summary=(*paragraphs[:1], *notices, *paragraphs[1:], *writer.sentences("reading")),
-        warnings=(
-            *input_warnings(loaded, trial),
-            *writer.sentences("surprises"),
-            *passed_over(loaded, writer.templates.globals),
-        ),
-    )
+    return trial
+
+
+@disk_errors()
+def record(
+    spec: FilePath,
+    data: FilePath | None = None,
+    *,
+    outcomes: str | None = None,
+    as_of: Day | None = None,
+    date: Day | None = None,
+    give: float | str | None = None,
+    close: float | str | None = None,
+    reopen: float | str | None = None,
+    stop: bool = False,
+    insert: float | str | None = None,
+    no_insert: bool = False,
+    reason: str | None = None,
+) -> Recorded:
+    """Write a meeting into the spec. With no choice given, the committee followed the rules."""
+    from reportgen.builds.recording import record_meeting
+    from reportgen.inputs.trial_data.ruling import Asked
+
+    trial = _needed(_load(spec, data, outcomes, as_of)[1])
+    asked = Asked(insert, no_insert, give, close, reopen, stop)
+    return record_meeting(trial, asked, date, reason)
 
 
 @disk_errors()

@@ -58,7 +58,7 @@ class Calendar:
                 yield level
                 going.append(rows[level.stop == Stop.CONTINUE])
             rows, cohort = np.sort(np.concatenate(going)), cohort + 1
-            self._enrol_cohort(rows)
+            self._enrol_cohort(rows, first.room if cohort == 1 else 0)
             steps = self._await(rows)
 
     def _settle(self, rows: Array, decided: Step, cohort: int) -> Level:
@@ -74,9 +74,11 @@ class Calendar:
         ended = close_every_dose(self.design, whole.take(rows[stop != Stop.CONTINUE]))
         return Level(decided, cohort, every, dose, stop, np.ones(len(rows), int), ended)
 
-    def _enrol_cohort(self, rows: Array) -> None:
-        sizes = cohort_sizes(self.design, self.whole.take(rows))
-        self.latest[:, rows] = 0
+    def _enrol_cohort(self, rows: Array, room: int) -> None:
+        """A new cohort or, with `room`, the rest of a real trial's latest one."""
+        sizes = np.full(len(rows), room)
+        if not room:
+            sizes, self.latest[:, rows] = cohort_sizes(self.design, self.whole.take(rows)), 0
         for place in range(int(sizes.max(initial=0))):
             filling = rows[sizes > place]
             added = self._enrol(filling, self.whole.current[filling], False)

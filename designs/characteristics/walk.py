@@ -12,7 +12,7 @@ from designs.decisions.selection import select_doses
 from designs.decisions.step import Step, step, treat
 from designs.design import Design
 from designs.numerics.arrays import Array
-from designs.options.stopping import Stop, cohort_sizes
+from designs.options.stopping import Stop
 from designs.time.follow_up import Followed
 from designs.trial.states import States, join
 
@@ -128,7 +128,7 @@ def levels_from(
         if not len(going):
             return
         states = states.take(parent[going]).at_dose(dose[going])
-        sizes = cohort_sizes(design, states)
+        sizes = decided.sizes(design, states)
         parent, events, weights = brancher.outcomes(states, sizes, weights[going])
         states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(
             weights

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designs.conduct.course import Conduct
+from designs.conduct.meetings import Seen
 from designs.design import Design
 from designs.numerics.arrays import Array
 from designs.time.backfill import open_for_backfill
@@ -37,6 +39,24 @@ def everyone(cohorts: Sequence[Cohort]) -> list[Enrolled]:
         for number, group, is_backfill in groups(cohorts)
         for person in group.people
     ]
+
+
+def before_dose(cohorts: Sequence[Cohort], dose: float) -> Sequence[Cohort]:
+    """The cohorts before the first that had an evaluable participant at this dose."""
+    doses = [cohort.dose if cohort.patients else None for cohort in cohorts]
+    return cohorts[: doses.index(dose)] if dose in doses else cohorts
+
+
+def seen_in(conduct: Conduct) -> dict[float, Seen]:
+    """The counts at each dose that has been given, as a meeting on the trial's day sees them."""
+    design, cohorts, day = conduct.design, conduct.cohorts, conduct.day
+    totals: dict[float, Array] = {}
+    for _, group, _ in groups(cohorts):
+        patients, dlts, responses = group.counts_on(day)
+        counts = (patients, dlts, responses * design.uses_responses, group.not_evaluable)
+        totals[group.dose] = totals.get(group.dose, 0) + np.array(counts)
+    pending = [entry.dose for entry in pending_on(design, cohorts, day)] if day else []
+    return {dose: Seen(*(*totals[dose].tolist(), pending.count(dose))) for dose in sorted(totals)}
 
 
 def is_cut_short(cohorts: Sequence[Cohort]) -> bool:

@@ -7,8 +7,8 @@ import numpy as np
 from designs.characteristics.walk import Origin, StillFollowed
 from designs.conduct import history
 from designs.conduct.course import Conduct
+from designs.conduct.filling import is_ended_by_meeting
 from designs.decisions.step import step
-from designs.options.stopping import cohort_sizes
 from designs.rules.base import Move
 from designs.time.follow_up import days_for
 from designs.time.waiting import UNTIL_COMPLETE, Wait
@@ -61,6 +61,8 @@ def could_have_ended_on(conduct: Conduct) -> float | None:
     design, cohorts, today = conduct.design, conduct.cohorts, conduct.day
     if today is None or not design.overlaps or not conduct.next_doses or conduct.treated is None:
         return None
+    if conduct.decided.room or is_ended_by_meeting(conduct):  # the record says what was decided
+        return None
     first = max(entry.person.start for entry in history.everyone(cohorts))
     for day in range(math.ceil(first), math.ceil(min(today, first + max(design.windows)))):
         if (
@@ -83,12 +85,12 @@ def backfill_doses(conduct: Conduct) -> list[float]:
 def room_in_cohort(conduct: Conduct) -> int:
     """The places left in the latest cohort, while it is being followed and no move down is in view."""
     design, state = conduct.design, conduct.state
+    if conduct.stop or conduct.decided.room or (is_ended_by_meeting(conduct) and not conduct.wait):
+        return 0
     may_join = design.position(state).is_open[state.current] and conduct.decided.move != Move.DOWN
     if not (may_join and history.is_filling(design, conduct.cohorts)):
         return 0
-    *earlier, last = conduct.cohorts
-    planned = cohort_sizes(design, history.known_on(design, state, earlier, None))
-    return max(int(planned.item()) - last.patients, 0)
+    return max(conduct.planned_size - conduct.cohorts[-1].patients, 0)
 
 
 def origin_of(conduct: Conduct) -> Origin:

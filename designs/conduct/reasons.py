@@ -37,8 +37,8 @@ class Reason:
     """The grounds for the dose that follows if none is inserted.
 
     `basis` is what gave the move: start, wait, closed, pending, titration, table, or a name of the
-    rule's own. `choice` is how that led to the dose, where it is not plain: no_higher_dose,
-    no_lower_dose, compared, tied, or a name of the rule's own.
+    rule's own; or fill, or ended (by the record), where no move is made. `choice` is how that led
+    to the dose, where it is not plain: no_higher_dose, no_lower_dose, compared, tied, or a name of the rule's own.
     """
 
     basis: str
@@ -52,10 +52,15 @@ class Reason:
 
 def reason_for(conduct: Conduct) -> Reason:
     """The reasons that the step gave, and the safeguards and backfill that had a part in it."""
-    design, decided = conduct.design, conduct.declined or conduct.decided
+    design, decided = conduct.design, conduct.without_insertion
+    if conduct.wait:
+        decided = conduct.decided
     held_by, move = _held_by(design, conduct.treated), Move(decided.move.item())
     basis = _last(decided.move_reasons) or "start"
-    if conduct.wait:
+    if conduct.stop or Stop.COMMITTEE in decided.stops or decided.room:
+        basis = "fill" if decided.room else "ended"
+        return Reason(basis, move.name.lower(), move.name.lower(), None, [], [], None)
+    if decided.wait:
         basis = "wait"
     elif conduct.state.current_is_closed and "close_if_blocked" not in held_by:
         basis = "closed"
@@ -90,7 +95,7 @@ def _held_by(design: Design, treated: States | None) -> list[str]:
 
 def _pooling(conduct: Conduct) -> tuple[Move, Pool] | None:
     design, state, treated = conduct.design, conduct.state, conduct.treated
-    if not design.settings.backfill or not treated or conduct.wait:
+    if not design.settings.backfill or not treated or conduct.without_insertion.wait:
         return None
     own_move = cautions.own_move(design, treated)
     first = backfill.conflicting_dose(design, state, own_move)

@@ -1,109 +1,127 @@
-"""Replay a real trial: each event, a cohort or the committee's choice, turns one Conduct into the next."""
+"""Replay a real trial: each event turns one Conduct into the next.
+
+The events are its cohorts, its recorded meetings with the rules of their day, today's rules, and
+whatever the committee rules today.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import reduce
+from functools import cache
+from itertools import accumulate
 
 import numpy as np
 
 from designs.conduct import departures, history
+from designs.conduct.amending import as_counted, carried_into, under_rules
+from designs.conduct.closures import after_meeting
+from designs.conduct.committee import after_ruling, with_inserted
 from designs.conduct.course import Conduct
-from designs.decisions.insertion import insert
-from designs.decisions.step import Step, step
+from designs.conduct.meetings import FOLLOW, Meeting, Ruling
+from designs.conduct.stepping import first_step, with_step
 from designs.design import Design
 from designs.options.added_doses import with_added_doses
 from designs.options.titration import after_grade2_events
 from designs.time.follow_up import with_cohort_scored
-from designs.time.waiting import Wait
 from designs.trial.cohort import Cohort
-from designs.trial.states import States
-
-
-class CannotInsertError(Exception):
-    """The committee's dose cannot be added. `reason` is closed, pending or full."""
-
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
-        self.reason = reason
 
 
 def replay(
-    design: Design, cohorts: Sequence[Cohort], add: float | None = None, may_insert: bool = True
+    design: Design,
+    cohorts: Sequence[Cohort],
+    ruling: Ruling = FOLLOW,
+    meetings: Sequence[Meeting] = (),
+    fills: bool = False,
 ) -> Conduct:
-    """The trial after these cohorts. `add` is a dose that the committee adds now.
+    """The trial after these cohorts and meetings, under today's `design` and `ruling`.
 
+    With `fills`, a dated cohort that has room is filled before the rules are asked for more.
     At most one dose is not a planned level.
     """
-    added = [dose for dose, after in design.settings.added_doses or () if after <= len(cohorts)]
-    design = design.with_doses([*(c.dose for c in cohorts), *added, *([add] if add else [])])
-    if design.settings.count_every_dlt:
-        cohorts = [cohort.with_every_dlt() for cohort in cohorts]
-    start = Step.giving(design.opening_state(), design.index(design.start))
-    conduct = reduce(_after_cohort, cohorts, Conduct(design, start, start))
-    conduct = _after_committee(conduct, add, may_insert)
+    today, meetings = _over_the_same_doses(design, cohorts, ruling, meetings)
+    rules = [*(meeting.rules for meeting in meetings), today]
+    start = first_step(rules[0], rules[0].opening_state())
+    conduct = Conduct(rules[0], rules[0], start, start)
+    for number, held in enumerate(_by_cohort(meetings, len(cohorts))):
+        if number:
+            cohort, coming = cohorts[number - 1], rules[len(conduct.meetings)]
+            allowing = _rules_allowing(conduct, cohort.dose, rules[len(conduct.meetings) :])
+            conduct = under_rules(conduct, allowing, cohorts)
+            conduct = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
+        for meeting in held:
+            conduct = after_meeting(under_rules(conduct, meeting.rules, cohorts), meeting)
+        conduct = departures.once_closed(conduct) if fills else conduct
+    conduct = after_ruling(under_rules(conduct, today, cohorts), ruling, fills)
     if conduct.decided.inserting.item():
         conduct = replace(conduct, at_insertion=conduct.state)
     return replace(conduct, departures=departures.settled(conduct))
 
 
-def _after_cohort(before: Conduct, cohort: Cohort) -> Conduct:
+def _over_the_same_doses(
+    design: Design, cohorts: Sequence[Cohort], ruling: Ruling, meetings: Sequence[Meeting]
+) -> tuple[Design, list[Meeting]]:
+    """So that a dose has one index throughout. Equal rules become one object."""
+    doses = {dose for dose, after in design.settings.added_doses or () if after <= len(cohorts)}
+    doses |= {*(cohort.dose for cohort in cohorts), *design.doses}
+    doses |= {dose for dose in (ruling.give, ruling.close, ruling.reopen, ruling.insert) if dose}
+    for meeting in meetings:
+        added = (each.dose for each in meeting.rules.settings.added_doses or ())
+        doses |= {*meeting.rules.doses, *added, *meeting.closed, *meeting.decided.doses}
+        doses |= {dose for dose in (meeting.ruling.close, meeting.ruling.reopen) if dose}
+    widened = cache(lambda rules: rules.with_doses(doses))
+    return widened(design), [replace(each, rules=widened(each.rules)) for each in meetings]
+
+
+def _by_cohort(meetings: Sequence[Meeting], cohorts: int) -> list[list[Meeting]]:
+    """Those held after 0, 1, 2... cohorts. Corrected data may have fewer than a meeting saw."""
+    held: list[list[Meeting]] = [[] for _ in range(cohorts + 1)]
+    latest = accumulate((min(each.last_cohort, cohorts) for each in reversed(meetings)), min)
+    for meeting, number in zip(meetings, reversed(list(latest)), strict=True):
+        held[number].append(meeting)
+    return held
+
+
+def _rules_allowing(conduct: Conduct, dose: float, later: Sequence[Design]) -> Design:
+    """The rules in force, unless only later ones allow this dose, and so must have been by then."""
+    if dose in conduct.design.levels or dose == conduct.inserted_dose:
+        return conduct.rules
+    planning = [rules for rules in later if dose in carried_into(rules, conduct).levels]
+    inserting = [rules for rules in (conduct.rules, *later) if rules.insertion]
+    return [*planning, *inserting, conduct.rules][0]
+
+
+def _after_cohort(
+    before: Conduct, cohort: Cohort, held: Sequence[Meeting], coming: Design
+) -> Conduct:
+    """`held` are the meetings before the next cohort, and `coming` the rules of the next meeting."""
     cohorts, state = (*before.cohorts, cohort), before.without_insertion.states
     design = with_added_doses(after_grade2_events(before.design, cohorts), len(cohorts))
     dose, day = design.index(cohort.dose), cohort.decided_on
     is_new = not before.design.planned[dose] and not state.has_inserted
-    found = (*before.departures, *departures.of_cohort(before, cohort, is_new))
+    amended = [] if coming is before.rules else [carried_into(coming, before)]
+    judged = departures.of_cohort(before, cohort, is_new, amended, held)
+    found = (*before.departures, *judged.departures)
     now = replace(before, design=design, cohorts=cohorts, departures=found, awaited=None)
+    now = replace(now, planned_size=judged.planned_size)
     if not cohort.patients:
         # Nothing was learnt, so the last recommendation stands, unless the design or day is new.
         now = replace(now, awaited=cohort.dose if is_new else None)
         if state.enrolled and (cohort.people or cohort.backfill):
-            return _decided(replace(now, treated=history.known_on(design, state, cohorts, day)))
-        return _decided(now, state) if state.enrolled and design is not before.design else now
+            treated = history.known_on(design, state, cohorts, day)
+            return with_step(replace(now, treated=treated), treated)
+        return with_step(now, state) if state.enrolled and design is not before.design else now
     if is_new:
         # If the dose was given too early, its model still rests on complete outcomes.
-        complete = history.known_on(design, state, before.cohorts, None)
-        state = _with_inserted(before, complete, dose)
-        now = replace(now, at_insertion=state, by_committee=cohort.dose != before.proposed_dose)
+        state = with_inserted(before, history.known_on(design, state, before.cohorts, None), dose)
+        now = replace(now, at_insertion=state, by_committee=not _was_proposed(before, cohort.dose))
     state = state.at_dose(dose)
     outcomes = np.array(cohort.counts_on(day)[: 1 + design.endpoints], np.int16)[:, None]
     treated = with_cohort_scored(design, history.known_on(design, state, cohorts, day), outcomes)
-    found += tuple(departures.of_backfill(design, state, cohorts))
-    return _decided(replace(now, treated=treated, departures=found))
+    found += tuple(departures.of_backfill(design, state, cohorts, held))
+    return with_step(replace(now, treated=treated, departures=found, awaiting=None), treated)
 
 
-def _decided(conduct: Conduct, state: States | None = None) -> Conduct:
-    state = state or conduct.treated
-    assert state is not None
-    decided = step(conduct.design, state)
-    proposes = decided.inserting.item() or decided.wait.item() == Wait.INSERTION
-    plain = step(conduct.design, state, may_insert=False) if proposes else decided
-    return replace(conduct, decided=decided, without_insertion=plain)
-
-
-def _after_committee(conduct: Conduct, add: float | None, may_insert: bool) -> Conduct:
-    plain = conduct.without_insertion
-    if add is None and may_insert and conduct.awaited and not _obstacle(conduct, conduct.awaited):
-        add = conduct.awaited
-    if add is None or plain.states.has_inserted:
-        return conduct if may_insert else replace(conduct, decided=plain)
-    if obstacle := _obstacle(conduct, add):
-        raise CannotInsertError(obstacle)
-    dose = conduct.design.index(add)
-    adding = Step.giving(_with_inserted(conduct, plain.states, dose), dose, inserting=True)
-    by_committee = add != conduct.proposed_dose
-    return replace(conduct, decided=replace(adding, move=plain.move), by_committee=by_committee)
-
-
-def _with_inserted(conduct: Conduct, state: States, dose: int) -> States:
-    # A dose that would have closed for want of a lower one has not, if one was proposed.
-    state = replace(state, ceiling=conduct.state.ceiling)
-    return insert(conduct.design, state, np.array([0]), dose)
-
-
-def _obstacle(conduct: Conduct, dose: float) -> str | None:
-    design, state = conduct.design, conduct.without_insertion.states
-    if design.index(dose) >= state.ceiling:
-        return "closed"
-    if state.has_pending:
-        return "pending"
-    return "full" if state.enrolled >= design.largest_sample_size else None
+def _was_proposed(before: Conduct, dose: float) -> bool:
+    meeting = before.awaiting
+    if meeting and meeting.decided.doses == (dose,):
+        return meeting.recommended == meeting.decided
+    return dose == before.proposed_dose

@@ -8,7 +8,7 @@ import numpy as np
 from designs.decisions.step import Step
 from designs.design import Design
 from designs.numerics.arrays import NONE
-from designs.options.stopping import Stop, cohort_sizes
+from designs.options.stopping import Stop
 
 
 class Offer(NamedTuple):
@@ -25,7 +25,7 @@ def offers_of(design: Design, decided: Step, row: int = 0) -> list[Offer]:
     found = []
     for choice in range(decided.ties[row]):
         dose, stop = int(decided.choices[choice, row]), Stop(decided.stops[choice, row])
-        size = 0 if stop else cohort_sizes(design, state.at_dose(dose)).item()
+        size = 0 if stop else decided.sizes(design, state.at_dose(dose)).item()
         found.append(Offer(None if dose == NONE else design.doses[dose], stop, size))
     return found
 

@@ -10,8 +10,8 @@ from designs.borrowing import updating
 from designs.decisions import insertion
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, at
-from designs.options import safeguards, titration
-from designs.options.stopping import Stop, stops_for
+from designs.options import reopening, safeguards, titration
+from designs.options.stopping import Stop, cohort_sizes, stops_for
 from designs.rules.base import Move, Position, Reasons, Recommendation
 from designs.rules.closing import is_futile
 from designs.time import backfill, pending
@@ -32,6 +32,7 @@ class Step:
     wait: Array  # the Wait that puts this step off
     move_reasons: Reasons = field(default_factory=dict)
     dose_reasons: Reasons = field(default_factory=dict)
+    room: int = 0  # in a real trial's latest cohort, where the step is to fill that
 
     @classmethod
     def giving(cls, state: States, dose: int, inserting: bool = False) -> "Step":
@@ -39,11 +40,23 @@ class Step:
         move, stops = np.full(1, Move.STAY, np.int8), np.zeros((1, 1), np.int8)
         return cls(state, move, np.array([inserting]), np.array([[dose]], np.int8), stops, stops[0])
 
+    @classmethod
+    def stopping(cls, state: States, stop: Stop, wait: Wait) -> "Step":
+        """An end of enrolment that no rule calls for today: the committee's, or one on record."""
+        stops, waits = np.array([[stop]], np.int8), np.array([wait], np.int8)
+        return replace(cls.giving(state, NONE), stops=stops, wait=waits)
+
+    def sizes(self, design: Design, states: States) -> Array:
+        """[state]: the participants to treat next, once these states are at their next dose."""
+        return (
+            np.full(len(states), self.room, np.int16) if self.room else cohort_sizes(design, states)
+        )
+
     def take(self, index: Array) -> "Step":
         """The steps of the states at these indices, for a walk, which needs no reasons."""
         choices, stops = self.choices.take(index, axis=1), self.stops.take(index, axis=1)
         move, inserting, wait = self.move[index], self.inserting[index], self.wait[index]
-        return Step(self.states.take(index), move, inserting, choices, stops, wait)
+        return Step(self.states.take(index), move, inserting, choices, stops, wait, room=self.room)
 
     @property
     def ties(self) -> Array:
@@ -90,6 +103,8 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     # 5. Close a dose whose move down has nowhere to go.
     if settings.close_if_blocked:
         blocked = safeguards.close_if_blocked(position, move) & ~inserting
+        if design.reopened:
+            blocked &= at(reopening.has_new_dlt(design, states), states.current)
         wait = also_waiting(wait, blocked & has_pending, Wait.END)
         states = _closing_current(states, blocked & ~has_pending)
         choices[:, blocked & ~has_pending] = NONE
@@ -109,8 +124,12 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
 def _close_current_dose(design: Design, states: States) -> States:
     counts = states.counts_at(states.current)
     toxic = design.table.closes(counts, states.current <= design.lowest_planned)
+    if design.reopened:
+        toxic = toxic & at(reopening.has_new_dlt(design, states), states.current)
     if len(states.futile):
         futile = (states.dose_axis == states.current) & is_futile(design.settings, counts)
+        if design.reopened:
+            futile &= reopening.has_new_participant(design, states)
         states = replace(states, futile=states.futile | futile)
     return _closing_current(states, toxic)
 

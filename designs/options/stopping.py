@@ -19,6 +19,7 @@ class Stop(IntEnum):
     SAMPLE_SIZE = 3
     DOSE_FULL = 4  # the next dose is at its limit of participants
     SETTLED = 5  # the next dose is the current one, and has enough participants
+    COMMITTEE = 6  # a real trial's committee has ended enrolment, or closed every dose
 
 
 def stops_for(design: Design, states: States, choices: Array) -> Array:

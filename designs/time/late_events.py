@@ -6,6 +6,7 @@ import numpy as np
 
 from designs.design import Design
 from designs.numerics.arrays import Array, first_of, lowest
+from designs.options import reopening
 from designs.rules.closing import is_futile
 from designs.trial.states import EFFICACY, TOXICITY, States
 
@@ -18,7 +19,8 @@ def lowest_closed(design: Design, states: States) -> Array:
         # until then, as in a design without backfill, the pending count as having none.
         left_out = states.follow_up.pending[TOXICITY] * ~states.follow_up.in_cohort
         counts = counts._replace(patients=counts.patients - left_out)
-    first = lowest(design.table.closes(counts, states.dose_axis <= design.lowest_planned))
+    toxic = design.table.closes(counts, states.dose_axis <= design.lowest_planned)
+    first = lowest(toxic & reopening.has_new_dlt(design, states) if design.reopened else toxic)
     return np.minimum(first_of(first, states.ceiling), states.ceiling)
 
 
@@ -27,6 +29,8 @@ def close_every_dose(design: Design, states: States) -> States:
     futile = states.futile
     if len(futile):
         may_judge = bool(design.settings.pending) | ~states.has_pending
+        if design.reopened:
+            may_judge = may_judge & reopening.has_new_participant(design, states)
         futile = futile | (
             is_futile(design.settings, states.finished(EFFICACY).by_dose) & may_judge
         )

@@ -23,6 +23,7 @@ _COMMON = {
     *("calibrate.require.over", "calibrate.require.at_least", "calibrate.require.at_most"),
 }
 _FIRST = ("design", "doses", "insertion", "scenarios", "compare", "calibrate")
+_NOT_EDITED = ("spec_version", "meetings")
 _LONG_TEXT = 1000
 _ABBREVIATIONS = re.compile(r"\b(dlts?|mtd|obd|ess|blrm|sd|id)\b")
 
@@ -75,7 +76,7 @@ def values_in(text: str) -> dict[str, Any]:
 
 def form_of(text: str) -> list[Field]:
     sections = _fields(_schema(), (), values_in(text))
-    shown = [section for section in sections if section.path != ("spec_version",)]
+    shown = [section for section in sections if section.path[0] not in _NOT_EDITED]
     return sorted(
         shown, key=lambda s: _FIRST.index(s.path[0]) if s.path[0] in _FIRST else len(_FIRST)
     )

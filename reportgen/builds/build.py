@@ -32,12 +32,19 @@ class Build(Result):
     results: dict[str, Any] = field(repr=False)  # what results.json holds
 
 
-def refuse_if_locked(folder: Path) -> None:
+def is_locked(folder: Path) -> bool:
+    """Whether it is a locked build, or lies inside one."""
     own = folder.resolve()
-    for place in (own, *own.parents):
-        if (place / records.LOCK).is_file() and (place == own or (place / records.SPEC).is_file()):
-            where = "is locked" if place == own else "lies inside a locked build"
-            raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
+    return any(
+        (place / records.LOCK).is_file() and (place == own or (place / records.SPEC).is_file())
+        for place in (own, *own.parents)
+    )
+
+
+def refuse_if_locked(folder: Path) -> None:
+    if is_locked(folder):
+        where = "is locked" if (folder / records.LOCK).is_file() else "lies inside a locked build"
+        raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
 
 
 def build_into(
@@ -69,7 +76,7 @@ def build_into(
         name = _stored_name(trial.data)
         files[name] = trial.data.source.content
         options["outcomes" if trial.data.typed else "data"] = name
-        options |= {"insert": trial.insert, "no_insert": trial.decline}
+        options |= {"insert": trial.ruling.insert, "no_insert": trial.ruling.no_insert}
         options |= {"as_of": trial.data.as_of.isoformat()} if trial.data.as_of else {}
     record = {
         "format": records.FORMAT,

@@ -45,6 +45,7 @@ def compose(
     study = gather(spec, trial, mcmc, workers, remember)
     names = ["protocol", "sap", "appendix"]
     names += ["decision"] * bool(study.under_way) + ["amendment"] * bool(study.amendment)
+    names += ["report"] * bool(study.under_way and study.under_way.is_over)
     names += [LISTING] * bool(trial and trial.data.participants)
     writer = study_writer(study)
     written = [writer.write(name) for name in names]
@@ -59,7 +60,8 @@ def compose(
         box = writer.sentences("notices", most_named=_MOST_NAMED_IN_A_MEMO)
         for caution in (each for each in study.under_way.decision.cautions if each.is_new):
             box += writer.sentences("caution", caution=caution)
-        add_to_box(written[names.index("decision")].document, box)
+        record = writer.sentences("record") if spec.record.meetings else []
+        add_to_box(written[names.index("decision")].document, [*box, *record])
         warnings += box
     tables = {
         f"tables/{name}.csv": export.csv_bytes(rows)

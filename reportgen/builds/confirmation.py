@@ -4,10 +4,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from reportgen import limits
-from reportgen.builds.build import refuse_if_locked
-from reportgen.builds.folder import holding, write_files
-from reportgen.inputs.files import Source, as_utf8, read_file
-from reportgen.inputs.specs.data_section import DataSection
+from reportgen.builds.spec_file import as_saved, replace_spec
+from reportgen.inputs.files import Source, as_utf8
 from reportgen.inputs.specs.editing import with_section
 from reportgen.inputs.specs.spec import Spec, parse_spec
 from reportgen.inputs.trial_data.data import day_of_decision, read_or_refuse, sheets_in
@@ -34,7 +32,8 @@ def map_file(spec: Spec, data: Source, as_of: str | None, name: str | None) -> F
     if problems:
         raise InputError([*problems, _not_confirmed(spec)])
     path = Path(spec.source.name)
-    content = _with_data_section(spec.source, confirmed(reading, name))
+    keys = confirmed(reading, name).as_written()
+    content = as_saved(spec.source, with_section(as_utf8(spec.source).decode(), "data", keys))
     # What is written is read back first, as the next meeting will read it.
     section = parse_spec(Source(str(path), content), path.parent, spec.style).expected_data.section
     again, problems = read_or_refuse(
@@ -47,7 +46,7 @@ def map_file(spec: Spec, data: Source, as_of: str | None, name: str | None) -> F
         )
     if problems or again.cohorts != reading.cohorts:
         raise InputError([*problems, _not_confirmed(spec)])
-    _replace_spec(spec.source, content)
+    replace_spec(spec.source, content)
     return replace(map_of(again, []), written=str(path))
 
 
@@ -55,21 +54,3 @@ def _not_confirmed(spec: Spec) -> Problem:
     return Problem(
         spec.source.name, "is unchanged, since a reading with a refusal cannot be confirmed"
     )
-
-
-def _with_data_section(source: Source, section: DataSection) -> bytes:
-    text = with_section(as_utf8(source).decode(), "data", section.as_written())
-    return text.replace("\n", "\r\n" if b"\r\n" in source.content else "\n").encode()
-
-
-def _replace_spec(source: Source, content: bytes) -> None:
-    path = Path(source.name).resolve()  # a link goes on pointing to the spec
-    refuse_if_locked(path.parent)
-    with holding(path.parent):
-        if read_file(path, limits.SPEC_BYTES).content != source.content:
-            raise source.fail(
-                "has been changed by another program meanwhile; run the command again"
-            )
-        mode = path.stat().st_mode
-        write_files(path.parent, {path.name: content})
-        path.chmod(mode)

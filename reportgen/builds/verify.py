@@ -17,6 +17,7 @@ from reportgen.inputs.specs.house_style import stored_style
 from reportgen.inputs.specs.spec import load_spec
 from reportgen.inputs.specs.wording import first_wording, read_wording
 from reportgen.inputs.trial_data.data import load_data, parse_outcomes
+from reportgen.inputs.trial_data.ruling import Asked
 from reportgen.inputs.trial_data.trial import open_trial
 from reportgen.problems import ReportgenError
 from reportgen.render.formats import render_all
@@ -76,11 +77,8 @@ def rebuild(folder: Path, lock: dict[str, Any], workers: Workers) -> Composed:
         data = load_data(spec, folder / options["data"], options.get("as_of"))
     elif stored:
         data = parse_outcomes(spec, (folder / stored).read_text(encoding="utf-8", errors="replace"))
-    trial = (
-        open_trial(spec, data, options.get("insert"), bool(options.get("no_insert")))
-        if data
-        else None
-    )
+    asked = Asked(options.get("insert"), bool(options.get("no_insert")))
+    trial = open_trial(spec, data, asked) if data else None
     return compose(spec, trial, bool(options.get("mcmc")), workers, remember=False)
 
 

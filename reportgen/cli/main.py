@@ -190,6 +190,52 @@ def decide(
 
 
 @app.command()
+def record(
+    spec: Spec,
+    data: Data = None,
+    outcomes: Outcomes = None,
+    as_of: AsOf = None,
+    date: Annotated[
+        str | None,
+        Option("--date", metavar="DATE", help="The day of the meeting. Default: --as-of."),
+    ] = None,
+    give: Annotated[str | None, Option(metavar="DOSE", help="Give this open dose next.")] = None,
+    close: Annotated[
+        str | None, Option(metavar="DOSE", help="Close this dose and all above it.")
+    ] = None,
+    reopen: Annotated[
+        str | None, Option(metavar="DOSE", help="Reopen this dose and any closed below it.")
+    ] = None,
+    stop: Annotated[bool, Option("--stop", help="End enrolment for good.")] = False,
+    insert: Insert = None,
+    no_insert: NoInsert = False,
+    reason: Annotated[
+        str | None, Option(metavar="TEXT", help="Why. Needed unless the rules were followed.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Write a meeting of the committee, and its decision, into the spec."""
+    from reportgen.cli import show_results
+
+    with working(as_json):
+        result = api.record(
+            spec,
+            data,
+            outcomes=outcomes,
+            as_of=as_of,
+            date=date,
+            give=give,
+            close=close,
+            reopen=reopen,
+            stop=stop,
+            insert=insert,
+            no_insert=no_insert,
+            reason=reason,
+        )
+    report(result, as_json, lambda: show_results.recorded(result))
+
+
+@app.command()
 def build(
     spec: Spec,
     data: Data = None,

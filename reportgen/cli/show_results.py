@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import groupby
+from typing import TYPE_CHECKING
 
 from designs.time.pending_table import PendingCell
 from reportgen.cli.terminal import say, table
@@ -16,6 +17,9 @@ from reportgen.results.characteristics import (
     is_estimate,
 )
 from reportgen.results.decision import Decision
+
+if TYPE_CHECKING:  # `decide` has no need of the code that writes files
+    from reportgen.builds.recording import Recorded
 
 _MEASURES = {
     "correct_mtd": "Correct\nMTD (%)",
@@ -287,3 +291,10 @@ def decision(found: Decision) -> None:
             say(f"Caution: {caution.message}", bold=True)
     if found.reading and found.reading["unread"]:
         say("To check the reading and confirm it, run `reportgen map` on the same spec and data.")
+
+
+def recorded(found: "Recorded") -> None:
+    decision(found.decision)
+    say()
+    done = "is now recorded in" if found.changed else "was already recorded, so nothing changed in"
+    say(f"The meeting of {found.meeting.date} {done} {found.spec}.", bold=True)

@@ -17,6 +17,7 @@ from designs.trial.cohort import Cohort
 from reportgen.inputs.trial_data.account import DltLeftOut
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
+from reportgen.results.meetings import since_last_meeting
 from reportgen.results.next_step import NextStep, next_step
 from reportgen.results.release_1_1 import LATER_CAUTIONS
 
@@ -43,7 +44,7 @@ class Caution:
     """Something about a dose that the committee should know before it decides."""
 
     kind: str
-    dose: float | None  # None for a row that was left out, and whose dose cannot be read
+    dose: float | None  # None for a change of rules, or a row left out whose dose cannot be read
     message: str = ""
     facts: Facts = field(default_factory=lambda: Facts(), repr=False)
 
@@ -65,7 +66,7 @@ def cautions_of(trial: Trial) -> list[Caution]:
             count = sum(group.uncounted_dlts for group in groups if group.dose == dose)
             facts = Facts(count=count) | outlook
             found.append(Caution("uncounted_dlt", json_dose(dose), facts=facts))
-    found += _of_rows_left_out(trial)
+    found += [*_of_rows_left_out(trial), *_of_the_record(trial)]
     if trial.spec.expected_data.told_as_in_1_1:
         found = [caution for caution in found if caution.kind not in LATER_CAUTIONS]
     return list({(caution.kind, caution.dose): caution for caution in found}.values())
@@ -91,6 +92,14 @@ def _of_rows_left_out(trial: Trial) -> Iterator[Caution]:
         yield Caution("dlt_left_out", lowest and json_dose(lowest), facts=facts)
 
 
+def _of_the_record(trial: Trial) -> Iterator[Caution]:
+    if since := since_last_meeting(trial):
+        fallen = [each for each in since.doses if min(each.new_participants, each.new_dlts) < 0]
+        yield from (Caution("counts_fell", each.dose) for each in fallen)
+        if since.rules:
+            yield Caution("rules_changed", None)
+
+
 def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     design, decided, state = conduct.design, conduct.decided, conduct.state
     current, index = design.doses[state.current.item()], np.array([design.index(dose)])
@@ -101,10 +110,21 @@ def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     facts = Facts(next_dose=dose, skipped=between, toxic=toxic, move=unborrowed)
     about = dict.fromkeys(_OF_THE_MOVE, current) | {"toxic_lower_dose": min(toxic, default=dose)}
     for kind in compress(cautions.OF_A_DECISION, flags):
-        yield Caution(kind, json_dose(about.get(kind, dose)), facts=facts)
-    is_short = state.patients[state.current] < design.settings.cohort_size
+        if kind not in _OF_THE_MOVE or _follows_the_move(conduct):
+            yield Caution(kind, json_dose(about.get(kind, dose)), facts=facts)
+    # A cohort that had the size of its day is not short because the size has been amended since.
+    earlier = [m.rules for m in conduct.meetings if m.last_cohort < len(conduct.cohorts)][-1:]
+    sizes = [rules.settings.cohort_size for rules in (design, *earlier)]
+    is_short = state.patients[state.current] < min(sizes)
     if dose > current and is_short and not titration.under_way(design, state):
         yield Caution("few_evaluable", json_dose(current))
+
+
+def _follows_the_move(conduct: Conduct) -> bool:
+    """Not so when a cohort is filled, or the committee has given another dose or closed this one."""
+    decided, current = conduct.decided, conduct.design.doses[conduct.state.current.item()]
+    is_the_rules_own = decided.inserting.item() or bool(decided.move_reasons)
+    return is_the_rules_own and conduct.closed_for(current) != "committee"
 
 
 def _of_selection(conduct: Conduct) -> Iterator[Caution]:

@@ -135,7 +135,10 @@ def scenario_result(
         rates = (*values.pop("decision_cautions"), *values.pop("selection_cautions"))
         values["cautions"] = dict(zip(CAUTIONS, rates, strict=False))
         reasons = (reason.name.lower() for reason in STOP_REASONS)
-        return values | {"stopping": dict(zip(reasons, estimates.stopping, strict=True))}
+        stopping = dict(zip(reasons, estimates.stopping, strict=True))
+        if not stopping["committee"]:  # no rule gives it, so it belongs only to a real trial
+            del stopping["committee"]
+        return values | {"stopping": stopping}
 
     def shown_only(values: Json) -> Json:
         return {

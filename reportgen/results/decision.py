@@ -9,6 +9,7 @@ from designs.borrowing import updating
 from designs.borrowing.fits import fit_at
 from designs.conduct import history, outlook
 from designs.conduct.course import Conduct, Departure
+from designs.conduct.meetings import Meeting
 from designs.decisions.selection import Selection, select
 from designs.numerics.arrays import NONE, Array
 from designs.numerics.special import rate_with_tail
@@ -24,6 +25,12 @@ from reportgen.results.follow_up import (
     PendingParticipant,
     at_current_dose,
     pending_participants,
+)
+from reportgen.results.meetings import (
+    MeetingRead,
+    SinceLastMeeting,
+    meetings_of,
+    since_last_meeting,
 )
 from reportgen.results.next_step import NextOutcome, NextStep, next_outcomes, next_step
 from reportgen.results.plain_data import Frame, Json, Result, as_json, frame
@@ -59,7 +66,7 @@ class DoseSummary:
     not_evaluable: int
     dlts: int
     responses: int | None
-    closed_for: str | None  # "toxicity" or "futility"
+    closed_for: str | None  # "toxicity", "futility" or "committee"
     toxicity_estimate: float | None
     toxicity_interval: list[float] | None
     efficacy_estimate: float | None
@@ -116,6 +123,10 @@ class Decision(NextStep, Result):
     participants: list[Participant] = field(default_factory=list)  # where each row is one
     notices: tuple[str, ...] = ()  # the paragraphs of the summary that belong in its box
     data_needed_to: str | None = None  # in a wait for newer data, the day that they must reach
+    meetings: list[MeetingRead] = field(default_factory=list)
+    since_last_meeting: SinceLastMeeting | None = None
+    committee_decision: MeetingRead | None = None  # the meeting whose decision this is
+    by_rules: NextStep | None = None  # what today's rules give, where that decision differs
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -189,8 +200,28 @@ def decision_in(trial: Trial) -> Decision:
         cohorts=_cohorts(conduct),
         next_outcomes=next_outcomes(conduct),
         pending_participants=pending_participants(conduct),
+        meetings=(meetings := meetings_of(trial.spec.record)),
+        since_last_meeting=since_last_meeting(trial),
+        committee_decision=_among(meetings, conduct, conduct.ended_at or conduct.standing),
+        by_rules=_by_rules(conduct),
         **account.fields() if account else {},
     )
+
+
+def _among(
+    read: list[MeetingRead], conduct: Conduct, meeting: Meeting | None
+) -> MeetingRead | None:
+    return next(
+        (r for r, each in zip(read, conduct.meetings, strict=True) if each is meeting), None
+    )
+
+
+def _by_rules(conduct: Conduct) -> NextStep | None:
+    ruled = conduct.by_rules
+    if not (ruled and conduct.standing):
+        return None
+    differs = conduct.outcome_of(ruled) != conduct.outcome_of(conduct.decided)
+    return next_step(conduct, ruled) if differs else None
 
 
 def _cohorts(conduct: Conduct) -> list[CohortRead]:
@@ -225,7 +256,6 @@ def _summary(conduct: Conduct, dose: float, selection: Selection) -> DoseSummary
     dlts, responses = state.by_dose.dlts[index].item(), sum(group.responses or 0 for group in here)
     finished = state.finished(TOXICITY).patients[index].item()
     assessed = design.rule.uses_efficacy and state.finished(EFFICACY).patients[index].item()
-    is_futile = len(state.futile) and state.futile[index]
     chances = chances_above(design.settings.target_toxicity, finished)
 
     def estimate(values: Array) -> float | None:
@@ -238,7 +268,7 @@ def _summary(conduct: Conduct, dose: float, selection: Selection) -> DoseSummary
         not_evaluable=sum(group.not_evaluable for group in here),
         dlts=dlts,
         responses=responses if design.uses_responses else None,
-        closed_for="toxicity" if index >= state.ceiling else "futility" if is_futile else None,
+        closed_for=conduct.closed_for(dose),
         toxicity_estimate=estimate(selection.toxicity),
         toxicity_interval=exact_interval(dlts, finished) if finished else None,
         efficacy_estimate=estimate(selection.efficacy),

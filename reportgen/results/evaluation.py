@@ -11,7 +11,13 @@ from threadpoolctl import threadpool_limits
 from designs.characteristics.evaluate import Weighted, evaluate
 from designs.characteristics.exact import TooManyStatesError
 from designs.characteristics.random_scenarios import evaluate_random
-from designs.characteristics.scenarios import Scenario, truth_of, varied
+from designs.characteristics.scenarios import (
+    USUAL_RESPONSE_RATE,
+    Scenario,
+    standard_scenarios,
+    truth_of,
+    varied,
+)
 from designs.characteristics.stress import simpler_designs, stress_scenarios
 from designs.characteristics.walk import Origin
 from designs.conduct.outlook import origin_of
@@ -84,19 +90,25 @@ def from_the_start(
 def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
     """Every design under every scenario, given the trial so far."""
     spec, primary = trial.spec, trial.conduct
-    shown, counted = list(primary.design.doses), None
+    # An amendment may have removed a dose that was never given.
+    removed = {dose for meeting in primary.meetings for dose in meeting.rules.doses}
+    removed -= {*spec.design.doses, *primary.doses}
+    shown = [dose for dose in primary.design.doses if dose not in removed]
+    counted = tuple(shown) if removed else None
     if (added := primary.inserted_dose) is not None:
         # The added dose takes the place of its gap's candidate, and no other can now be given.
         counted, gaps = primary.doses, primary.design.planned_above
         if added not in spec.design.doses:
             gap = gaps[primary.design.index(added)]
-            shown = [d for d, g in zip(shown, gaps, strict=True) if d in counted or g != gap]
+            shown = [d for d in shown if d in counted or gaps[primary.design.index(d)] != gap]
     results = []
     for name, design in spec.designs.items():
         if design.rule.uses_efficacy and any(c.responses is None for c in trial.data.cohorts):
             message = f'has no "responses" column, which the design {quoted(name)} needs; add it'
             raise InputError(Problem(trial.data.source.name, message))
-        conduct = trial.under(design)
+        conduct = trial.under(
+            design.with_doses(primary.design.doses) if name != PRIMARY else design
+        )
         own = {*shown, *(design.candidates if conduct.inserted_dose is None else conduct.doses)}
         found, _ = evaluate_design(
             spec,
@@ -110,6 +122,22 @@ def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
         )
         results += found
     return results
+
+
+def as_first_planned(spec: Spec, workers: Workers) -> list[ScenarioResult]:
+    """The design of the first meeting, from the start. Empty if it is still the study's design."""
+    first, today = (
+        replace(rules.design, settings=replace(rules.design.settings, added_doses=None))
+        for rules in (spec.record.rules[0], spec.record.rules[-1])
+    )
+    if first == today:
+        return []
+    scenarios = spec.scenarios
+    if spec.has_standard_scenarios or (first.uses_responses and not scenarios[0].efficacy):
+        target = first.settings.target_efficacy if first.rule.uses_efficacy else USUAL_RESPONSE_RATE
+        scenarios = standard_scenarios(first, target if first.uses_responses else None)
+    spec, start = replace(spec, designs={PRIMARY: first}), Origin.start_of(first)
+    return evaluate_design(spec, PRIMARY, first, start, scenarios, workers)[0]
 
 
 def evaluate_design(

@@ -43,6 +43,8 @@ def results_json(study: Study) -> Json:
         "decision": _numbers_only(under_way.decision.to_dict()) if under_way else None,
         "amendment": None,
     }
+    if under_way and under_way.first_plan:
+        result["first_plan"] = as_json(under_way.first_plan)
     if study.calibration:
         result["calibration"] = _numbers_only(study.calibration.to_dict())
         result["calibration"]["skipped"] = [

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TypedDict
 
+from designs.borrowing.updating import ONLINE_METHODS
 from designs.conduct.course import Conduct
 from designs.decisions.offers import doses_given, offers_of
 from designs.decisions.pathways import Pathway, pathways
@@ -12,7 +13,7 @@ from reportgen.numbers import json_dose
 
 @dataclass(frozen=True)
 class NextStep:
-    """`action` is escalate, stay, de-escalate, insert, choose (several doses), stop or wait."""
+    """`action` is escalate, stay, de-escalate, insert, choose (several), fill, stop or wait."""
 
     action: str
     next_doses: list[float]
@@ -36,21 +37,12 @@ def next_step(conduct: Conduct, decided: Step) -> NextStep:
     """One of this trial's steps, in doses and words."""
     if decided.wait:
         return NextStep("wait", [], [], None, [])
-    offers = offers_of(conduct.design, decided)
-    doses, current = doses_given(offers), conduct.design.doses[decided.states.current.item()]
-    if decided.inserting:
-        action = "insert"
-    elif len(doses) != 1:
-        action = "choose" if doses else "stop"
-    else:
-        action = (
-            "stay" if current in doses else "escalate" if min(doses) > current else "de-escalate"
-        )
+    offers, (action, doses, stop) = offers_of(conduct.design, decided), conduct.outcome_of(decided)
     return NextStep(
         action,
         list(map(json_dose, doses)),
         [offer.size for offer in offers if not offer.stop],
-        None if doses else offers[0].stop.name.lower(),
+        stop.name.lower() if stop else None,
         [json_dose(offer.dose) for offer in offers if offer.stop and offer.dose],
     )
 
@@ -58,7 +50,10 @@ def next_step(conduct: Conduct, decided: Step) -> NextStep:
 def ahead_of(conduct: Conduct, depth: int) -> dict[float, list[Pathway]]:
     """The pathways of each next dose. Nothing is foreseen while outcomes are pending."""
     design, state = conduct.design, conduct.state
-    offers = [] if state.has_pending else offers_of(design, conduct.decided)
+    # Skeletons that are scored by whole cohorts cannot be scored by the rest of one.
+    is_scored = design.insertion and design.insertion.borrowing in ONLINE_METHODS
+    is_unclear = state.has_pending or (conduct.decided.room and is_scored and state.has_inserted)
+    offers = [] if is_unclear else offers_of(design, conduct.decided)
     return {
         offer.dose: pathways(design, state.finished(), offer.dose, offer.size, depth)
         for offer in offers

@@ -3,7 +3,13 @@
 from designs.conduct import outlook
 from designs.conduct.course import Conduct
 
-LATER_CAUTIONS = ("dlt_left_out", "toxic_lower_dose", "pooling_bolder")
+LATER_CAUTIONS = (
+    "dlt_left_out",
+    "toxic_lower_dose",
+    "pooling_bolder",
+    "counts_fell",
+    "rules_changed",
+)
 
 
 def backfill_doses_of_1_1(conduct: Conduct) -> list[float]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from designs.conduct.meetings import Ruling
 from designs.rules.base import Move
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.trial_data.trial import Trial
@@ -37,12 +38,18 @@ def under_other_priors(
     trial: Trial, evidence: Evidence, table: InsertedTable, workers: Workers
 ) -> dict[str, UnderPrior]:
     """What would follow under each prior of the sensitivity analysis, by its name."""
-    design, found = trial.spec.design, {}
+    design, record, found = trial.spec.design, trial.spec.record, {}
     for name, fit in evidence.sensitivity.items():
         other = design.with_insertion(blrm=fit.prior)
-        spec = replace(trial.spec, designs={PRIMARY: other})
+        meetings = tuple(
+            replace(each, rules=each.rules.with_insertion(blrm=fit.prior))
+            for each in record.meetings
+        )
+        spec = replace(
+            trial.spec, designs={PRIMARY: other}, record=replace(record, meetings=meetings)
+        )
         # The dose is inserted under every prior, even one whose skeleton would not allow it.
-        under = Trial(spec, trial.data, trial.conduct.inserted_dose)
+        under = Trial(spec, trial.data, Ruling(insert=trial.conduct.inserted_dose))
         theirs = table_in_force(under.conduct)
         assert theirs is not None
         found[name] = UnderPrior(_changed(table, theirs, design.endpoints), onward(under, workers))

@@ -6,6 +6,8 @@ from designs.characteristics.scenarios import truth_of
 from designs.characteristics.simulation import example_trial
 from designs.characteristics.timed import example_cohorts
 from designs.conduct.course import Conduct
+from designs.conduct.history import before_dose
+from designs.conduct.meetings import Ruling
 from designs.conduct.replay import replay
 from designs.decisions.pathways import Pathway
 from designs.trial.cohort import Cohort
@@ -59,6 +61,12 @@ class UnderWay:
     decision: Decision
     pathways: dict[float, list[Pathway]]  # for each next dose
     amendment: Amendment | None
+    first_plan: list[ScenarioResult]  # for the report, if the design has been amended
+
+    @property
+    def is_over(self) -> bool:
+        """Whether enrolment has ended and no outcome is pending, so that the report is due."""
+        return _is_over(self.trial, self.decision)
 
 
 @dataclass(frozen=True)
@@ -126,15 +134,24 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     depth = 2 if ways <= _MOST_OUTCOMES_FOR_TWO_COHORTS else 1
     ahead = ahead_of(conduct, depth)
     if (table := table_in_force(conduct)) and dose is not None:
-        doses = [cohort.dose if cohort.patients else None for cohort in conduct.cohorts]
-        earlier = conduct.cohorts[: doses.index(dose)] if dose in doses else conduct.cohorts
-        before = decision_of(replay(trial.spec.design, earlier, may_insert=False))
+        earlier = trial.data.cohorts[: len(before_dose(conduct.cohorts, dose))]
+        held = [each for each in trial.spec.record.meetings if each.last_cohort <= len(earlier)]
+        before = decision_of(replay(trial.spec.design, earlier, Ruling(no_insert=True), held))
         onward = evaluation.onward(trial, workers)
         evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)
         goes_on = table.cells and (conduct.wait or ahead)
         others = under_other_priors(trial, evidence, table, workers) if evidence and goes_on else {}
         amendment = Amendment(dose, before, evidence, table, onward, others)
-    return UnderWay(trial, decision_in(trial), ahead, amendment)
+    decision = decision_in(trial)
+    first_plan = (
+        evaluation.as_first_planned(trial.spec, workers) if _is_over(trial, decision) else []
+    )
+    return UnderWay(trial, decision, ahead, amendment, first_plan)
+
+
+def _is_over(trial: Trial, decision: Decision) -> bool:
+    has_data = bool(decision.current_dose) and not trial.spec.expected_data.told_as_in_1_1
+    return has_data and decision.action == "stop" and not decision.pending_participants
 
 
 def _examples(spec: Spec) -> list[ExampleTrial]:

@@ -3,6 +3,7 @@
 import math
 from typing import TypedDict
 
+from designs.conduct.meetings import Ruling
 from designs.conduct.reasons import Pool, reason_for
 from designs.conduct.replay import replay
 from designs.decisions.tables import ordinary_table
@@ -12,6 +13,8 @@ from designs.trial.cohort import Cohort, Person
 from designs.trial.states import TOXICITY
 from reportgen.results.decision import DoseSummary, decision_of
 from reportgen.results.follow_up import AtCurrentDose
+
+_NO_INSERT = Ruling(no_insert=True)
 
 
 class PendingExample(TypedDict):
@@ -45,7 +48,7 @@ def worked_pending(design: Design) -> PendingExample:
     ]
     people += [Person(today - followed) for followed in days]
     cohort = Cohort(design.start, size, dlts, responses, people=tuple(people), decided_on=today)
-    conduct = replay(design, [cohort], may_insert=False)
+    conduct = replay(design, [cohort], _NO_INSERT)
     decision = decision_of(conduct)
     at, waits = (
         next(dose for dose in decision.doses if dose.patients),
@@ -62,5 +65,5 @@ def worked_backfill(design: Design) -> BackfillExample | None:
     size, (lower, current) = design.settings.cohort_size, design.levels[:2]
     dlts = min((ordinary_table(design, [2 * size])[0].escalate or 0) + 1, size)
     filled = Cohort(current, size, 0, backfill=(Cohort(lower, size, dlts),))
-    pool = reason_for(replay(design, [Cohort(lower, size, 0), filled], may_insert=False)).pool
+    pool = reason_for(replay(design, [Cohort(lower, size, 0), filled], _NO_INSERT)).pool
     return BackfillExample(current=current, pool=pool) if pool else None

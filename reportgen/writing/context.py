@@ -23,6 +23,7 @@ from reportgen.results.characteristics import is_estimate
 from reportgen.results.decision import Decision
 from reportgen.results.findings import SMALLEST_DIFFERENCE
 from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.meetings import amendments_of
 from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import pending_grids, pending_rows
@@ -103,8 +104,8 @@ def trial_context(
     design, decided = conduct.design, conduct.declined or conduct.decided
     current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
     cells: Cells | None = None
-    if current and not decision.wait_reason:
-        counted = current.patients - current.pending * bool(design.settings.backfill)
+    counted = current.patients - current.pending * bool(design.settings.backfill) if current else 0
+    if current and counted and not decision.wait_reason:
         if not current.inserted or not design.may_borrow[design.index(current.dose)]:
             [cells] = ordinary_table(design, [counted], current.dose)
         elif table and not table.next_cohort_only:
@@ -119,6 +120,8 @@ def trial_context(
         "ending": next_step(conduct, replace(decided, wait=0 * decided.wait)),
         "room_in_cohort": outlook.room_in_cohort(conduct),
         "could_have_ended_on": date_of(ended_on) if ended_on else None,
+        "lapsed": conduct.lapsed and decision.meetings[-1],
+        "planned_size": conduct.planned_size,
         "enrolled": conduct.state.enrolled.item(),
         "inserted_table": table,
     }
@@ -171,6 +174,8 @@ def study_writer(study: "Study") -> Writer:
         context |= trial_context(under_way.trial.conduct, under_way.decision, table)
         context |= {
             "pathways": under_way.pathways,
+            "first_plan": under_way.first_plan,
+            "amendments": amendments_of(spec),
             "account": (account := under_way.trial.data.account),
             "not_counted": under_way.trial.data.not_counted,
             "cohorts_inferred": bool(account and account.cohorts_inferred),

@@ -5,8 +5,10 @@ from typing import TYPE_CHECKING
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.problems import Problem, quoted
+from reportgen.results.meetings import amendments_of
 
 if TYPE_CHECKING:
+    from reportgen.results.decision import Decision
     from reportgen.results.study import Study
 
 
@@ -34,10 +36,27 @@ def missing_facts(spec: Spec) -> list[str]:
 def unfinished_work(study: "Study") -> list[str]:
     """What the documents still lack, apart from the study's facts."""
     notices = []
-    if study.under_way and study.amendment and study.under_way.trial.conduct.by_committee:
-        notices.append(
-            "The amendment has a placeholder for the committee's reason for the new dose."
-        )
+    conduct = study.under_way.trial.conduct if study.under_way else None
+    if conduct and study.amendment and conduct.by_committee:
+        inserting = [m for m in conduct.meetings if m.ruling.insert == conduct.inserted_dose]
+        if not any(meeting.reason for meeting in inserting):
+            notices.append(
+                "The amendment has a placeholder for the committee's reason for the new dose."
+            )
+    if study.under_way and study.under_way.is_over:
+        notices += _lacking_in_the_report(study.spec, study.under_way.decision)
     if study.is_draft:
         notices.append("This is a draft: the MCMC check was not run, and every document says so.")
+    return notices
+
+
+def _lacking_in_the_report(spec: Spec, decision: "Decision") -> list[str]:
+    notices = []
+    if decision.meetings and not decision.committee_decision:
+        notices.append("No meeting has recorded the end of enrolment, and the report says so.")
+    if any(not amendment.reason for amendment in amendments_of(spec)):
+        notices.append(
+            "The report has a placeholder for the reason for an amendment; give that version of the "
+            "rules an entry of its own under study.history."
+        )
     return notices

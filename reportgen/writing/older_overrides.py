@@ -23,6 +23,8 @@ def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
         return
     if decision.wait_reason == "newer_data":
         yield from (("trial", "newer_data"), ("waiting", "newer_data"))
+    if decision.meetings or decision.action == "fill":
+        yield from (("trial", "parts/record"), ("waiting", "parts/record"))
     yield from (("cautions", caution.kind) for caution in decision.cautions if caution.is_new)
     if (account := context.get("account")) and account.has_more_than_1_1_told:
         yield "reading", "dlts_left_out"
@@ -38,9 +40,13 @@ def _outdated(spec: Spec, context: Context) -> list[str]:
 
 
 def up_to_date(spec: Spec, context: Context) -> HouseStyle:
-    """The spec's style, with our own text for each part that would get these results wrong."""
+    """The spec's style, with our own text for each part that would get these results wrong.
+
+    That text may import files which the stored wording of a lock does not have.
+    """
     style, names = spec.style, _outdated(spec, context)
     ours = bundled_wording().templates if names else {}
+    names += [name for name in ours if name not in style.wording.templates | style.templates]
     return replace(style, templates=style.templates | {name: ours[name] for name in names})
 
 

@@ -143,7 +143,7 @@ _VIEWS: dict[type, View] = {
         "backfill people decided_on",
     ),
     cohort.Person: _same("name start events evaluable seen_until left_on"),
-    course.Departure: _same("cohort kind dose expected_doses patients expected_patients"),
+    course.Departure: _same("cohort kind dose expected_doses patients expected_patients reason"),
     offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward"),
     # Releases 1.0 and 1.1 let templates reach the engine's working state. Ours never read it.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from designs.conduct.replay import CannotInsertError
+from designs.conduct.committee import RulingError
 from designs.trial.cohort import Cohort
 from tests.support.histories import (
     after,
@@ -80,13 +80,13 @@ def test_the_committee_adds_declines_or_confirms_a_dose():
         return next_of(design, history, **committee), conduct.by_committee, declined
 
     assert found("10:NNN 20:NTT") == ("insert 15", False, 10)
-    assert found("10:NNN 20:NTT", add=15) == ("insert 15", False, 10)
-    assert found("10:NNN 20:NTT", add=12) == ("insert 12", True, 10)
-    assert found("10:NNN 20:NTT", may_insert=False) == ("10", False, None)
-    assert found("10:NNN", add=15) == ("insert 15", True, 20)
+    assert found("10:NNN 20:NTT", insert=15) == ("insert 15", False, 10)
+    assert found("10:NNN 20:NTT", insert=12) == ("insert 12", True, 10)
+    assert found("10:NNN 20:NTT", no_insert=True) == ("10", False, None)
+    assert found("10:NNN", insert=15) == ("insert 15", True, 20)
     assert found("10:NNN 15:NNN")[1:] == (True, None)
-    assert found("10:NNN 20:NTT 15:NNT", add=15)[1:] == (False, None)
-    assert why(design, "10:NNN", add=15).doses == [20]
+    assert found("10:NNN 20:NTT 15:NNT", insert=15)[1:] == (False, None)
+    assert why(design, "10:NNN", insert=15).doses == [20]
     assert after(design, "10:NNN 12:NNN").doses == (10, 12, 20, 40, 80)
 
 
@@ -113,17 +113,17 @@ def test_the_state_at_insertion_holds_the_cohorts_before_it():
 )
 def test_a_dose_that_cannot_be_added(history, dose, reason):
     design = timed_design({"max_patients": 6}, insertion={"max_patients": 9})
-    with pytest.raises(CannotInsertError, match=reason):
-        after(design, history, add=dose)
-    assert next_of(design, "10:NNN 20:NNN 40:NN", add=30) == "insert 30"
+    with pytest.raises(RulingError, match=reason):
+        after(design, history, insert=dose)
+    assert next_of(design, "10:NNN 20:NNN 40:NN", insert=30) == "insert 30"
 
 
 def test_a_cohort_with_nobody_evaluable_changes_nothing():
     design = make_design(insertion={})
     assert next_of(design, "10:NNN 20:xxx") == "20"
     assert next_of(design, "10:NNN 12:xxx") == "insert 12"
-    assert next_of(design, "10:NNN 12:xxx", may_insert=False) == "20"
-    assert next_of(design, "10:NNN 12:xxx", add=14) == "insert 14"
+    assert next_of(design, "10:NNN 12:xxx", no_insert=True) == "20"
+    assert next_of(design, "10:NNN 12:xxx", insert=14) == "insert 14"
     assert next_of(design, "10:NNN 12:xxx 20:NNN") == "40"
     assert next_of(design, "10:NNN 20:TTT 30:xxx") == "insert 15"  # 30 mg is closed
 
@@ -150,7 +150,7 @@ def test_an_added_dose_counts_from_its_cohort_on():
     # It is no longer a candidate, and does not widen the range in which a dose borrows.
     added = after(design(15, 1, insertion={}), "10:NNN 15:NNN").design
     assert (added.levels, added.candidates) == ((10, 15, 20, 40), (30,))
-    higher = after(design(80, 1, insertion={}), "10:NNN", add=60).design
+    higher = after(design(80, 1, insertion={}), "10:NNN", insert=60).design
     assert higher.may_borrow.tolist() == [dose in (15, 30) for dose in higher.doses]
     twice = replace(higher, settings=replace(higher.settings, added_doses=((160, 1),)))
     assert after(twice, "10:NNN").design.borrowing_range == (10, 40)

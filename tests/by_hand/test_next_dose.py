@@ -275,7 +275,7 @@ def test_an_open_dose_inserted_below_the_lowest_keeps_the_trial_going():
 def test_a_dose_that_a_blocked_move_would_close_stays_open_if_one_is_inserted():
     design = make_design(guarded(FUTILE_ET, close_if_blocked=True), insertion={"borrowing": "none"})
     assert next_of(design, "10:NNN 20:BBN 15:ENN") == "20"
-    assert next_of(design, "10:NNN 20:BBN", may_insert=False) == "stop: no_dose"
+    assert next_of(design, "10:NNN 20:BBN", no_insert=True) == "stop: no_dose"
     for history in ("10:NNN 20:BBN", "10:NNN 20:BBN 20:x"):
         assert not after(design, history).state.current_is_closed
 

@@ -133,7 +133,7 @@ def test_a_wait_for_complete_data_ends_with_the_last_window():
     conduct = after(timed_design(TITE, insertion={}), [CLEARED, dated(20, DLT, DLT, DLT, 20, 10)])
     assert (outlook.resume_on(conduct), conduct.proposed_dose) == (TODAY + 18, None)
     assert reason_for(conduct).doses == []
-    assert next_of(conduct.design, conduct.cohorts, may_insert=False) == "10"
+    assert next_of(conduct.design, conduct.cohorts, no_insert=True) == "10"
 
 
 def test_data_without_dates_are_complete():

@@ -6,6 +6,7 @@ from itertools import product
 import pytest
 
 import reportgen
+from designs.conduct.meetings import Ruling
 from designs.conduct.replay import replay
 from designs.decisions.offers import offers_of
 from designs.rules.base import Move
@@ -22,7 +23,7 @@ WORDS = {Move.UP: "Escalate", Move.STAY: "Stay", Move.DOWN: "De-escalate", Move.
 
 def decided(design, cohorts):
     """What the real decision makes of the last cohort, in the words of the tables."""
-    conduct = replay(design, cohorts, may_insert=False)
+    conduct = replay(design, cohorts, Ruling(no_insert=True))
     dose, state = conduct.design.index(cohorts[-1].dose), conduct.state
     if state.ceiling[0] <= dose:
         return "De-escalate and close"

@@ -134,7 +134,7 @@ def test_nothing_after_the_day_of_decision_counts(decide):
 
 def test_a_cohort_that_is_still_filling_is_no_departure(decide):
     found = decide([row(1, 10, 9, evaluable=""), row(1, 10, 2, evaluable="pending")], TITE)
-    assert found.departures == [] and "room for 1 participant at 10 mg" in found.summary[1]
+    assert (found.departures, found.action, found.cohort_sizes) == ([], "fill", [1])
 
 
 def test_an_earlier_decision_may_have_ended_enrolment(decide):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from designs.conduct.meetings import Ruling
 from designs.conduct.reasons import reason_for
 from designs.conduct.replay import replay
 from designs.decisions.offers import offers_of
@@ -43,8 +44,9 @@ def dated(dose, *people, backfill=(), ago=0):
     return Cohort(dose, len(counted), *events, len(people) - len(counted), **more)
 
 
-def after(design, history, **committee):
-    return replay(design, cohorts_of(history) if isinstance(history, str) else history, **committee)
+def after(design, history, meetings=(), fills=False, **ruling):
+    cohorts = cohorts_of(history) if isinstance(history, str) else history
+    return replay(design, cohorts, Ruling(**ruling), meetings, fills)
 
 
 def next_of(design, history, **committee):

@@ -102,14 +102,31 @@ def _keep_comments_after(section: CommentedMap, key: Any) -> None:
             after.value, kept[2] = following, after
 
 
+def section_span(text: str, name: str) -> tuple[int, int] | None:
+    """Where a top-level section starts and ends, without the comments that follow it."""
+    if not (start := re.search(rf"""^["']?{name}["']?[ \t]*:""", text, re.MULTILINE)):
+        return None
+    following = re.compile(r"(\n(#.*|[ \t]*))*(\n(?!- )[^\s#].*|\Z)")
+    return start.start(), next(following.finditer(text, start.end())).start()
+
+
+def with_item(text: str, name: str, items: str) -> str:
+    """The text with a top-level list made longer by these items, which are YAML."""
+    yaml = _yaml()
+    root = yaml.load(text)
+    if not root.get(name):
+        root[name] = CommentedSeq()
+    root[name].extend(yaml.load(items))
+    written = io.StringIO()
+    yaml.dump(root, written)
+    return written.getvalue()
+
+
 def with_section(text: str, name: str, keys: Mapping[str, Any]) -> str:
     """The text with one top-level section set to these keys. Comments stay, in it and around it."""
-    start = re.search(rf"""^["']?{name}["']?[ \t]*:""", text, re.MULTILINE)
-    following = re.compile(r"(\n(#.*|[ \t]*))*(\n[^\s#].*|\Z)")
-    end = next(following.finditer(text, start.end())).start() if start else len(text)
-    before, section = (
-        (text[: start.start()], text[start.start() : end]) if start else (f"{text.rstrip()}\n", "")
-    )
+    span = section_span(text, name)
+    start, end = span or (len(text), len(text))
+    before, section = text[:start] if span else f"{text.rstrip()}\n", text[start:end]
     wanted = _plain(text) | {name: keys}
     with suppress(YAMLError, InputError):
         first, *rest = _with_keys(section, name, keys).rstrip("\n").split("\n")

@@ -91,7 +91,11 @@ def _message(model: type[Section], error: Any) -> str:
     if kind == "extra_forbidden":
         keys, name = _keys(model, path[:-1]), str(path[-1])
         for section in SpecFile.model_fields:
-            if section not in path and name in _keys(SpecFile, [section]):
+            if (
+                "meetings" not in (section, *path)
+                and section not in path
+                and name in _keys(SpecFile, [section])
+            ):
                 home = "the top level" if name in SpecFile.model_fields else f'"{section}"'
                 return f"unknown key here; it belongs under {home}"
         if name in design_keys.Safeguards.model_fields:

@@ -12,6 +12,7 @@ from designs.characteristics.random_scenarios import SHAPES
 from reportgen import limits
 from reportgen.inputs.specs.data_keys import Data
 from reportgen.inputs.specs.design_keys import Backfill, Design, Insertion, Timing
+from reportgen.inputs.specs.meeting_keys import Meeting
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import (
     Amount,
@@ -238,3 +239,6 @@ class SpecFile(Section):
         "How operating characteristics are computed.", Characteristics.model_construct()
     )
     documents: Documents = key("The form of the documents.", Documents.model_construct())
+    meetings: list[Meeting] | None = key(
+        "The trial's record. `reportgen record` writes it, an entry for each meeting.", None
+    )

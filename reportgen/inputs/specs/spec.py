@@ -19,6 +19,7 @@ from reportgen.inputs.specs.data_keys import section_of_keys
 from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
+from reportgen.inputs.specs.record import Record, read_record
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
 from reportgen.inputs.specs.search import Search, read_search
@@ -51,6 +52,7 @@ class Spec:
     method: Method
     documents: schema.Documents
     style: HouseStyle
+    record: Record
     search: Search | None = None
 
     @property
@@ -114,7 +116,15 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     expected = _expected_data(report, spec, levels, designs.get(PRIMARY), needs_efficacy)
     _raise_problems(report, expected)
     assert expected is not None
-    expected = replace(expected, told_as_in_1_1=bool(style and style.wording.edition <= 2))
+    record = read_record(report, spec, designs[PRIMARY])
+    is_older = bool(style and style.wording.edition <= 2)
+    if is_older and record.meetings:
+        message = (
+            "cannot be told in the older wording that --style gives; remove wording.json there"
+        )
+        report.error(("meetings",), message)
+    _raise_problems(report, expected)
+    expected = replace(expected.with_record(record), told_as_in_1_1=is_older)
 
     designs = {name: design.with_doses(doses) for name, design in designs.items()}
     primary, target_efficacy = designs[PRIMARY], targets[0] if targets else None
@@ -143,6 +153,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         Method(how.method, how.trials, how.seed),
         spec.documents,
         style or HouseStyle(),
+        record,
         search,
     )
 

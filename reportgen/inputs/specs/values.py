@@ -135,6 +135,9 @@ def _flag(value: Any) -> bool:
 
 def _date(value: Any) -> datetime.date:
     text = _scalar(value, "a date, such as 2026-12-20")
+    if re.fullmatch(r"\d{4}-\d\d-\d\d", text):  # trying every form is slow, and a record has many
+        with suppress(ValueError):
+            return datetime.date.fromisoformat(text)
     found = set()
     for form in (*_DATE_FORMS, "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y"):
         with suppress(ValueError):

@@ -10,14 +10,13 @@ from itertools import groupby, pairwise
 from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.trial_data import cells
-from reportgen.inputs.trial_data.record import Record
+from reportgen.inputs.trial_data.record import Group, Record
 from reportgen.inputs.trial_data.table import Table
+from reportgen.inputs.trial_data.unlabelled import inferred_cohorts
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 
 _SORT = "sort the rows in the order treated, or add a start_date column"
-
-Group = list[Record]
 
 
 @dataclass(frozen=True)
@@ -81,8 +80,7 @@ def grouped(table: Table, records: Sequence[Record]) -> Grouped:
     elif table.by_cohort:
         groups = [[record] for record in ordered]
     else:
-        runs = groupby(ordered, lambda record: record.dose)
-        groups = [part for _, run in runs for part in _split(list(run), table.expected)]
+        groups = inferred_cohorts(table.expected, ordered, backfill)
     return Grouped(groups, _backfill_after(table, groups, backfill), sorted(replacements))
 
 
@@ -172,7 +170,7 @@ def _by_label(table: Table, records: Sequence[Record], replacements: list[int]) 
 
 def _resumes(cohorts: Sequence[Group], following: Group, table: Table) -> bool:
     """Whether the next rows go on filling the latest cohort."""
-    is_short = len(cohorts[-1]) < table.expected.cohort_size
+    is_short = len(cohorts[-1]) < min(table.expected.cohort_sizes_after(len(cohorts) - 1))
     return is_short and bool(following) and _group(following[0]) == _group(cohorts[-1][0])
 
 
@@ -180,11 +178,13 @@ def _are_replacements(
     table: Table, run: Group, own: Group, cohorts: Sequence[Group], may_be_new: bool
 ) -> bool:
     """Whether rows with the label of the earlier cohort `own` join it, or begin a new one."""
-    expected, size = table.expected, table.expected.cohort_size
+    expected = table.expected
     if table.is_ours:
         return True
+    size = min(expected.cohort_sizes_after(cohorts.index(own)))
     is_dated, is_short = bool(run[0].start), sum(r.patients for r in own) + len(run) <= size
-    if len(run) >= size or not (is_dated or len(own) + len(run) > size):
+    is_whole = len(run) >= min(expected.cohort_sizes_after(len(cohorts)))
+    if is_whole or not (is_dated or len(own) + len(run) > size):
         return False  # a whole cohort; or rows that may only be out of order
     is_expanding = expected.titration and len(own) < size
     if not may_be_new or (is_short and not is_expanding):
@@ -259,31 +259,10 @@ def _comes_before(label: str, other: str) -> bool:
     return bool(first and second and first[1] == second[1] and int(first[2]) < int(second[2]))
 
 
-def _split(run: Group, expected: ExpectedData) -> list[Group]:
-    """Consecutive participants at one dose, in cohorts of the planned size.
-
-    The last takes the rest, unless a day of decision shows that a cohort may be filling.
-    Those who began on one day stay together, since nothing says which of them came first.
-    """
-    cohorts: list[Group] = [[]]
-    left, filled, size = sum(record.patients for record in run), 0, expected.cohort_size
-    for record in run:
-        is_same_day = filled and record.start and record.start == cohorts[-1][-1].start
-        if filled >= size and (left >= size or expected.as_of) and not is_same_day:
-            cohorts.append([])
-            filled = 0
-        cohorts[-1].append(record)
-        filled, left = filled + record.patients, left - record.patients
-    return cohorts
-
-
 def _backfill_after(table: Table, cohorts: Sequence[Group], backfill: Group) -> list[list[Group]]:
-    def position(record: Record) -> int:
-        return record.start.toordinal() if record.start else record.line
-
     found: list[list[Group]] = [[] for _ in cohorts]
-    for record in sorted(backfill, key=lambda r: (position(r), r.dose, -r.dlts)):
-        before = [cohort for cohort in cohorts if position(cohort[0]) <= position(record)]
+    for record in sorted(backfill, key=lambda r: (r.position, r.dose, -r.dlts)):
+        before = [cohort for cohort in cohorts if cohort[0].position <= record.position]
         known = {*table.expected.names.levels, *(cohort[0].dose for cohort in before)}
         if not before:
             table.refuse(record.line, "backfill", f"is backfill before any cohort; {_SORT}")

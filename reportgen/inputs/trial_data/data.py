@@ -65,17 +65,22 @@ def read_given(
     return None if outcomes is None else read_typed(expected, outcomes)
 
 
-def day_of_decision(
-    expected: ExpectedData, given: datetime.date | str, has_file: bool
-) -> datetime.date:
-    """The value of --as-of."""
+def read_day(flag: str, expected: ExpectedData, given: datetime.date | str) -> datetime.date:
+    """A date from the command line."""
     try:
-        day = DateReader(expected.section.date_order).read(str(given).strip())
+        return DateReader(expected.section.date_order).read(str(given).strip())
     except ValueError:
         message = (
             f"{quoted(str(given))} is not a clear date; write year-month-day, as in 2026-01-05"
         )
-        raise InputError(Problem("--as-of", message)) from None
+        raise InputError(Problem(flag, message)) from None
+
+
+def day_of_decision(
+    expected: ExpectedData, given: datetime.date | str, has_file: bool
+) -> datetime.date:
+    """The value of --as-of."""
+    day = read_day("--as-of", expected, given)
     if not has_file:
         raise InputError(Problem("--as-of", "needs a file with dates; give --data FILE"))
     if not expected.windows:

@@ -9,8 +9,11 @@ from designs.trial.cohort import Cohort
 from reportgen import limits
 from reportgen.inputs.specs.designs import listed
 from reportgen.inputs.specs.expected_data import ExpectedData
+from reportgen.inputs.specs.record_checks import removed_dose_message
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
+
+_IF_REMOVED = "If it was removed from doses.levels, put it back and close it with `record --close`"
 
 
 class Objection(NamedTuple):
@@ -32,6 +35,7 @@ def check_size(file: str, cohorts: Sequence[Cohort]) -> None:
 def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Objection]:
     """One for each dose that is not planned, unless the spec foresees it."""
     levels, added = expected.names.levels, list[float]()
+    decided = [meeting.ruling.insert for meeting in expected.meetings]
     for index, cohort in enumerate(cohorts):
         if cohort.dose in levels or cohort.dose in added:
             continue
@@ -41,12 +45,15 @@ def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Ob
                 message = f"cohort {index + 1} received {dose}, which doses.added says was added"
                 yield Objection(index, f"{message} after cohort {after}; correct one")
             continue
-        if not expected.may_insert:
+        if any(cohort.dose in meeting.rules.levels for meeting in expected.meetings):
+            yield Objection(index, removed_dose_message(cohort.dose))
+        elif not expected.may_insert:
             yield Objection(
                 index,
                 f"{dose} is not a planned dose ({listed(levels)}) and the spec has no "
                 "insertion section, so this is most likely a typing error; correct it, or add an "
-                "insertion section, or an entry under doses.added, if the dose was really added",
+                "insertion section, or an entry under doses.added, if the dose was really added. "
+                + _IF_REMOVED,
             )
         elif added:
             yield Objection(index, second_dose_message(expected, cohort.dose, added[0]))
@@ -56,9 +63,9 @@ def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Ob
                 f"{dose} is not a planned dose ({listed(levels)}), and a trial cannot open "
                 "with an inserted one; correct it, or list it under doses.levels",
             )
-        elif cohort.dose not in expected.candidates:
+        elif cohort.dose not in (*expected.candidates, *decided):
             message = f"{dose} is neither planned nor a candidate; it is read as the inserted dose"
-            yield Objection(index, message, is_warning=True)
+            yield Objection(index, f"{message}. {_IF_REMOVED}", is_warning=True)
         added.append(cohort.dose)
 
 

@@ -8,6 +8,7 @@ from reportgen.inputs.dose_names import label_key
 from reportgen.inputs.files import Source
 from reportgen.inputs.specs.expected_data import ExpectedData
 from reportgen.inputs.trial_data.dose_text import read_dose
+from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem, quoted
 
 _COHORT = re.compile(r"(?:([0-9]{1,4})|(.+):)([NTEB]+)", re.IGNORECASE)
@@ -59,6 +60,12 @@ def _numbered(level: int, letters: str, expected: ExpectedData) -> float:
             f"there is no level {level} among {len(names.levels)} planned doses; {_HOW}"
         )
     counted, labelled = names.levels[level - 1], names.by_number.get(level)
+    if (before := expected.earlier_dose_at(level)) is not None:
+        either = " or ".join(f"{plain(dose)}:{letters}" for dose in (before, counted))
+        raise ValueError(
+            f"level {level} was {names.dose(before)} at an earlier meeting, and is "
+            f"{names.dose(counted)} now; write {either}"
+        )
     if labelled not in (None, counted):
         either = " or ".join(
             f"{label_key(names.labels[d or 0]).upper()}:{letters}" for d in (labelled, counted)

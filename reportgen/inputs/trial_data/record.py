@@ -65,3 +65,11 @@ class Record:
     def treated(self) -> int:
         """All of the row's participants."""
         return self.outcomes.patients + self.outcomes.not_evaluable
+
+    @property
+    def position(self) -> int:
+        """The day of the first dose or, in data without dates, the row's number."""
+        return self.start.toordinal() if self.start else self.line
+
+
+Group = list[Record]  # a cohort, or a group of backfill

@@ -126,6 +126,12 @@ class RowReader:
                 f"there is no level {text} among {known}; number the levels under doses.labels, "
                 f'and give an added dose with its unit, as in "{plain(names.levels[0])} {names.unit}"'
             )
+        if not names.labels and (before := self.expected.earlier_dose_at(number)):
+            raise ValueError(
+                f"level {number} was {names.dose(before)} at an earlier meeting, and is "
+                f"{names.dose(names.by_number[number])} now; give the doses as amounts, or the "
+                "protocol's level numbers under doses.labels in the spec"
+            )
         return ReadDose(names.by_number[number])
 
     def _check_level_agrees(self, found: RowCells, dose: float) -> None:

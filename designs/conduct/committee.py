@@ -1,0 +1,143 @@
+"""The committee's choice of the next dose: made now, or recorded and still to be carried out."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from designs.conduct import history
+from designs.conduct.closures import after_closures, stopped
+from designs.conduct.course import Conduct
+from designs.conduct.filling import filled_first
+from designs.conduct.meetings import FOLLOW, Meeting, Ruling, Seen
+from designs.decisions.insertion import insert
+from designs.decisions.step import Step
+from designs.options.stopping import cohort_sizes
+from designs.trial.states import States
+
+
+class RulingError(Exception):
+    """The committee cannot do this. `choice` is a field of its Ruling.
+
+    `reason` is ended, unknown (not a dose of the trial), closed, open, pending or full.
+    """
+
+    def __init__(self, choice: str, reason: str) -> None:
+        super().__init__(choice, reason)
+        self.choice, self.reason = choice, reason
+
+
+def after_ruling(conduct: Conduct, ruling: Ruling, fills: bool) -> Conduct:
+    """What comes next, given the committee's ruling today and any decision of its that stands."""
+    _check(conduct, ruling)
+    conduct = after_closures(stopped(conduct) if ruling.stop else conduct, ruling)
+    conduct = filled_first(conduct) if fills else conduct
+    conduct = replace(conduct, by_rules=conduct.decided)
+    if conduct.stop:
+        return conduct
+    meeting = conduct.awaiting
+    # A meeting that only followed the rules has no say once today's has changed what they allow.
+    if meeting and not ruling.dose and (meeting.ruling.dose or ruling == FOLLOW):
+        if stands(conduct, meeting):
+            return _as_decided(conduct, meeting, ruling)
+        if _was_to_be_given(conduct, meeting):
+            conduct = replace(conduct, lapsed=meeting)
+    declined_before = bool(meeting and meeting.ruling.no_insert and not ruling.dose)
+    return _chosen(conduct, ruling._replace(no_insert=ruling.no_insert or declined_before))
+
+
+def stands(conduct: Conduct, meeting: Meeting) -> bool:
+    """Whether the dose that the latest meeting decided on is still the next one.
+
+    On the same data it is. A dose that the committee named itself also outlasts new data, unless
+    they hold a new DLT or have lost a participant, and the rules now give a lower dose or none.
+    """
+    if not _was_to_be_given(conduct, meeting):
+        return False
+    [dose], seen = meeting.decided.doses, history.seen_in(conduct)
+    if _obstacle(conduct, dose, is_new=meeting.decided.action == "insert"):
+        return False
+    pairs = [(meeting.saw(each), seen.get(each, Seen())) for each in {*seen, *meeting.counts}]
+    is_worse = any(now.dlts > then.dlts or now.patients < then.patients for then, now in pairs)
+    return not is_worse or (not conduct.wait and dose <= min(conduct.next_doses, default=0))
+
+
+def _was_to_be_given(conduct: Conduct, meeting: Meeting) -> bool:
+    """Whether the meeting settled on one dose, which nothing since has carried out or overtaken."""
+    if len(meeting.decided.doses) != 1 or meeting.decided.action == "fill":
+        return False
+    [dose], seen = meeting.decided.doses, history.seen_in(conduct)
+    if meeting.ruling.dose:
+        is_latest = bool(conduct.cohorts) and conduct.cohorts[-1].dose == dose
+        return not (is_latest and seen[dose].patients > meeting.saw(dose).patients)
+    has_followed_on = conduct.day != meeting.as_of and any(each.pending for each in seen.values())
+    return seen == meeting.counts and not has_followed_on
+
+
+def _as_decided(conduct: Conduct, meeting: Meeting, today: Ruling) -> Conduct:
+    [dose], inserts = meeting.decided.doses, meeting.decided.action == "insert"
+    if inserts and today.no_insert:
+        return _chosen(conduct, today)
+    found = _chosen(conduct, Ruling(insert=dose) if inserts else Ruling(give=dose))
+    by_committee = meeting.recommended != meeting.decided if inserts else found.by_committee
+    return replace(found, standing=meeting, by_committee=by_committee)
+
+
+def _check(conduct: Conduct, ruling: Ruling) -> None:
+    for choice in ("reopen", "give", "insert"):
+        if conduct.stop and getattr(ruling, choice):
+            is_history = choice == "insert" and ruling.insert == conduct.inserted_dose
+            if not is_history:
+                raise RulingError(choice, "ended")
+    for choice in ("reopen", "close", "give"):
+        if getattr(ruling, choice) not in (None, *conduct.doses):
+            raise RulingError(choice, "unknown")
+    if ruling.reopen and not conduct.closed_for(ruling.reopen):
+        raise RulingError("reopen", "open")
+
+
+def _chosen(conduct: Conduct, ruling: Ruling) -> Conduct:
+    plain, add = conduct.without_insertion, ruling.insert
+    if ruling.give and ruling.give != conduct.proposed_dose:
+        return _given(replace(conduct, decided=plain), ruling.give)
+    awaited = None if ruling.no_insert or ruling.give else conduct.awaited
+    if add is None and awaited and not _obstacle(conduct, awaited, is_new=True):
+        add = awaited
+    if add is None or plain.states.has_inserted:
+        return replace(conduct, decided=plain) if ruling.no_insert else conduct
+    if obstacle := _obstacle(conduct, add, is_new=True):
+        raise RulingError("insert", obstacle)
+    dose = conduct.design.index(add)
+    adding = Step.giving(with_inserted(conduct, plain.states, dose), dose, inserting=True)
+    by_committee = add != conduct.proposed_dose
+    return replace(conduct, decided=replace(adding, move=plain.move), by_committee=by_committee)
+
+
+def _given(conduct: Conduct, dose: float) -> Conduct:
+    if obstacle := _obstacle(conduct, dose, is_new=False):
+        raise RulingError("give", obstacle)
+    plain = conduct.decided
+    if not conduct.wait and plain.ties == 1 and conduct.next_doses == [dose]:
+        return conduct  # the rules' own step, with its reasons
+    giving = Step.giving(plain.states, conduct.design.index(dose))
+    return replace(conduct, decided=replace(giving, move=plain.move))
+
+
+def with_inserted(conduct: Conduct, state: States, dose: int) -> States:
+    """`state` with this dose as part of the trial."""
+    # A dose that would have closed for want of a lower one has not, if one was proposed.
+    state = replace(state, ceiling=conduct.state.ceiling)
+    return insert(conduct.design, state, np.array([0]), dose)
+
+
+def _obstacle(conduct: Conduct, dose: float, is_new: bool) -> str | None:
+    design, state = conduct.design, conduct.without_insertion.states
+    index, position = design.index(dose), design.position(state)
+    if is_new == position.in_trial[index] or (is_new and state.has_inserted):
+        return "unknown"  # an amendment has since added the dose, or removed it
+    if index >= state.ceiling or not (is_new or position.is_open[index]):
+        return "closed"
+    if not is_new:
+        return "full" if cohort_sizes(design, state.at_dose(index)) <= 0 else None
+    if state.has_pending:
+        return "pending"
+    return "full" if state.enrolled >= design.largest_sample_size else None

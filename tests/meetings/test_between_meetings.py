@@ -1,0 +1,243 @@
+"""Dated trials: filling a cohort, late DLTs and backfill. The window is 28 days."""
+
+import pytest
+
+import reportgen
+from tests.support.records import Running, departures_in, kinds_of, people, step_of
+
+TITE = {"pending": {}}
+SAFE = [{"name": "Safe", "toxicity": [0, 0, 0, 0]}]
+MD = {"documents": {"formats": "md"}, "characteristics": {"trials": 50}, "scenarios": SAFE}
+
+
+def backfilling(tmp_path, design=None, **keys):
+    return Running.timed(tmp_path, design, backfill={"needs_response": False} | keys, **MD)
+
+
+def cohort(dose, *starts, **more):
+    return people(dose, *starts, backfill="N", **more)
+
+
+def backfill(dose, *starts, **more):
+    return people(dose, *starts, backfill="Y", **more)
+
+
+@pytest.mark.parametrize("design", [{}, TITE, {"type": "3+3"}])
+@pytest.mark.parametrize("as_of", [5, 60])
+def test_a_cohort_with_room_is_filled_whether_or_not_anyone_is_pending(tmp_path, design, as_of):
+    found = Running.timed(tmp_path, design).decide(people(10, 0), as_of)
+    assert (step_of(found), found.cohort_sizes) == ("fill 10", [2])
+    assert (found.departures, found.cautions, found.resume_on) == ([], [], None)
+    assert (
+        found.summary[0] == "Recommendation: treat 2 more participants at 10 mg, to fill cohort 1."
+    )
+
+
+def test_a_cohort_is_filled_after_a_dlt_with_the_usual_caution(tmp_path):
+    found = backfilling(tmp_path).decide(cohort(10, 0, 1, 2) + cohort(20, 40, 41, dlts=(45,)), 50)
+    assert (step_of(found), found.cohort_sizes, found.backfill_doses) == ("fill 20", [1], [10])
+    [caution] = found.cautions
+    assert (caution.kind, "1 DLT in 1 finished participant" in caution.message) == (
+        "toxic_next_dose",
+        True,
+    )
+
+
+def test_no_dose_is_inserted_on_part_of_a_cohort(tmp_path):
+    trial = Running.timed(tmp_path, insertion={})
+    rows = people(10, 0, 1, 2) + people(20, 40, 41, dlts=(45, 46))
+    found = trial.decide(rows, 50)
+    assert (step_of(found), found.borrowing, found.without_insertion) == ("fill 20", None, None)
+    assert step_of(trial.decide(rows, 50, insert=15)) == "insert 15"
+
+
+def test_a_cohort_whose_dose_has_closed_is_not_filled_and_is_no_departure(tmp_path):
+    trial = Running.timed(tmp_path, {"type": "3+3"})
+    rows = people(10, 0, 1, 2) + people(20, 40, 41, dlts=(45, 46))
+    for data, expected in ((rows, "de-escalate 10"), (rows + people(10, 51), "fill 10")):
+        found = trial.decide(data, 52)
+        assert (step_of(found), found.departures) == (expected, [])
+
+
+@pytest.mark.parametrize(
+    ("design", "rows", "expected", "sizes"),
+    [
+        ({"max_patients": 5}, people(10, 0, 1, 2) + people(20, 40), "fill 20", [1]),
+        ({"max_patients": 4}, people(10, 0, 1, 2) + people(20, 40), "stop sample_size", []),
+        ({"stop_at": 3}, people(10, 0, 1, 2, dlts=(5,)) + people(10, 40), "stop settled", []),
+        ({"titration": True}, people(10, 0), "escalate 20", [1]),
+        ({}, people(10, 0, 1, evaluable="Y") + people(10, 2, evaluable="N"), "escalate 20", [3]),
+        ({}, people(10, 0, evaluable="N"), "fill 10", [2]),
+    ],
+)
+def test_the_room_in_a_cohort(tmp_path, design, rows, expected, sizes):
+    found = Running.timed(tmp_path, design).decide(rows, 100)
+    assert (step_of(found), found.cohort_sizes) == (expected, sizes)
+
+
+def test_a_meeting_goes_on_filling_unless_it_decides_otherwise(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1)
+    assert step_of(trial.record(rows, 40).decision) == "fill 10"
+    assert step_of(trial.decide(rows + people(10, 41), 80)) == "escalate 20"
+    found = trial.record(rows, 45, give=20).decision
+    assert (step_of(found), kinds_of(found)) == ("escalate 20", ["few_evaluable"])
+    later = trial.decide(rows + people(20, 46, 47, 48), 80)
+    assert departures_in(later) == [(1, "cohort_size", "A reason"), (2, "other_dose", "A reason")]
+
+
+def test_those_dosed_after_a_meeting_begin_a_new_cohort(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, dlts=(5,))
+    trial.record(rows, None, date="2026-02-10")  # day 40; with no --as-of it decides on the two
+    found = trial.decide(rows + people(10, 40, 41), 45)
+    assert ([c["patients"] for c in found.cohorts], found.cohort_sizes) == ([2, 2], [1])
+
+
+def test_what_the_rest_of_a_cohort_would_lead_to(tmp_path):
+    trial = Running.timed(tmp_path, {"max_patients": 6}, scenarios=SAFE)
+    found = trial.decide(people(10, 0), 60)
+    assert [(o["dlts"], o["next_doses"]) for o in found.next_outcomes] == [
+        (0, [20]),
+        (1, [10]),
+        (2, [10]),
+    ]
+    for as_of in (5, 60):  # simulated through time, and exact
+        [onward] = reportgen.oc(trial.spec, **trial.given(people(10, 0), as_of)).results
+        assert onward.patients == [3, 3, 0, 0]
+
+
+def test_a_stop_on_pending_data_outlasts_the_follow_up(tmp_path):
+    trial = Running.timed(tmp_path, TITE | {"max_per_dose": 12})
+    rows = people(10, 0, 1, 2, dlts=(5,)) + people(10, 40, 41, 42, dlts=(45,))
+    rows += people(10, 80, 81, 108) + people(10, 112, 113, 114)
+    assert step_of(trial.decide(rows, 115)) == "wait selection"
+    assert step_of(trial.decide(rows, 200)) == "escalate 20"
+    assert trial.record(rows, 115).meeting.decision.stop_reason == "dose_full"
+    assert step_of(trial.decide(rows, 135)) == "wait selection"
+    found = trial.decide(rows, 200)
+    assert (step_of(found), found.mtd) == ("stop dose_full", 10)
+
+
+def test_a_decision_on_pending_data_is_made_afresh_after_more_follow_up(tmp_path):
+    trial = Running.timed(tmp_path, TITE)
+    rows = people(10, 0, 1, 2, dlts=(5,)) + people(10, 40, 68, 69)
+    assert step_of(trial.record(rows, 70).decision) == "stay 10"
+    assert step_of(trial.decide(rows, 100)) == "escalate 20"
+    trial.record(rows, 71, give=10, reason=None)
+    assert step_of(trial.decide(rows, 100)) == "stay 10"
+
+
+def test_the_committee_may_end_a_wait_or_the_trial(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2)
+    assert step_of(trial.record(rows, 10).decision) == "wait cohort"
+    found = trial.record(rows, 20, give=20).decision
+    assert (step_of(found), "would wait" in found.reason) == ("escalate 20", True)
+    rows += people(20, 21, 22)
+    assert departures_in(trial.decide(rows, 23)) == [(2, "did_not_wait", "A reason")]
+    assert step_of(trial.record(rows, 23, stop=True).decision) == "wait selection"
+    assert step_of(trial.decide(rows, 60)) == "stop committee"
+
+
+def test_a_participant_dosed_after_the_committee_closed_the_dose_is_a_departure(tmp_path):
+    trial = Running.timed(tmp_path)
+    rows = people(10, 0, 1, 2, cohort=1) + people(20, 40, cohort=2)
+    trial.record(rows, 42, close=20)
+    assert trial.decide(rows, 80).departures == []
+    late = trial.decide(rows + people(20, 43, 44, cohort=2), 80)
+    assert departures_in(late) == [(2, "closed_dose", None)]
+
+
+def test_a_day_before_the_last_meeting_does_not_undo_it(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2) + people(20, 40, 41, 42)
+    trial.record(rows, 80, close=20)
+    found = trial.decide(rows, 35)
+    assert (step_of(found), "earlier than the last meeting" in found.notices[0]) == (
+        "stay 10",
+        True,
+    )
+
+
+def test_late_dlts_at_a_lower_dose_draw_a_caution(tmp_path):
+    rows = people(10, 0, 1, 2) + people(20, 40, 41, 42, dlts=(48,))
+    rows += people(20, 76, 77, 70, dlts=(101, 102)) + people(40, 99, 100, 101)
+    found = Running.timed(tmp_path, TITE).decide(rows, 140)
+    assert (step_of(found), [(c.kind, c.dose) for c in found.cautions]) == (
+        "escalate 80",
+        [("toxic_lower_dose", 20)],
+    )
+    assert "3 DLTs in 6 participants at 20 mg" in found.cautions[0].message
+
+
+@pytest.mark.parametrize(
+    ("never_bolder", "expected", "kinds"),
+    [
+        (False, "escalate 80", ["toxic_lower_dose", "pooling_bolder"]),
+        (True, "de-escalate 20", ["toxic_lower_dose"]),
+    ],
+)
+def test_pooling_past_two_doses_that_call_for_deescalation(tmp_path, never_bolder, expected, kinds):
+    counts = [(10, 3, 0, "N"), (20, 3, 0, "N"), (10, 5, 3, "Y"), (40, 3, 2, "N"), (20, 9, 0, "Y")]
+    rows = [dict(zip(("dose", "patients", "dlts", "backfill"), row, strict=True)) for row in counts]
+    found = backfilling(tmp_path, never_bolder=never_bolder).decide(rows)  # 5 of 23 in all
+    assert (step_of(found), kinds_of(found)) == (expected, kinds)
+
+
+def test_the_memo_before_a_cohort_gives_the_backfill_that_will_apply(tmp_path):
+    trial, rows = backfilling(tmp_path), cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42)
+    before, during = trial.decide(rows, 80), trial.decide(rows + cohort(40, 80, 80, 80), 80)
+    assert (before.action, during.action) == ("escalate", "wait")
+    assert before.backfill_doses == during.backfill_doses == [20, 10]
+    assert "Open for backfill once that cohort is full: 20 mg first, then 10 mg." in before.summary
+
+
+def test_backfill_is_judged_with_the_closures_of_its_day(tmp_path):
+    trial = backfilling(tmp_path)
+    rows = cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42) + cohort(40, 80, 81, 82)
+    assert trial.record(rows, 85, close=20).decision.backfill_doses == [10]
+    assert trial.decide(rows + backfill(10, 86), 90).departures == []
+    assert departures_in(trial.decide(rows + backfill(20, 86), 90)) == [(3, "backfill_dose", None)]
+
+
+def protocol_of(trial):
+    reportgen.build(trial.spec, out=trial.folder / "build")
+    return trial.text("protocol")
+
+
+def test_closing_between_reviews_is_as_the_protocol_says(tmp_path):
+    trial = backfilling(tmp_path, max_patients=9)
+    rows = cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42)
+    rows += backfill(10, 43, 44, 45, 46, 47, 60, 61, 62, dlts=(50, 51, 52, 53, 54))
+    assert trial.decide(rows, 63).closed_doses == []  # 5 of 11, with the pending
+    assert step_of(trial.decide(rows, 71)) == "stop toxicity"  # 5 of 8 finished
+    protocol = protocol_of(trial)
+    assert "While anyone in the cohort is pending, it counts every pending participant" in protocol
+    assert "Once the cohort has finished, it counts finished participants only." in protocol
+    assert "the trial will have at most 39 evaluable participants" in protocol
+
+
+def test_the_waits_and_the_insertion_of_a_tite_trial_are_as_the_protocol_says(tmp_path):
+    design = TITE | {"max_patients": 6}
+    trial = Running.timed(tmp_path, design, insertion={"max_patients": 18}, **MD)
+    protocol, first = protocol_of(trial), people(10, 0, 1, 2)
+
+    assert step_of(trial.decide(first + people(20, 40, 41, 42), 43)) == "wait end"
+    assert "enrolment will pause and not end" in protocol
+    rows = first + people(20, 40, 41, 42, dlts=(50, 51))
+    assert step_of(trial.decide(rows, 80)) == "insert 15"
+
+    rows += people(15, 80, 81, 82, 83, dlts=(85, 86, 87), cohort=3)
+    rows = [{"cohort": 1 + (row["dose"] == 20)} | row for row in rows]
+    found = trial.decide(rows, 90)
+    assert (step_of(found), found.closed_doses[0]) == ("wait borrowing", 15)
+    assert "This holds even if that dose has closed" in protocol
+
+    trial.amend(design={"max_patients": 18})
+    rows = first + people(20, 40, 41, 42, dlts=(66, 67, 68)) + people(40, 60, 61, 62)
+    assert step_of(trial.decide(rows, 120)) == "de-escalate 10"
+    assert "No dose below the current one is closed for toxicity." in protocol
+
+
+def test_a_participant_who_is_not_evaluable_may_be_replaced_while_the_cohort_is_followed(tmp_path):
+    rows = people(10, 0, 1, evaluable="Y") + people(10, 2, evaluable="N")
+    found = Running.timed(tmp_path).decide(rows, 10)
+    assert (step_of(found), found.departures) == ("wait cohort", [])
+    assert "still has room for 1 participant at 10 mg" in found.summary[1]
