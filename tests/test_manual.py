@@ -18,11 +18,20 @@ from tests.support.specs import ROOT
 
 DOCS = ROOT / "docs"
 PAGES = [ROOT / "README.md", *sorted(DOCS.glob("*.md"))]
-BLOCK = re.compile(r"(?:Save this as `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+BLOCK = re.compile(
+    r"(?:(?:Save this as|Change) `(\S+)`:\n\n)?^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL
+)
 
 
 def text_of(path):
     return path.read_text(encoding="utf-8")
+
+
+def apply_changes(path, diff):
+    for change in diff.split("\n\n"):
+        old, new = ("".join(re.findall(rf"^\{sign}(.*\n)", f"{change}\n", re.M)) for sign in "-+")
+        assert old in text_of(path)
+        path.write_text(text_of(path).replace(old, new), encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -36,7 +45,9 @@ def text_of(path):
 def test_the_commands_of_a_page(page, cli, tmp_path):
     shutil.copytree(ROOT / "specs", tmp_path / "specs")
     for file, language, body in BLOCK.findall(text_of(page)):
-        if file:
+        if language == "diff":
+            apply_changes(tmp_path / file, body)
+        elif file:
             (tmp_path / file).write_text(body, encoding="utf-8")
         elif language == "python":
             exec(body, {})
@@ -44,9 +55,14 @@ def test_the_commands_of_a_page(page, cli, tmp_path):
             for command, *shown in map(
                 str.splitlines, re.split(r"^\$ ", body, flags=re.MULTILINE)[1:]
             ):
+                if command.startswith("cp "):
+                    shutil.copy(*command.split()[1:])
+                    continue
                 result = cli(*shlex.split(command)[1:])
                 assert result.code == 0, result.err
                 assert set(shown) <= set(result.out.splitlines()), command
+    if page.stem == "meetings":
+        assert text_of(tmp_path / "trial.yaml") == text_of(ROOT / "specs/whole-trial/final.yaml")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
