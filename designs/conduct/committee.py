@@ -18,7 +18,7 @@ from designs.trial.states import States
 class RulingError(Exception):
     """The committee cannot do this. `choice` is a field of its Ruling.
 
-    `reason` is ended, unknown (not a dose of the trial), closed, open, pending or full.
+    `reason` is ended, unknown (not a dose of the trial), declined, closed, open, pending or full.
     """
 
     def __init__(self, choice: str, reason: str) -> None:
@@ -28,6 +28,10 @@ class RulingError(Exception):
 
 def after_ruling(conduct: Conduct, ruling: Ruling, fills: bool) -> Conduct:
     """What comes next, given the committee's ruling today and any decision of its that stands."""
+    if ruling.give and ruling.give in (conduct.proposed_dose, _dose_to_insert(conduct)):
+        if ruling.no_insert:
+            raise RulingError("give", "declined")
+        ruling = ruling._replace(give=None, insert=ruling.give)
     _check(conduct, ruling)
     conduct = after_closures(stopped(conduct) if ruling.stop else conduct, ruling)
     conduct = filled_first(conduct) if fills else conduct
@@ -43,6 +47,19 @@ def after_ruling(conduct: Conduct, ruling: Ruling, fills: bool) -> Conduct:
             conduct = replace(conduct, lapsed=meeting)
     declined_before = bool(meeting and meeting.ruling.no_insert and not ruling.dose)
     return _chosen(conduct, ruling._replace(no_insert=ruling.no_insert or declined_before))
+
+
+def deciding_meeting(conduct: Conduct) -> Meeting | None:
+    """The recorded meeting whose decision the trial's next step is, if it is one's."""
+    if settled := conduct.ended_at or conduct.standing:
+        return settled
+    last = conduct.awaiting
+    is_same_day = last and conduct.day == last.as_of and history.seen_in(conduct) == last.counts
+    return (
+        last
+        if last and is_same_day and last.decided == conduct.outcome_of(conduct.decided)
+        else None
+    )
 
 
 def stands(conduct: Conduct, meeting: Meeting) -> bool:
@@ -65,12 +82,30 @@ def _was_to_be_given(conduct: Conduct, meeting: Meeting) -> bool:
     """Whether the meeting settled on one dose, which nothing since has carried out or overtaken."""
     if len(meeting.decided.doses) != 1 or meeting.decided.action == "fill":
         return False
-    [dose], seen = meeting.decided.doses, history.seen_in(conduct)
+    seen = history.seen_in(conduct)
     if meeting.ruling.dose:
-        is_latest = bool(conduct.cohorts) and conduct.cohorts[-1].dose == dose
-        return not (is_latest and seen[dose].patients > meeting.saw(dose).patients)
+        return _treated_since(conduct, meeting) < conduct.design.settings.cohort_size
     has_followed_on = conduct.day != meeting.as_of and any(each.pending for each in seen.values())
     return seen == meeting.counts and not has_followed_on
+
+
+def _treated_since(conduct: Conduct, meeting: Meeting) -> int:
+    """Those who have had the meeting's dose since, in a cohort that the data run on from the last.
+
+    A site may label cohorts by their dose. Without dates, only a whole cohort more is taken to be
+    a new one, and fewer to be late entries.
+    """
+    last = conduct.cohorts[-1] if conduct.cohorts else None
+    if (
+        not last
+        or (last.dose,) != meeting.decided.doses
+        or meeting.last_cohort < len(conduct.cohorts)
+    ):
+        return 0
+    more = history.seen_in(conduct)[last.dose].treated - meeting.saw(last.dose).treated
+    if last.people:
+        return max(min(more, sum(person.start >= meeting.day for person in last.people)), 0)
+    return more if more >= conduct.design.settings.cohort_size else 0
 
 
 def _as_decided(conduct: Conduct, meeting: Meeting, today: Ruling) -> Conduct:
@@ -78,8 +113,18 @@ def _as_decided(conduct: Conduct, meeting: Meeting, today: Ruling) -> Conduct:
     if inserts and today.no_insert:
         return _chosen(conduct, today)
     found = _chosen(conduct, Ruling(insert=dose) if inserts else Ruling(give=dose))
+    if begun := _treated_since(conduct, meeting):
+        size = cohort_sizes(found.design, found.state.at_dose(found.design.index(dose))).item()
+        room = min(size, found.design.settings.cohort_size - begun)
+        found = replace(found, decided=replace(found.decided, room=room, move_reasons={}))
     by_committee = meeting.recommended != meeting.decided if inserts else found.by_committee
     return replace(found, standing=meeting, by_committee=by_committee)
+
+
+def _dose_to_insert(conduct: Conduct) -> float | None:
+    """The one that the last meeting inserted, if nobody has received it yet."""
+    decided = conduct.awaiting.decided if conduct.awaiting else None
+    return decided.doses[0] if decided and decided.action == "insert" else None
 
 
 def _check(conduct: Conduct, ruling: Ruling) -> None:
@@ -89,7 +134,7 @@ def _check(conduct: Conduct, ruling: Ruling) -> None:
             if not is_history:
                 raise RulingError(choice, "ended")
     for choice in ("reopen", "close", "give"):
-        if getattr(ruling, choice) not in (None, *conduct.doses):
+        if getattr(ruling, choice) not in (None, *conduct.doses, _dose_to_insert(conduct)):
             raise RulingError(choice, "unknown")
     if ruling.reopen and not conduct.closed_for(ruling.reopen):
         raise RulingError("reopen", "open")
@@ -97,7 +142,7 @@ def _check(conduct: Conduct, ruling: Ruling) -> None:
 
 def _chosen(conduct: Conduct, ruling: Ruling) -> Conduct:
     plain, add = conduct.without_insertion, ruling.insert
-    if ruling.give and ruling.give != conduct.proposed_dose:
+    if ruling.give:
         return _given(replace(conduct, decided=plain), ruling.give)
     awaited = None if ruling.no_insert or ruling.give else conduct.awaited
     if add is None and awaited and not _obstacle(conduct, awaited, is_new=True):
@@ -132,8 +177,9 @@ def with_inserted(conduct: Conduct, state: States, dose: int) -> States:
 def _obstacle(conduct: Conduct, dose: float, is_new: bool) -> str | None:
     design, state = conduct.design, conduct.without_insertion.states
     index, position = design.index(dose), design.position(state)
-    if is_new == position.in_trial[index] or (is_new and state.has_inserted):
-        return "unknown"  # an amendment has since added the dose, or removed it
+    may_insert = design.insertion and not state.has_inserted
+    if is_new == position.in_trial[index] or (is_new and not may_insert):
+        return "unknown"  # an amendment has since planned the dose, or ruled it out
     if index >= state.ceiling or not (is_new or position.is_open[index]):
         return "closed"
     if not is_new:

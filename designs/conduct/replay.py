@@ -7,7 +7,6 @@ whatever the committee rules today.
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
-from itertools import accumulate
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from designs.conduct.closures import after_meeting
 from designs.conduct.committee import after_ruling, with_inserted
 from designs.conduct.course import Conduct
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling
+from designs.conduct.placing import placed
 from designs.conduct.stepping import first_step, with_step
 from designs.design import Design
 from designs.options.added_doses import with_added_doses
@@ -37,11 +37,12 @@ def replay(
     With `fills`, a dated cohort that has room is filled before the rules are asked for more.
     At most one dose is not a planned level.
     """
-    today, meetings = _over_the_same_doses(design, cohorts, ruling, meetings)
+    today, meetings = _over_the_same_doses(design, cohorts, ruling, placed(meetings, cohorts))
     rules = [*(meeting.rules for meeting in meetings), today]
     start = first_step(rules[0], rules[0].opening_state())
     conduct = Conduct(rules[0], rules[0], start, start)
-    for number, held in enumerate(_by_cohort(meetings, len(cohorts))):
+    for number in range(len(cohorts) + 1):
+        held = [meeting for meeting in meetings if meeting.last_cohort == number]
         if number:
             cohort, coming = cohorts[number - 1], rules[len(conduct.meetings)]
             allowing = _rules_allowing(conduct, cohort.dose, rules[len(conduct.meetings) :])
@@ -69,15 +70,6 @@ def _over_the_same_doses(
         doses |= {dose for dose in (meeting.ruling.close, meeting.ruling.reopen) if dose}
     widened = cache(lambda rules: rules.with_doses(doses))
     return widened(design), [replace(each, rules=widened(each.rules)) for each in meetings]
-
-
-def _by_cohort(meetings: Sequence[Meeting], cohorts: int) -> list[list[Meeting]]:
-    """Those held after 0, 1, 2... cohorts. Corrected data may have fewer than a meeting saw."""
-    held: list[list[Meeting]] = [[] for _ in range(cohorts + 1)]
-    latest = accumulate((min(each.last_cohort, cohorts) for each in reversed(meetings)), min)
-    for meeting, number in zip(meetings, reversed(list(latest)), strict=True):
-        held[number].append(meeting)
-    return held
 
 
 def _rules_allowing(conduct: Conduct, dose: float, later: Sequence[Design]) -> Design:

@@ -42,4 +42,7 @@ class ThreePlusThree(TableRule):
 
     def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
         observed = np.where(eligible, counts.dlts / np.maximum(counts.patients, 1), np.nan)
-        return Selected(highest(eligible & (counts.patients >= 6)), observed)
+        # A dose that the committee has reopened can be open with two DLTs.
+        return Selected(
+            highest(eligible & (counts.patients >= 6) & ~self.is_toxic(counts)), observed
+        )

@@ -60,6 +60,7 @@ class Cohort:
     backfill: tuple["Cohort", ...] = ()  # who began after this cohort did, and before the next
     people: tuple[Person, ...] = ()  # empty where the calendar plays no part
     decided_on: float | None = None  # the day of the decision that follows
+    began_on: float | None = None  # where the data have dates, even with no day of decision
 
     def counts_on(self, day: float | None) -> CohortCounts:
         """The counts as known on that day; with no day, as known now."""

@@ -11,7 +11,7 @@ from typer import Argument, Option
 
 from reportgen import api
 from reportgen.cli.running import print_json, report, working
-from reportgen.problems import InputError
+from reportgen.problems import InputError, Problem
 from reportgen.version import __version__
 
 # Plain help, because loading Rich would double the time that `--help` takes.
@@ -42,6 +42,16 @@ Workers = Annotated[
     int | None, Option(metavar="N", help="Processes to use. Results do not depend on it.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object and nothing else.")]
+Doses = list[str] | None  # so that a flag given twice is seen, and not silently the last
+
+
+def _one(flag: str, doses: Doses) -> str | None:
+    if doses and doses[1:]:
+        mends = {"--close": "the lowest, which closes all above it", "--reopen": "the highest"}
+        raise InputError(
+            Problem(flag, f"is given more than once; give {mends.get(flag, 'one dose')}")
+        )
+    return doses[0] if doses else None
 
 
 def _version(asked: bool) -> None:
@@ -199,15 +209,15 @@ def record(
         str | None,
         Option("--date", metavar="DATE", help="The day of the meeting. Default: --as-of."),
     ] = None,
-    give: Annotated[str | None, Option(metavar="DOSE", help="Give this open dose next.")] = None,
+    give: Annotated[Doses, Option(metavar="DOSE", help="Give this open dose next.")] = None,
     close: Annotated[
-        str | None, Option(metavar="DOSE", help="Close this dose and all above it.")
+        Doses, Option(metavar="DOSE", help="Close this dose and all above it.")
     ] = None,
     reopen: Annotated[
-        str | None, Option(metavar="DOSE", help="Reopen this dose and any closed below it.")
+        Doses, Option(metavar="DOSE", help="Reopen this dose and any closed below it.")
     ] = None,
     stop: Annotated[bool, Option("--stop", help="End enrolment for good.")] = False,
-    insert: Insert = None,
+    insert: Annotated[Doses, Option(metavar="DOSE", help="Insert this dose.")] = None,
     no_insert: NoInsert = False,
     reason: Annotated[
         str | None, Option(metavar="TEXT", help="Why. Needed unless the rules were followed.")
@@ -224,11 +234,11 @@ def record(
             outcomes=outcomes,
             as_of=as_of,
             date=date,
-            give=give,
-            close=close,
-            reopen=reopen,
+            give=_one("--give", give),
+            close=_one("--close", close),
+            reopen=_one("--reopen", reopen),
             stop=stop,
-            insert=insert,
+            insert=_one("--insert", insert),
             no_insert=no_insert,
             reason=reason,
         )

@@ -8,6 +8,7 @@ import numpy as np
 from designs.borrowing import updating
 from designs.borrowing.fits import fit_at
 from designs.conduct import history, outlook
+from designs.conduct.committee import deciding_meeting
 from designs.conduct.course import Conduct, Departure
 from designs.conduct.meetings import Meeting
 from designs.decisions.selection import Selection, select
@@ -202,7 +203,7 @@ def decision_in(trial: Trial) -> Decision:
         pending_participants=pending_participants(conduct),
         meetings=(meetings := meetings_of(trial.spec.record)),
         since_last_meeting=since_last_meeting(trial),
-        committee_decision=_among(meetings, conduct, conduct.ended_at or conduct.standing),
+        committee_decision=_among(meetings, conduct, deciding_meeting(conduct)),
         by_rules=_by_rules(conduct),
         **account.fields() if account else {},
     )

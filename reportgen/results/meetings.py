@@ -1,6 +1,6 @@
 """A trial's record as users get it: each meeting, and what has changed since the last one."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -38,6 +38,19 @@ class RuleChange:
 
 
 @dataclass(frozen=True)
+class DoseChange:
+    """One dose's counts now, and how many of them are new. A negative number has gone missing."""
+
+    dose: float
+    treated: int
+    dlts: int
+    new_participants: int
+    new_dlts: int
+    new_not_evaluable: int
+    new_responses: int
+
+
+@dataclass(frozen=True)
 class MeetingRead:
     """One entry of the record. The fields from `give` to `no_insert` are the flags of `record`."""
 
@@ -58,19 +71,9 @@ class MeetingRead:
     departed: bool  # from the recommendation, or by closing or reopening a dose
     reason: str | None
     version: str | None  # of the rules in force
-    rule_changes: list[RuleChange]  # since the meeting before
-
-
-@dataclass(frozen=True)
-class DoseChange:
-    """One dose's counts now, and how many of them are new. A negative number has gone missing."""
-
-    dose: float
-    treated: int
-    dlts: int
-    new_participants: int
-    new_dlts: int
-    new_not_evaluable: int
+    rule_changes: list[RuleChange]  # since the meeting before, like the next two
+    count_changes: list[DoseChange]
+    newly_closed: list[float]
 
 
 @dataclass(frozen=True)
@@ -102,10 +105,10 @@ def said(outcome: Outcome) -> Said:
 def meetings_of(record: Record) -> list[MeetingRead]:
     """Every meeting, in order."""
     earlier = (*record.rules[:1], *record.rules)
-    return list(map(_read, record.meetings, earlier, record.rules))
+    return list(map(_read, record.meetings, (None, *record.meetings), earlier, record.rules))
 
 
-def _read(meeting: Meeting, before: Rules, rules: Rules) -> MeetingRead:
+def _read(meeting: Meeting, previous: Meeting | None, before: Rules, rules: Rules) -> MeetingRead:
     give, close, reopen, stop, insert, no_insert = meeting.ruling
     return MeetingRead(
         date=str(date_of(meeting.day)),
@@ -126,6 +129,10 @@ def _read(meeting: Meeting, before: Rules, rules: Rules) -> MeetingRead:
         reason=meeting.reason,
         version=rules.version,
         rule_changes=rule_changes(before, rules),
+        count_changes=_count_changes(previous.counts if previous else {}, meeting.counts),
+        newly_closed=[
+            json_dose(d) for d in meeting.closed if not previous or d not in previous.closed
+        ],
     )
 
 
@@ -134,18 +141,19 @@ def since_last_meeting(trial: Trial) -> SinceLastMeeting | None:
     record = trial.spec.record
     if not record.meetings:
         return None
-    last, seen, doses = record.meetings[-1], history.seen_in(trial.conduct), []
-    for dose in sorted({*seen, *last.counts}):
-        now, then = seen.get(dose, Seen()), last.saw(dose)
-        new = (
-            now.treated - then.treated,
-            now.dlts - then.dlts,
-            now.not_evaluable - then.not_evaluable,
-        )
-        if any(new):
-            doses.append(DoseChange(json_dose(dose), now.treated, now.dlts, *new))
-    rules = rule_changes(*record.rules[-2:])
+    last, rules = record.meetings[-1], rule_changes(*record.rules[-2:])
+    doses = _count_changes(last.counts, history.seen_in(trial.conduct))
     return SinceLastMeeting(str(date_of(last.day)), last.last_cohort, doses, rules)
+
+
+def _count_changes(before: Mapping[float, Seen], after: Mapping[float, Seen]) -> list[DoseChange]:
+    found = []
+    for dose in sorted({*before, *after}):
+        then, now = before.get(dose, Seen()), after.get(dose, Seen())
+        names = ("treated", "dlts", "not_evaluable", "responses")
+        if any(new := [getattr(now, name) - getattr(then, name) for name in names]):
+            found.append(DoseChange(json_dose(dose), now.treated, now.dlts, *new))
+    return found
 
 
 def amendments_of(spec: Spec) -> list[Amendment]:

@@ -135,7 +135,7 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     ahead = ahead_of(conduct, depth)
     if (table := table_in_force(conduct)) and dose is not None:
         earlier = trial.data.cohorts[: len(before_dose(conduct.cohorts, dose))]
-        held = [each for each in trial.spec.record.meetings if each.last_cohort <= len(earlier)]
+        held = [each for each in conduct.meetings if each.last_cohort <= len(earlier)]
         before = decision_of(replay(trial.spec.design, earlier, Ruling(no_insert=True), held))
         onward = evaluation.onward(trial, workers)
         evidence = evidence_for(conduct, trial.spec.method.seed if mcmc else None, workers.report)

@@ -50,6 +50,12 @@ class Fragments:
             self._depth -= 1
         return said
 
+    def any_says(self, macro: str, *arguments: Any) -> Markup:
+        """What one rule says here, in force or not, since it may have been before an amendment."""
+        modules = (self._module(o.name) for o in OPTIONS if self.templates.source_of(_path(o.name)))
+        write = next(getattr(module, macro) for module in modules if hasattr(module, macro))
+        return Markdown(write(*arguments).strip())
+
     def titles(self) -> dict[str, str]:
         """Each option's name in words, whether it is in force or not."""
         named = [kind.name for kind in OPTIONS if self.templates.source_of(_path(kind.name))]

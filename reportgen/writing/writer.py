@@ -74,6 +74,7 @@ class Writer:
         if "design" in context:
             self.fragments = Fragments(self.templates, context["design"], context["study"])
             functions |= {"rules_say": self.fragments.say, "option_titles": self.fragments.titles}
+            functions["any_rule_says"] = self.fragments.any_says
         self.templates.globals |= {name: offered(call) for name, call in functions.items()}
         self.templates.globals |= context
 

@@ -37,7 +37,7 @@ meetings:
     decision: escalate to 20
     version: "1.0"
     rules:
-      study: {dlt_window_days: 28}
+      study: {dlt_window_days: 28, dlt_definition: checksum 6f122671, evaluability: checksum 607f6c2b}
       doses: {levels: [10, 20, 40, 80, 120], unit: mg}
       design: {type: boin, target_toxicity: 0.3, cohort_size: 3, max_patients: 24, stop_at: 9}
   - date: 2026-04-10

@@ -30,7 +30,7 @@ def test_the_report_of_the_whole_trial(tmp_path):
         # binom.test(2, 10) in R gives 0.0252 to 0.5561.
         "2 of 10 evaluable participants had a DLT (20.0%; 95% confidence interval 2.5% to 55.6%)",
         "80 and 120 mg were closed by the safety review committee",
-        "| 14 August 2026 | 5 | 1/15 | Escalate to 120 mg | Close 80 mg and above, and de-escalate",
+        "| 14 August 2026 | 5 | 1/15 | 80, 120 | Escalate to 120 mg | Close 80 mg and above, and de-escalate",
         "“Grade 2 QTc prolongation in all three participants at 80 mg.”",
         "“Cohorts of 4, to give more pharmacokinetic data.”",
         "Cohort size: now 4 (was 3).",
@@ -78,6 +78,17 @@ def test_a_report_says_what_the_record_lacks(tmp_path):
     assert "No meeting has recorded the end" in warnings and "No meeting has recorded" in report
     assert "The reason on record is: “Slow accrual”." in report
     assert "reason for an amendment" in warnings and "the reason for this amendment" in report
+
+
+def test_the_report_and_the_amendment_tell_of_corrected_data(tmp_path):
+    trial = small(tmp_path, insertion={"borrowing": "none"})
+    trial.record("1NNN 2TTT")
+    trial.record("1NNN 2NTT 15:NNN", stop=True)
+    trial.build("1NNN 2NTT 15:NNT")
+    assert "September 2028. At 20 mg: 1 DLT fewer." in trial.text("report")
+    assert "After the last meeting. At 15 mg: 1 new DLT." in trial.text("report")
+    assert "saw 3 DLTs among 6 treated, and there are now 2 among 6" in trial.text("amendment")
+    assert "the selection given here rests on today’s data" in trial.text("decision")
 
 
 def test_the_planning_documents_do_not_depend_on_the_record(tmp_path):

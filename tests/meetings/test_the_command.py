@@ -140,6 +140,7 @@ def test_the_rules_of_an_entry_read_back_as_the_same_design(tmp_path, sections):
         (("--give", "40", "--reason", "x"), "40 mg (DL3) is closed; give an open dose"),
         (("--give", "20", "--close", "20", "--reason", "x"), "a lower dose than --close names"),
         (("--give", "30", "--reason", "x"), "is not a dose of this trial"),
+        (("--close", "10", "--close", "20", "--reason", "x"), "is given more than once"),
         (("--give", "many"), "is not a dose"),
         (("--reopen", "20", "--reason", "x"), "is not closed"),
         (("--reopen", "40", "--close", "20", "--reason", "x"), "would close the dose that"),

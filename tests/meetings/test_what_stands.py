@@ -90,7 +90,7 @@ def test_a_reopened_dose_closes_again_only_with_a_new_dlt(trial):
     assert trial.decide(f"{history} 2NNT").closed_doses == [20, 40, 80]
     assert trial.decide(f"{history} 2NNN 1NNN 2NNT").closed_doses == [40, 80]  # 4 of 9 do not
     # The meeting saw 3 DLTs, but one has been withdrawn since, so the third is a new one.
-    assert trial.decide("1NNN 2TT 1NNN 2T").closed_doses == [20, 40, 80]
+    assert trial.decide("1NNN 2TTN 1NNN 2T").closed_doses == [20, 40, 80]
 
 
 def test_reopening_takes_in_the_closed_doses_below(trial):
@@ -358,3 +358,102 @@ def test_onward_a_reopened_dose_stays_open_without_a_new_dlt(tmp_path):
     trial.record("1NNN 2TTTTTT", reopen=20, give=20)  # 6 of 9 would close it
     [found] = reportgen.oc(trial.spec, outcomes="1NNN 2TTTTTT").results
     assert found.patients == [6, 12, 0, 0]
+
+
+@pytest.mark.parametrize("labelled", [True, False])
+@pytest.mark.parametrize(("give", "expected"), [(20, "stay 20"), (10, "de-escalate 10")])
+def test_a_row_entered_late_does_not_carry_out_the_committees_choice(
+    tmp_path, labelled, give, expected
+):
+    def cohort(number, *arguments):
+        return people(*arguments, **{"cohort": number} if labelled else {})
+
+    trial, rows = Running.timed(tmp_path), cohort(1, 10, 0, 1, 2) + cohort(2, 20, 40, 41, 42)
+    trial.record(rows, 80, give=give)
+    for as_of in (85, None):
+        found = trial.decide(rows + cohort(2, 20, 43), as_of)
+        assert (step_of(found), found.cohort_sizes) == (expected, [3])
+        assert "not_as_decided" not in {each.kind for each in found.departures}
+
+
+def test_a_held_dose_is_filled_where_cohorts_are_labelled_by_level(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2, cohort="DL1")
+    trial.record(rows, 40, give=10)
+    found = trial.decide(rows + people(10, 41, cohort="DL1"), 45)
+    assert (step_of(found), found.cohort_sizes) == ("fill 10", [2])
+    assert step_of(trial.decide(rows + people(10, 41, 42, 43, cohort="DL1"), 80)) == "escalate 20"
+
+
+@pytest.mark.parametrize(
+    ("later", "expected"),
+    [
+        ("1NNN 2NNN 3NN 3N 4NNN", "de-escalate 40"),  # regrouped
+        ("1NNN 3NNN 4NNN", "de-escalate 40"),  # a cohort is lost
+        ("1NNN 3NNN 4NNN 3NNN", "escalate 80"),  # and the decision has been carried out
+        ("1NNN 2NNN 3N 4NNN 3NNN", "escalate 80"),
+    ],
+)
+def test_a_meeting_keeps_its_place_among_corrected_cohorts(trial, later, expected):
+    trial.record(CLEAR)
+    trial.record(f"{CLEAR} 4NNN", give=40)
+    found = trial.decide(later)
+    assert step_of(found) == expected
+    assert "not_as_decided" not in {each.kind for each in found.departures}
+
+
+@pytest.mark.parametrize(
+    ("history", "flags"), [("1NNN 2NNN 3TTN", {}), ("1NNN 2NNN", {"insert": 30})]
+)
+def test_a_dose_that_is_yet_to_be_inserted_can_be_confirmed_closed_or_ruled_out(
+    inserting, history, flags
+):
+    inserting.record(history, **flags)
+    assert step_of(inserting.record(history, give=30).decision) == "insert 30"
+    with_insertion = inserting.spec.read_text()
+    inserting.amend(insertion=None)
+    assert "no longer stands" in inserting.decide(history).notices[0]
+    inserting.spec.write_text(with_insertion)
+    found = inserting.record(history, close=30).decision
+    assert (found.next_doses, found.closed_doses) == ([20], [40, 80])
+    assert "It closed 30 mg on" in " ".join(inserting.decide(f"{history} 2NNN").summary)
+
+
+def test_a_reopened_dose_with_two_dlts_is_not_the_mtd_of_3_plus_3(tmp_path):
+    trial = Running(tmp_path, {"type": "3+3"})
+    trial.record("1NNN 1NNN 2TTN", reopen=20, give=20)
+    assert trial.record("1NNN 1NNN 2TTN 2NNN", stop=True).decision.mtd == 10
+
+
+def test_a_reworded_definition_is_a_change_of_rule(trial):
+    trial.amend(study={"dlt_definition": "Any grade 3 toxicity."})
+    trial.record("1NNN")
+    trial.amend(study={"dlt_definition": "Any grade 3\n  toxicity."})
+    assert kinds_of(trial.decide("1NNN")) == []
+    trial.amend(study={"dlt_definition": "Any grade 4 toxicity."})
+    assert "Definition of a DLT: reworded." in trial.decide("1NNN").summary[-1]
+
+
+def test_the_box_tells_of_a_closure_during_a_wait_and_of_a_breach(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2) + people(20, 40)
+    found = trial.record(rows, 42, close=20).decision
+    assert (
+        found.summary[0].startswith("Decision of") and "close 20 mg and above" in found.summary[1]
+    )
+    [notice] = trial.decide(rows + people(20, 45), 50).notices
+    assert notice.startswith("The latest cohort has received 20 mg, which is closed.")
+
+
+def test_the_memo_of_a_recorded_meeting_looks_back_to_the_one_before(tmp_path):
+    trial = Running(tmp_path, ET)
+    trial.record("1NEE")
+    found = trial.record("1NNE 1NET").decision
+    assert found.since_last_meeting.doses == []
+    assert "At 10 mg: 3 new participants and 1 new DLT." in " ".join(found.summary)
+    assert "At 10 mg: 1 response fewer." in " ".join(trial.decide("1NNE 1NNT").summary)
+
+
+def test_a_departure_from_a_rule_that_has_since_been_removed_is_still_told(tmp_path):
+    trial = Running(tmp_path, {"max_per_dose": 4})
+    trial.record("1NNT 1NNN")
+    trial.amend(design={"max_per_dose": None})
+    assert "above the limit of 4" in trial.decide("1NNT 1NNN").summary[-1]

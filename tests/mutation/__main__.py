@@ -41,6 +41,7 @@ PLAIN = (
 )
 TESTS = [
     "tests/by_hand",
+    *(f"tests/meetings/test_{name}.py" for name in ("what_stands", "between_meetings")),
     *(f"tests/designs/test_{name}.py" for name in ("rules", "special")),
     *(f"{PLAIN}[{name}]" for name in ("boin fixed", "boin-et fixed")),
 ]

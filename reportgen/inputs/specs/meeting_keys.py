@@ -88,6 +88,7 @@ class Meeting(Section):
     version: Name | None = key("The `study.version` in which the rules below stood.", None)
     rules: dict[str, Any] = key(
         "The rules in force, in the spec's own sections. The first entry has them all, and a later "
-        "one has the keys that changed; `null` is a key that was removed.",
+        "one has the keys that changed; `null` is a key that was removed. "
+        "The definitions under `study` are held as checksums.",
         {},
     )

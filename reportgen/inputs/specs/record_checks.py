@@ -36,7 +36,7 @@ def check_entry(
     earlier: Sequence[Meeting],
 ) -> None:
     """Report what `reportgen record` would never have written."""
-    faults = [*_of_dates(meeting, earlier), *_of_counts(entry), *_of_doses(meeting)]
+    faults = [*_of_dates(meeting, earlier), *_of_counts(entry), *_of_doses(meeting, earlier)]
     for name, message in faults or _of_decision(meeting, earlier):
         report.error(("meetings", index, name), f"{message}; {_MEND}")
 
@@ -61,13 +61,13 @@ def _of_counts(entry: meeting_keys.Meeting) -> Iterator[Fault]:
         yield "last_cohort", f"is {entry.last_cohort}, which cannot be with {treated} treated"
 
 
-def _of_doses(meeting: Meeting) -> Iterator[Fault]:
+def _of_doses(meeting: Meeting, earlier: Sequence[Meeting]) -> Iterator[Fault]:
     rules, ruling = meeting.rules, meeting.ruling
     known = ordinary_doses(rules)
     new = [dose for dose, seen in meeting.counts.items() if dose not in known and seen.patients]
     if len(new) > bool(rules.insertion):
         yield "counts", f"has {plain(new[-1])}, which was not a dose of the trial"
-    known |= {*meeting.counts}
+    known |= {*meeting.counts, *(earlier[-1].decided.doses if earlier else ())}
     outcomes = {"recommendation": meeting.recommended, "decision": meeting.decided}
     known |= {dose for each in outcomes.values() if each.action == "insert" for dose in each.doses}
     named: dict[str, Sequence[float | None]] = {name: each.doses for name, each in outcomes.items()}
@@ -85,14 +85,12 @@ def _of_decision(meeting: Meeting, earlier: Sequence[Meeting]) -> Iterator[Fault
     ruling, decided = meeting.ruling, meeting.decided
     said = f'is "{phrase_of(decided)}"'
     lowest = min((dose for dose, why in meeting.closed.items() if why != "futility"), default=None)
-    still_closed = [
-        dose
-        for dose in (earlier[-1].closed if earlier else ())
-        if dose > (ruling.reopen or 0) and dose in {*ordinary_doses(meeting.rules), *meeting.counts}
-    ]
-    if lost := [
-        dose for dose in (*still_closed, ruling.close) if dose and dose not in meeting.closed
-    ]:
+    to_be_closed = [d for d in (earlier[-1].closed if earlier else ()) if d > (ruling.reopen or 0)]
+    in_trial = {
+        *ordinary_doses(meeting.rules),
+        *(d for d, s in meeting.counts.items() if s.patients),
+    }
+    if lost := sorted(in_trial.intersection([*to_be_closed, ruling.close]) - {*meeting.closed}):
         yield "closed", f"lacks {plain(lost[0])}, which has been closed and was not reopened"
     elif any(dose in meeting.closed or (lowest and dose > lowest) for dose in decided.doses):
         yield "decision", f"{said}, although that dose is closed"

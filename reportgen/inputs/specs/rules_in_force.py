@@ -1,5 +1,6 @@
 """The part of a spec that decides doses, as a meeting's entry stores it and as it is read back."""
 
+import hashlib
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -10,23 +11,28 @@ from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.timing import TimeKeys
-from reportgen.inputs.specs.values import whole
+from reportgen.inputs.specs.values import Name, whole
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import json_dose, plain
 
 Keys = dict[str, Any]  # sections of a spec, with the keys that it sets
 
 _NO_RULES = ("labels", "label")  # a dose may be renamed
+# These decide what is counted. They are long, so an entry holds only their checksums.
+DEFINITIONS = ("dlt_definition", "response_definition", "evaluability")
 _ANY_TIMING = design_keys.Timing.model_construct(accrual_per_month=1.0)  # it decides no dose
 
 
-class _Windows(Section):
+class _Study(Section):
     dlt_window_days: Annotated[int, whole(1, 3650)] | None = key("", None)
     response_window_days: Annotated[int, whole(1, 3650)] | None = key("", None)
+    dlt_definition: Name | None = key("", None)
+    response_definition: Name | None = key("", None)
+    evaluability: Name | None = key("", None)
 
 
 class _Rules(Section):
-    study: _Windows = key("", _Windows.model_construct())
+    study: _Study = key("", _Study.model_construct())
     doses: schema.Doses = key("")
     design: design_keys.Design = key("")
     insertion: design_keys.Insertion | None = key("", None)
@@ -43,24 +49,28 @@ class Rules:
 
     def same_as(self, other: "Rules") -> bool:
         """Whether the two differ only in how they are written, as when a default is spelt out."""
-        ours, theirs = (
-            (
-                replace(each.design, other_doses=()),
-                *map(each.keys["doses"].get, ("unit", "schedule")),
-            )
-            for each in (self, other)
-        )
-        return ours == theirs
+        return self._substance() == other._substance()
+
+    def _substance(self) -> tuple[object, ...]:
+        doses, study = self.keys["doses"], self.keys.get("study", {})
+        words = (*map(doses.get, ("unit", "schedule")), *map(study.get, DEFINITIONS))
+        return replace(self.design, other_doses=()), *words
 
 
 def keys_of(spec: schema.SpecFile | _Rules) -> Keys:
     """Its rules, with doses as amounts and numbers as numbers."""
-    windows = {name: getattr(spec.study, name) for name in _Windows.model_fields}
+    study = {name: given for name in _Study.model_fields if (given := getattr(spec.study, name))}
+    if isinstance(spec, schema.SpecFile):
+        study |= {name: _checksum(study[name]) for name in DEFINITIONS if name in study}
     sections = {
         name: _value(getattr(spec, name)) for name in _Rules.model_fields if name != "study"
     }
-    found = {"study": {name: days for name, days in windows.items() if days} or None} | sections
+    found = {"study": study or None} | sections
     return {name: section for name, section in found.items() if section is not None}
+
+
+def _checksum(text: str) -> str:
+    return f"checksum {hashlib.sha256(' '.join(text.split()).encode()).hexdigest()[:8]}"
 
 
 def _value(given: Any) -> Any:

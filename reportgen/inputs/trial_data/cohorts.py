@@ -45,6 +45,7 @@ class Grouped:
                 _cohort(table, group),
                 backfill=tuple(_cohort(table, part) for part in parts),
                 decided_on=day.toordinal() if day and as_of else None,
+                began_on=group[0].start.toordinal() if group[0].start else None,
             )
             for group, parts, day in zip(self.groups, self.backfill, days, strict=True)
         )

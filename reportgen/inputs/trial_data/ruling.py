@@ -90,14 +90,20 @@ def refusal(spec: Spec, ruling: Ruling, error: RulingError, unruled: Conduct) ->
     most = design.largest_sample_size if limit == "insertion" else design.settings.max_patients
     is_full = unruled.state.enrolled >= most
     to_insert = ", or add it with --insert" * (name == "give" and bool(design.insertion))
-    to_reopen = "or reopen it with --reopen" if amount in unruled.closed else "than --close names"
+    is_closed = amount in unruled.closed
+    instead = (
+        "an open dose, or reopen it with --reopen"
+        if is_closed
+        else "a lower dose than --close names"
+    )
     messages = {
         "unknown": f"{dose} is not a dose of this trial; give {names.doses(unruled.doses, 'or')}"
         + to_insert,
+        "declined": f"{dose} is the dose that --no-insert declines; give one of the two",
         "open": f"{dose} is not closed; give a closed dose, or leave this flag out",
         "closed": "it lies above a dose that is closed; choose a lower one"
         if name == "insert"
-        else f"{dose} is closed; give {'an open dose,' if amount in unruled.closed else 'a lower dose'} {to_reopen}",
+        else f"{dose} is closed; give {instead}",
         "pending": "outcomes are pending, and a new dose rests on complete data; wait",
         "full": f"the trial already has its {most} participants; raise {limit}.max_patients in the spec first"
         if is_full
