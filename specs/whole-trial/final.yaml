@@ -1,16 +1,16 @@
 # A fictional trial, which docs/meetings.md follows from its first meeting to its report.
 spec_version: 1
 study:
-  id: EX-106
-  title: A phase I dose-escalation study of EX-106 in advanced solid tumours
-  drug: EX-106
+  id: EX-107
+  title: A phase I dose-escalation study of EX-107 in advanced solid tumours
+  drug: EX-107
   version: "2.0"
   date: 2026-08-03
   history:
     - {version: "1.0", date: 2026-01-05, changes: First version.}
     - {version: "2.0", date: 2026-08-03, changes: "Cohorts of 4, to give more pharmacokinetic data."}
   dlt_window_days: 28
-  dlt_definition: Any grade 4 haematological or grade 3 or higher non-haematological toxicity, unless clearly unrelated to EX-106.
+  dlt_definition: Any grade 4 haematological or grade 3 or higher non-haematological toxicity, unless clearly unrelated to EX-107.
   evaluability: A participant is evaluable who receives at least 75% of the planned doses, or who has a DLT.
 doses:
   levels: [10, 20, 40, 80, 120]
@@ -37,7 +37,7 @@ meetings:
     decision: escalate to 20
     version: "1.0"
     rules:
-      study: {dlt_window_days: 28, dlt_definition: checksum 6f122671, evaluability: checksum 607f6c2b}
+      study: {dlt_window_days: 28, dlt_definition: checksum 04b02a90, evaluability: checksum 607f6c2b}
       doses: {levels: [10, 20, 40, 80, 120], unit: mg}
       design: {type: boin, target_toxicity: 0.3, cohort_size: 3, max_patients: 24, stop_at: 9}
   - date: 2026-04-10
