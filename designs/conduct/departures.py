@@ -52,11 +52,22 @@ def of_cohort(
 
     state = state.at_dose(dose)
     planned = [int(cohort_sizes(design, state).item()) for design in designs]
+    planned = [1] * len(planned) if _was_titrating(before) else planned
     sizes = [_of_size(number, cohort, *each, state) for each in zip(designs, planned, strict=True)]
     if sizes[0] and all(sizes):
         reason = next((each.reason for each in held if _ends_filling(each)), None)
         found.append(replace(sizes[0], reason=reason))
     return Judged(found, min(planned))
+
+
+def _was_titrating(before: Conduct) -> bool:
+    """Whether the meeting escalated one participant at a time, before a DLT was entered late."""
+    meeting = before.awaiting
+    if not (meeting and meeting.rules.settings.titration and before.state.by_dose.dlts.any()):
+        return False
+    singly = all(seen.patients <= 1 and not seen.dlts for seen in meeting.counts.values())
+    cap = meeting.rules.settings.titration_cap or meeting.rules.levels[-1]
+    return singly and meeting.decided.action == "escalate" and meeting.decided.doses[0] <= cap
 
 
 def _of_dose(before: Conduct, dose: float, is_new: bool, is_open: bool) -> Iterator[Departure]:
@@ -105,11 +116,13 @@ def _after_meeting(
 
 
 def _of_late_joiners(number: int, cohort: Cohort, held: Sequence[Meeting]) -> list[Departure]:
-    """Participants who joined the cohort after a meeting had closed its dose, or ended enrolment."""
+    """Those who joined the cohort after a meeting had closed its dose, gone below it, or stopped."""
     for meeting in _before(held, max((person.start for person in cohort.people), default=None)):
         if cohort.dose in meeting.closed or meeting.decided.stop:
             kind = "after_stop" if meeting.decided.stop else "closed_dose"
             return [Departure(number, kind, cohort.dose)]
+        if meeting.ruling.dose and meeting.ruling.dose < cohort.dose:
+            return [Departure(number, "late_participant", cohort.dose, (meeting.ruling.dose,))]
     return []
 
 
@@ -147,6 +160,7 @@ def of_backfill(
         is_open = history.backfill_doses(design, state, before, day)
         for meeting in _before(held, day):
             is_open = [d for d in is_open if d not in meeting.closed and not meeting.decided.stop]
+            is_open = [d for d in is_open if all(d < given for given in meeting.decided.doses)]
         if group.dose not in is_open[:1]:
             yield Departure(len(cohorts), "backfill_dose", group.dose, tuple(is_open[:1]))
 

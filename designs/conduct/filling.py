@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from designs.conduct.course import Conduct
+from designs.conduct.meetings import Meeting
 from designs.decisions.step import Step
 from designs.options.stopping import sample_sizes
 
@@ -22,13 +23,24 @@ def filled_first(conduct: Conduct) -> Conduct:
     return replace(conduct, decided=filling, without_insertion=filling)
 
 
+def overstepped(conduct: Conduct) -> Meeting | None:
+    """The last meeting, if a cohort that has room began since at a higher dose than it decided on."""
+    last, number = conduct.meetings[-1] if conduct.meetings else None, len(conduct.cohorts)
+    strayed = any((d.cohort, d.kind) == (number, "not_as_decided") for d in conduct.departures)
+    if not (last and strayed and last.last_cohort == number - 1 and _room(conduct)):
+        return None
+    return last if conduct.cohorts[-1].dose > last.decided.doses[0] else None
+
+
 def _room(conduct: Conduct) -> int:
     if conduct.day is None or conduct.stop or is_ended_by_meeting(conduct):
         return 0
     design, state, last = conduct.design, conduct.without_insertion.states, conduct.cohorts[-1]
     dose, number = design.index(last.dose), len(conduct.cohorts)
-    began_after_stop = any((d.cohort, d.kind) == (number, "after_stop") for d in conduct.departures)
-    if began_after_stop or not design.position(state).is_open[dose]:
+    unasked = [
+        found.kind for found in conduct.departures if found.cohort == number and not found.reason
+    ]
+    if "after_stop" in unasked or not design.position(state).is_open[dose]:
         return 0
     places = [
         conduct.planned_size - last.patients - last.not_evaluable,

@@ -51,13 +51,14 @@ def _by_counts(meeting: Meeting, least: Sequence[Treated], most: Sequence[Treate
 
 def _by_dates(meeting: Meeting, cohorts: Sequence[Cohort], number: int) -> int:
     """A cohort that began before the meeting did not follow it, whenever its rows were entered."""
-    day = meeting.as_of or meeting.day
-    while number and (cohorts[number - 1].began_on or day) > meeting.day:
+    day = meeting.day
+    while number and (cohorts[number - 1].began_on or day) > day:
         number -= 1
-    # One that has the dose which the rules gave is taken to have begun on their recommendation.
-    foreseen = () if meeting.ruling.dose else meeting.decided.doses
     for cohort in cohorts[number:]:
-        if (cohort.began_on or day) >= day or cohort.dose in foreseen:
+        began = cohort.began_on or day
+        # The dose may have been known before the meeting's date: from the rules, or from its data.
+        was_known = not meeting.ruling.dose or began >= (meeting.as_of or day)
+        if began >= day or (was_known and cohort.dose in meeting.decided.doses):
             break
         number += 1
     return number

@@ -47,6 +47,11 @@ def replay(
             cohort, coming = cohorts[number - 1], rules[len(conduct.meetings)]
             allowing = _rules_allowing(conduct, cohort.dose, rules[len(conduct.meetings) :])
             conduct = under_rules(conduct, allowing, cohorts)
+            if (
+                _would_have_ended(conduct)
+                and (on := under_rules(conduct, coming, cohorts)).next_doses
+            ):
+                conduct = on  # only the amendment lets the trial go on, so it was in force by then
             conduct = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
         for meeting in held:
             conduct = after_meeting(under_rules(conduct, meeting.rules, cohorts), meeting)
@@ -79,6 +84,11 @@ def _rules_allowing(conduct: Conduct, dose: float, later: Sequence[Design]) -> D
     planning = [rules for rules in later if dose in carried_into(rules, conduct).levels]
     inserting = [rules for rules in (conduct.rules, *later) if rules.insertion]
     return [*planning, *inserting, conduct.rules][0]
+
+
+def _would_have_ended(conduct: Conduct) -> bool:
+    """Whether the rules stop the trial, and no meeting has said so or said otherwise."""
+    return not (conduct.next_doses or conduct.stop or conduct.awaiting)
 
 
 def _after_cohort(

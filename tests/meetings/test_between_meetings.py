@@ -3,7 +3,7 @@
 import pytest
 
 import reportgen
-from tests.support.records import Running, departures_in, kinds_of, people, step_of
+from tests.support.records import Running, day, departures_in, kinds_of, people, step_of
 
 TITE = {"pending": {}}
 SAFE = [{"name": "Safe", "toxicity": [0, 0, 0, 0]}]
@@ -241,3 +241,79 @@ def test_a_participant_who_is_not_evaluable_may_be_replaced_while_the_cohort_is_
     found = Running.timed(tmp_path).decide(rows, 10)
     assert (step_of(found), found.departures) == ("wait cohort", [])
     assert "still has room for 1 participant at 10 mg" in found.summary[1]
+
+
+TWO_COHORTS = people(10, 0, 1, 2, cohort=1) + people(20, 40, 41, 42, cohort=2)
+
+
+def test_a_cohort_begun_above_the_committees_dose_is_not_filled(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, give=10)
+    found = trial.decide(TWO_COHORTS + people(40, 85, cohort=3), 90)
+    assert step_of(found) == "de-escalate 10"
+    assert departures_in(found) == [(3, "not_as_decided", None)]
+    assert "still has room" not in " ".join(found.summary)
+
+
+def test_a_cohort_begun_below_the_committees_dose_is_filled(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80)
+    assert step_of(trial.decide(TWO_COHORTS + people(10, 85, cohort=3), 90)) == "fill 10"
+
+
+def test_filling_at_a_dose_that_the_rules_did_not_give_is_said_in_the_box(tmp_path):
+    found = Running.timed(tmp_path).decide(TWO_COHORTS + people(80, 85, cohort=3), 90)
+    assert "80 mg, which is not the dose that the rules gave" in " ".join(found.notices)
+
+
+def test_joining_a_cohort_after_the_committee_went_below_it_is_a_departure(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS[:-1], 80, give=10)
+    found = trial.decide(TWO_COHORTS[:-1] + people(20, 90, cohort=2), 130)
+    assert step_of(found) == "de-escalate 10"
+    assert departures_in(found) == [(2, "late_participant", None)]
+
+
+@pytest.mark.parametrize(
+    ("flags", "expected"),
+    [
+        ({"give": 10}, "de-escalate 10"),
+        ({"close": 40}, "de-escalate 20"),
+        ({"stop": True}, "stop committee"),
+    ],
+)
+def test_a_cohort_begun_between_the_data_cut_and_the_meeting_came_before_it(
+    tmp_path, flags, expected
+):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, date=day(95), **flags)
+    found = trial.decide(TWO_COHORTS + people(40, 85, 86, 87, cohort=3), 125)
+    assert (step_of(found), found.departures) == (expected, [])
+
+
+def test_a_cohort_that_only_the_amended_sample_size_allows_is_no_departure(tmp_path):
+    trial = Running(tmp_path, {"max_patients": 6})
+    trial.record("1NNN")
+    trial.amend(design={"max_patients": 12})
+    found = trial.decide("1NNN 2NNN 3NNN")
+    assert (step_of(found), found.departures) == ("escalate 80", [])
+
+
+def test_a_cohort_that_the_committee_gave_beyond_a_stopping_rule_is_filled(tmp_path):
+    trial = Running.timed(tmp_path, {"stop_at": 3})
+    rows = people(10, 0, 1, 2, dlts=(5,), cohort=1)
+    assert step_of(trial.record(rows, 40, give=10).decision) == "stay 10"
+    assert step_of(trial.decide(rows + people(10, 41, cohort=2), 80)) == "fill 10"
+
+
+def test_a_late_dlt_does_not_enlarge_a_cohort_of_the_titration(tmp_path):
+    trial = Running(tmp_path, {"titration": True})
+    trial.record("1N")
+    assert trial.decide("1T 2N").departures == []
+
+
+def test_backfill_after_a_meeting_lies_below_the_dose_that_it_decided_on(tmp_path):
+    trial = backfilling(tmp_path)
+    rows = cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42) + cohort(40, 80, 81, 82)
+    trial.record(rows, 120, give=20)
+    assert trial.decide(rows + backfill(10, 121), 122).departures == []
