@@ -14,7 +14,13 @@ from designs.options.stopping import Stop
 
 def after_meeting(conduct: Conduct, meeting: Meeting) -> Conduct:
     """A closure or a stop on the record stands, whatever the data and the rules now say."""
-    conduct = replace(conduct, meetings=(*conduct.meetings, meeting), awaiting=meeting)
+    # If the rows of the cohort that it was to fill have since gone, the dose named before stands.
+    earlier, only_fills = (
+        conduct.awaiting,
+        meeting.decided.action == "fill" and not any(meeting.ruling),
+    )
+    awaiting = earlier if earlier and earlier.ruling.dose and only_fills else meeting
+    conduct = replace(conduct, meetings=(*conduct.meetings, meeting), awaiting=awaiting)
     conduct = after_closures(conduct, meeting.ruling, meeting)
     design, state = conduct.design, conduct.state
     closures = {dose: why for dose, why in meeting.closed.items() if why != "futility"}

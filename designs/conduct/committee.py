@@ -7,7 +7,7 @@ import numpy as np
 from designs.conduct import history
 from designs.conduct.closures import after_closures, stopped
 from designs.conduct.course import Conduct
-from designs.conduct.filling import filled_first, overstepped
+from designs.conduct.filling import filled_first
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling, Seen
 from designs.decisions.insertion import insert
 from designs.decisions.step import Step
@@ -34,13 +34,10 @@ def after_ruling(conduct: Conduct, ruling: Ruling, fills: bool) -> Conduct:
         ruling = ruling._replace(give=None, insert=ruling.give)
     _check(conduct, ruling)
     conduct = after_closures(stopped(conduct) if ruling.stop else conduct, ruling)
-    ignored = overstepped(conduct) if fills else None
-    conduct = filled_first(conduct) if fills and not ignored else conduct
+    conduct = filled_first(conduct) if fills else conduct
     conduct = replace(conduct, by_rules=conduct.decided)
     if conduct.stop:
         return conduct
-    if ignored and not ruling.dose and not _obstacle(conduct, ignored.decided.doses[0], False):
-        return replace(_given(conduct, ignored.decided.doses[0]), standing=ignored)
     meeting = conduct.awaiting
     # A meeting that only followed the rules has no say once today's has changed what they allow.
     if meeting and not ruling.dose and (meeting.ruling.dose or ruling == FOLLOW):

@@ -41,6 +41,7 @@ class Conduct:
     by_committee: bool = False  # the added dose is not one that the trigger proposed
     awaited: float | None = None  # a new dose whose only participants were not evaluable
     planned_size: int = 0  # of the latest cohort
+    overstepped: bool = False  # that cohort began too high, and does not set the current dose
     # What the record has settled.
     meetings: tuple[Meeting, ...] = ()
     closures: Mapping[float, str] = field(default_factory=dict)  # each closes the higher doses too

@@ -43,6 +43,8 @@ def of_cohort(
     if is_new_dose:
         state = replace(state, inserted=np.array([dose], np.int8))
     is_open = bool(before.design.position(state).is_open[dose])
+    # DLTs that were entered after a meeting gave the dose do not make it wrong to have given it.
+    is_open |= bool(before.awaiting and cohort.dose in before.awaiting.decided.doses)
     found = list(_of_dose(before, cohort.dose, is_new_dose, is_open))
     if before.awaiting and is_open:
         found = _after_meeting(before, before.awaiting, cohort.dose, is_new_dose, found)

@@ -2,10 +2,13 @@
 
 from dataclasses import replace
 
+from designs.conduct import history
 from designs.conduct.course import Conduct
-from designs.conduct.meetings import Meeting
+from designs.conduct.stepping import settled_state, with_state
 from designs.decisions.step import Step
 from designs.options.stopping import sample_sizes
+
+_WRONG_DOSES = ("other_dose", "not_as_decided", "did_not_wait")
 
 
 def is_ended_by_meeting(conduct: Conduct) -> bool:
@@ -23,17 +26,31 @@ def filled_first(conduct: Conduct) -> Conduct:
     return replace(conduct, decided=filling, without_insertion=filling)
 
 
-def overstepped(conduct: Conduct) -> Meeting | None:
-    """The last meeting, if a cohort that has room began since at a higher dose than it decided on."""
-    last, number = conduct.meetings[-1] if conduct.meetings else None, len(conduct.cohorts)
-    strayed = any((d.cohort, d.kind) == (number, "not_as_decided") for d in conduct.departures)
-    if not (last and strayed and last.last_cohort == number - 1 and _room(conduct)):
-        return None
-    return last if conduct.cohorts[-1].dose > last.decided.doses[0] else None
+def without_overstep(before: Conduct, now: Conduct) -> Conduct:
+    """A cohort that has room, and began above the dose that was due, does not set the current dose.
+
+    Its outcomes count at the dose received. It is not filled, and the trial goes on from `before`.
+    """
+    last, number, state = now.cohorts[-1], len(now.cohorts), before.without_insertion.states
+    unasked = [found for found in now.departures if found.cohort == number and not found.reason]
+    was_at = before.design.doses[state.current.item()]
+    allowed = [max(d.expected_doses, default=was_at) for d in unasked if d.kind in _WRONG_DOSES]
+    has_room = last.patients + last.not_evaluable < now.planned_size
+    if not (now.day and has_room and now.treated and allowed and last.dose > max(allowed)):
+        return now
+    design, back = now.design, settled_state(now).at_dose(state.current.item())
+    back = history.known_on(design, back, now.cohorts, now.day)
+    found = replace(with_state(now, back), awaiting=before.awaiting, overstepped=True)
+    if not state.enrolled:
+        return found
+    # One that only began early is in order once the rules, with nobody there pending, give its dose.
+    is_settled = not (back.follow_up and back.follow_up.unfinished[state.current].item())
+    is_named = before.awaiting and before.awaiting.ruling.dose
+    return now if is_settled and not is_named and last.dose in found.next_doses else found
 
 
 def _room(conduct: Conduct) -> int:
-    if conduct.day is None or conduct.stop or is_ended_by_meeting(conduct):
+    if conduct.day is None or conduct.stop or conduct.overstepped or is_ended_by_meeting(conduct):
         return 0
     design, state, last = conduct.design, conduct.without_insertion.states, conduct.cohorts[-1]
     dose, number = design.index(last.dose), len(conduct.cohorts)

@@ -87,7 +87,7 @@ def room_in_cohort(conduct: Conduct) -> int:
     design, state = conduct.design, conduct.state
     if conduct.stop or conduct.decided.room or (is_ended_by_meeting(conduct) and not conduct.wait):
         return 0
-    if conduct.standing:  # the committee has named the next dose
+    if conduct.standing or conduct.overstepped:
         return 0
     may_join = design.position(state).is_open[state.current] and conduct.decided.move != Move.DOWN
     if not (may_join and history.is_filling(design, conduct.cohorts)):

@@ -15,6 +15,7 @@ from designs.conduct.amending import as_counted, carried_into, under_rules
 from designs.conduct.closures import after_meeting
 from designs.conduct.committee import after_ruling, with_inserted
 from designs.conduct.course import Conduct
+from designs.conduct.filling import without_overstep
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling
 from designs.conduct.placing import placed
 from designs.conduct.stepping import first_step, with_step
@@ -52,7 +53,8 @@ def replay(
                 and (on := under_rules(conduct, coming, cohorts)).next_doses
             ):
                 conduct = on  # only the amendment lets the trial go on, so it was in force by then
-            conduct = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
+            after = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
+            conduct = without_overstep(conduct, after) if fills else after
         for meeting in held:
             conduct = after_meeting(under_rules(conduct, meeting.rules, cohorts), meeting)
         conduct = departures.once_closed(conduct) if fills else conduct
@@ -103,7 +105,7 @@ def _after_cohort(
     judged = departures.of_cohort(before, cohort, is_new, amended, held)
     found = (*before.departures, *judged.departures)
     now = replace(before, design=design, cohorts=cohorts, departures=found, awaited=None)
-    now = replace(now, planned_size=judged.planned_size)
+    now = replace(now, planned_size=judged.planned_size, overstepped=False)
     if not cohort.patients:
         # Nothing was learnt, so the last recommendation stands, unless the design or day is new.
         now = replace(now, awaited=cohort.dose if is_new else None)

@@ -16,7 +16,7 @@ from designs.trial.states import States
 def with_step(conduct: Conduct, state: States) -> Conduct:
     """The trial with what the rules make of this state."""
     design, may_insert = conduct.design, not conduct.stop and _may_insert(conduct, state)
-    if not state.enrolled:
+    if not _has_begun(state):
         decided = plain = first_step(design, state)
     else:
         decided = plain = step(design, state, may_insert=may_insert)
@@ -33,7 +33,12 @@ def with_step(conduct: Conduct, state: States) -> Conduct:
 
 def with_state(conduct: Conduct, state: States) -> Conduct:
     """The trial decided afresh, after a meeting or an amendment has changed its state."""
-    return with_step(replace(conduct, treated=state if state.enrolled else None), state)
+    return with_step(replace(conduct, treated=state if _has_begun(state) else None), state)
+
+
+def _has_begun(state: States) -> bool:
+    """Whether anyone is evaluable at the current dose, so that the rules have counts to read."""
+    return bool(state.patients[state.current].item())
 
 
 def settled_state(conduct: Conduct) -> States:

@@ -58,7 +58,8 @@ def cautions_of(trial: Trial) -> list[Caution]:
     """Those of the next doses or, at the end, of the selected ones; then of any DLT left out."""
     conduct, found = trial.conduct, []
     if conduct.state.enrolled and not conduct.wait:
-        found += [c for dose in conduct.next_doses for c in _of_next_dose(conduct, dose)]
+        doses = conduct.next_doses if conduct.state.patients[conduct.state.current] else []
+        found += [caution for dose in doses for caution in _of_next_dose(conduct, dose)]
         found += [] if conduct.next_doses else _of_selection(conduct)
     if groups := [g for _, g, _ in history.groups(conduct.cohorts) if g.uncounted_dlts]:
         outlook = _if_given(trial, [cohort.with_every_dlt() for cohort in trial.data.cohorts])

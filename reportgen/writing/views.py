@@ -126,7 +126,7 @@ _VIEWS: dict[type, View] = {
         "quadrature mean sd lower upper standard_error difference r_hat effective_draws"
     ),
     course.Conduct: _same(
-        "design cohorts departures doses inserted_dose by_committee day wait",
+        "design cohorts departures doses inserted_dose by_committee day wait overstepped",
         "state decided declined treated at_insertion",
     )
     | {

@@ -262,8 +262,63 @@ def test_a_cohort_begun_below_the_committees_dose_is_filled(tmp_path):
 
 
 def test_filling_at_a_dose_that_the_rules_did_not_give_is_said_in_the_box(tmp_path):
-    found = Running.timed(tmp_path).decide(TWO_COHORTS + people(80, 85, cohort=3), 90)
-    assert "80 mg, which is not the dose that the rules gave" in " ".join(found.notices)
+    found = Running.timed(tmp_path).decide(TWO_COHORTS + people(10, 85, cohort=3), 90)
+    assert "10 mg, which is not the dose that the rules gave" in " ".join(found.notices)
+
+
+@pytest.mark.parametrize(
+    ("rows", "as_of", "expected"),
+    [
+        (TWO_COHORTS + people(80, 85, cohort=3), 90, "wait cohort"),
+        (TWO_COHORTS + people(80, 85, cohort=3), 120, "escalate 40"),
+        (TWO_COHORTS[:-1] + people(80, 43, cohort=3), 50, "wait cohort"),
+        (people(20, 0), 5, "stay 10"),
+    ],
+)
+def test_a_cohort_begun_above_the_rules_dose_is_not_filled(tmp_path, rows, as_of, expected):
+    found = Running.timed(tmp_path).decide(rows, as_of)
+    assert step_of(found) == expected
+    assert "That cohort is not to be filled." in " ".join(found.notices)
+
+
+def test_a_cohort_that_only_began_early_is_filled_once_the_rules_give_its_dose(tmp_path):
+    trial, rows = Running.timed(tmp_path), TWO_COHORTS + people(40, 60, cohort=3)
+    assert step_of(trial.decide(rows, 65)) == "wait cohort"
+    assert step_of(trial.decide(rows, 75)) == "fill 40"
+
+
+def test_a_meeting_after_a_sites_error_keeps_the_committees_own_reason(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, give=10, reason="Exposure")
+    assert trial.record(TWO_COHORTS + people(40, 85, cohort=3), 90).meeting.reason == "Exposure"
+
+
+def test_a_named_dose_stands_if_the_cohort_that_a_meeting_was_to_fill_never_began(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, give=10)
+    trial.record(TWO_COHORTS + people(10, 85, cohort=3), 86)
+    assert step_of(trial.decide(TWO_COHORTS, 90)) == "de-escalate 10"
+
+
+def test_an_insertion_that_another_cohort_overtook_is_said_to_have_lapsed(tmp_path):
+    trial = Running(tmp_path, insertion={})
+    trial.record("1NNN 2TTN")
+    notices = " ".join(trial.decide("1NNN 2TTN 1NNN").notices)
+    assert "decided to insert 15 mg, but nobody has received that dose" in notices
+
+
+def test_dlts_entered_after_a_meeting_gave_a_dose_make_no_departure(tmp_path):
+    trial = Running(tmp_path)
+    trial.record("1NNN 2NNN")
+    found = trial.decide("1NNN 2TTT 3NNN")
+    assert (step_of(found), found.departures) == ("de-escalate 10", [])
+
+
+def test_backfill_after_a_recorded_stop_is_said_in_the_box(tmp_path):
+    trial, rows = backfilling(tmp_path), cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42)
+    trial.record(rows, 50, stop=True)
+    found = trial.decide(rows + backfill(10, 55), 56)
+    assert "when no dose was open for backfill" in " ".join(found.notices)
 
 
 def test_joining_a_cohort_after_the_committee_went_below_it_is_a_departure(tmp_path):
