@@ -14,12 +14,10 @@ from designs.options.stopping import Stop
 
 def after_meeting(conduct: Conduct, meeting: Meeting) -> Conduct:
     """A closure or a stop on the record stands, whatever the data and the rules now say."""
-    # If the rows of the cohort that it was to fill have since gone, the dose named before stands.
-    earlier, only_fills = (
-        conduct.awaiting,
-        meeting.decided.action == "fill" and not any(meeting.ruling),
-    )
-    awaiting = earlier if earlier and earlier.ruling.dose and only_fills else meeting
+    # A meeting that only goes on filling the cohort of a named dose leaves that decision standing.
+    earlier, (action, doses, _) = conduct.awaiting, meeting.decided
+    only_fills = action == "fill" and not (meeting.ruling.close or meeting.ruling.reopen)
+    awaiting = earlier if earlier and only_fills and (earlier.ruling.dose,) == doses else meeting
     conduct = replace(conduct, meetings=(*conduct.meetings, meeting), awaiting=awaiting)
     conduct = after_closures(conduct, meeting.ruling, meeting)
     design, state = conduct.design, conduct.state

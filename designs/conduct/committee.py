@@ -83,7 +83,7 @@ def _was_to_be_given(conduct: Conduct, meeting: Meeting) -> bool:
     if len(meeting.decided.doses) != 1 or meeting.decided.action == "fill":
         return False
     seen = history.seen_in(conduct)
-    if meeting.ruling.dose:
+    if meeting.ruling.dose or conduct.overstepped:
         return _treated_since(conduct, meeting) < conduct.design.settings.cohort_size
     has_followed_on = conduct.day != meeting.as_of and any(each.pending for each in seen.values())
     return seen == meeting.counts and not has_followed_on

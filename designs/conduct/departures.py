@@ -16,7 +16,7 @@ from designs.design import Design
 from designs.options.stopping import cohort_sizes, sample_sizes
 from designs.time.waiting import Wait
 from designs.trial.cohort import Cohort
-from designs.trial.states import States
+from designs.trial.states import TOXICITY, States
 
 
 class Judged(NamedTuple):
@@ -44,10 +44,11 @@ def of_cohort(
         state = replace(state, inserted=np.array([dose], np.int8))
     is_open = bool(before.design.position(state).is_open[dose])
     # DLTs that were entered after a meeting gave the dose do not make it wrong to have given it.
-    is_open |= bool(before.awaiting and cohort.dose in before.awaiting.decided.doses)
+    meeting = None if _has_lapsed(before) else before.awaiting
+    is_open |= bool(meeting and cohort.dose in meeting.decided.doses)
     found = list(_of_dose(before, cohort.dose, is_new_dose, is_open))
-    if before.awaiting and is_open:
-        found = _after_meeting(before, before.awaiting, cohort.dose, is_new_dose, found)
+    if meeting and is_open:
+        found = _after_meeting(before, meeting, cohort.dose, is_new_dose, found)
     found += [
         each for each in _of_late_joiners(number, cohort, held) if is_open and not before.stop
     ]
@@ -60,6 +61,15 @@ def of_cohort(
         reason = next((each.reason for each in held if _ends_filling(each)), None)
         found.append(replace(sizes[0], reason=reason))
     return Judged(found, min(planned))
+
+
+def _has_lapsed(before: Conduct) -> bool:
+    """Whether a DLT occurred between the last meeting's data and this cohort, and undid its decision."""
+    meeting, day = before.awaiting, before.day
+    if not (meeting and meeting.as_of and day):
+        return False
+    onsets = (entry.person.events[TOXICITY] or 0 for entry in history.everyone(before.cohorts))
+    return any(meeting.as_of < onset < day for onset in onsets) and not stands(before, meeting)
 
 
 def _was_titrating(before: Conduct) -> bool:

@@ -45,7 +45,7 @@ def without_overstep(before: Conduct, now: Conduct) -> Conduct:
         return found
     # One that only began early is in order once the rules, with nobody there pending, give its dose.
     is_settled = not (back.follow_up and back.follow_up.unfinished[state.current].item())
-    is_named = before.awaiting and before.awaiting.ruling.dose
+    is_named = any(each.kind == "not_as_decided" for each in unasked)
     return now if is_settled and not is_named and last.dose in found.next_doses else found
 
 

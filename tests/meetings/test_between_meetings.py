@@ -318,7 +318,7 @@ def test_backfill_after_a_recorded_stop_is_said_in_the_box(tmp_path):
     trial, rows = backfilling(tmp_path), cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42)
     trial.record(rows, 50, stop=True)
     found = trial.decide(rows + backfill(10, 55), 56)
-    assert "when no dose was open for backfill" in " ".join(found.notices)
+    assert "when that dose was not open for backfill" in " ".join(found.notices)
 
 
 def test_joining_a_cohort_after_the_committee_went_below_it_is_a_departure(tmp_path):
@@ -372,3 +372,43 @@ def test_backfill_after_a_meeting_lies_below_the_dose_that_it_decided_on(tmp_pat
     rows = cohort(10, 0, 1, 2) + cohort(20, 40, 41, 42) + cohort(40, 80, 81, 82)
     trial.record(rows, 120, give=20)
     assert trial.decide(rows + backfill(10, 121), 122).departures == []
+
+
+def test_recording_that_a_named_dose_is_being_filled_keeps_it(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, give=20)
+    rows = TWO_COHORTS + people(20, 85, cohort=2)
+    assert step_of(trial.decide(rows, 120)) == "fill 20"
+    assert (
+        step_of(trial.record(rows, 120).decision) == step_of(trial.decide(rows, 120)) == "fill 20"
+    )
+
+
+def test_a_completed_cohort_above_the_due_dose_is_said_in_the_box(tmp_path):
+    found = Running(tmp_path).decide("1NNN 3NNN")
+    assert step_of(found) == "escalate 80"
+    assert "may prefer to return to 20 mg" in " ".join(found.notices)
+
+
+def test_a_dose_given_after_a_dlt_undid_the_decision_is_not_filled(tmp_path):
+    trial, first = Running.timed(tmp_path, TITE), people(10, 0, 1, 2, cohort=1)
+    trial.record(first + people(20, 40, 41, 60, cohort=2), 70, give=40)
+    rows = first + people(20, 60, 40, 41, dlts=(72,), cohort=2) + people(40, 75, cohort=3)
+    found = trial.decide(rows, 76)
+    assert (step_of(found), departures_in(found)) == ("stay 20", [(3, "other_dose", None)])
+
+
+def test_a_dose_that_the_committee_declined_to_insert_is_not_filled(tmp_path):
+    trial = Running.timed(tmp_path, insertion={})
+    rows = people(10, 0, 1, 2, cohort=1) + people(20, 40, 41, 42, dlts=(50, 51, 52), cohort=2)
+    trial.record(rows, 60, no_insert=True)
+    assert step_of(trial.decide(rows + people(15, 65, cohort=3), 66)) == "de-escalate 10"
+
+
+def test_someone_still_followed_at_a_dose_that_a_meeting_closed_is_said_in_the_box(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80, date=day(90), close=40)
+    found = trial.decide(TWO_COHORTS + people(40, 85, cohort=3), 91)
+    assert "1 participant is still being followed at a closed dose (40 mg)" in " ".join(
+        found.notices
+    )

@@ -437,7 +437,7 @@ def test_the_box_tells_of_a_closure_during_a_wait_and_of_a_breach(tmp_path):
     trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2) + people(20, 40)
     found = trial.record(rows, 42, close=20).decision
     assert (
-        found.summary[0].startswith("Decision of") and "close 20 mg and above" in found.summary[1]
+        found.summary[0].startswith("Decision of") and "close 20 mg and above" in found.summary[2]
     )
     [notice] = trial.decide(rows + people(20, 45), 50).notices
     assert notice.startswith("The latest cohort has received 20 mg, which is closed.")
