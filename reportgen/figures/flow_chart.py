@@ -1,4 +1,4 @@
-"""The flow chart of dosing: steps down the page, fanning out into the moves and in again."""
+"""The flow chart of dosing: steps and questions down the page, each "yes" leading to the side."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 from reportgen.figures.drawing import FONT_SIZE
 
-_LINE, _PAD, _GAP, _LOOP = 11.5, 5.0, 15.0, 16.0  # in points
+_LINE, _PAD, _GAP, _LOOP = 11.0, 4.0, 14.0, 16.0  # in points
+_ANSWER = 28.0  # room for "Yes" between a question and what follows from it
 
 
 class _Box(NamedTuple):
@@ -15,6 +16,18 @@ class _Box(NamedTuple):
     bottom: float
     width: float
 
+    @property
+    def left(self) -> float:
+        return self.x - self.width / 2
+
+    @property
+    def right(self) -> float:
+        return self.x + self.width / 2
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
 
 class _Chart:
     def __init__(self, figure: Any) -> None:
@@ -22,6 +35,8 @@ class _Chart:
         self.figure, self.axes = figure, figure.add_axes((0, 0, 1, 1))
         self.axes.set_axis_off()
         self.width = figure.get_figwidth() * 72
+        self.paths: list[Sequence[tuple[float, float]]] = []
+        self.heads: list[Sequence[tuple[float, float]]] = []
 
     def lines(self, text: str, width: float) -> list[str]:
         from matplotlib.font_manager import FontProperties
@@ -59,15 +74,25 @@ class _Chart:
         )
         lines = self.lines(text, width)
         for index, line in enumerate(lines):
-            baseline = top + height / 2 + (index - len(lines) / 2) * _LINE + 8.8
+            baseline = top + height / 2 + (index - len(lines) / 2) * _LINE + 8.4
             self.axes.text(x, baseline, line, ha="center", va="baseline")
         return _Box(x, top, top + height, width)
 
     def path(self, *points: tuple[float, float], arrow: bool = True) -> None:
-        self.axes.plot(*zip(*points, strict=True), color="0.1", lw=0.8, solid_capstyle="projecting")
+        self.paths.append(points)
         if arrow:
-            style = {"arrowstyle": "-|>", "color": "0.1", "lw": 0.6, "shrinkA": 0, "shrinkB": 0}
-            self.axes.annotate("", points[-1], points[-2], arrowprops=style)
+            tip, tail = complex(*points[-1]), complex(*points[-2])
+            back = (tail - tip) / abs(tail - tip)
+            corners = (tip, tip + back * (4 + 1.8j), tip + back * (4 - 1.8j))
+            self.heads.append([(corner.real, corner.imag) for corner in corners])
+
+    def finish(self, bottom: float) -> None:
+        from matplotlib.collections import LineCollection, PolyCollection
+
+        self.axes.add_collection(LineCollection(self.paths, color="0.1", lw=0.8))
+        self.axes.add_collection(PolyCollection(self.heads, color="0.1", lw=0.6))
+        self.figure.set_figheight((bottom + 2) / 72)
+        self.axes.set(xlim=(0, self.width), ylim=(bottom + 2, 0))
 
     def below(self, above: _Box, text: str, width: float, kind: str) -> _Box:
         box = self.box(text, above.x, above.bottom + _GAP, width, kind)
@@ -86,19 +111,103 @@ class _Chart:
         ]
 
 
+class _Ladder:
+    """Boxes one below another. A question has beside it the box that "yes" leads to."""
+
+    def __init__(self, chart: _Chart, yes: str, no: str) -> None:
+        self.chart, self.yes, self.no = chart, yes, no
+        self.left, self.right = _LOOP + 4, chart.width - _LOOP
+        self.half = (self.right - self.left - _ANSWER) / 2
+        self.spine = self.left + self.half / 2
+        self.top = 2.0
+        self.last: _Box | None = None
+        self.asked = False
+
+    def _join(self, box: _Box, asks: bool) -> None:
+        if self.last:
+            self.chart.path((self.spine, self.last.bottom), (self.spine, box.top))
+            if self.asked:
+                self.chart.axes.text(self.spine + 6, self.last.bottom + 10.3, self.no)
+        self.last, self.asked, self.top = box, asks, box.bottom + _GAP
+
+    def step(self, text: str, kind: str = "step") -> _Box:
+        centre, width = (self.left + self.right) / 2, self.right - self.left
+        box = self.chart.box(text, centre, self.top, width, kind)
+        self._join(box, asks=False)
+        return box
+
+    def ask(self, when: str, then: str, kind: str) -> tuple[_Box, _Box]:
+        chart, half = self.chart, self.half
+        height = max(chart.height(when, half), chart.height(then, half))
+        question = chart.box(when, self.spine, self.top, half, "question", height)
+        answer = chart.box(then, self.right - half / 2, self.top, half, kind, height)
+        chart.path((question.right, question.middle), (answer.left, answer.middle))
+        chart.axes.text(question.right + _ANSWER / 2 - 1, answer.middle - 4, self.yes, ha="center")
+        self._join(question, asks=True)
+        return question, answer
+
+
+def _in_order(
+    ladder: _Ladder,
+    start: str,
+    steps: Sequence[str | Mapping[str, Any]],
+    branches: Sequence[Mapping[str, str]],
+    stop: str,
+    end: str,
+) -> None:
+    chart, edge = ladder.chart, ladder.chart.width - 3
+    ladder.step(start, "end")
+    boxes: list[_Box] = []
+    for step in steps:
+        if isinstance(step, str):
+            boxes.append(ladder.step(step))
+            continue
+        question, answer = ladder.ask(
+            step["when"], step["then"], "step" if "back_to" in step else "end"
+        )
+        boxes.append(question)
+        if "back_to" in step:
+            again = boxes[step["back_to"]]
+            turns = (edge, answer.middle), (edge, again.middle)
+            chart.path((answer.right, answer.middle), *turns, (again.right, again.middle))
+
+    moves = [ladder.ask(branch["when"], branch["then"], "step")[1] for branch in branches[:-1]]
+    otherwise = ladder.step(branches[-1]["then"])
+    bus = otherwise.bottom + _GAP / 2
+    for move in moves:
+        chart.path((move.right, move.middle), (edge, move.middle), (edge, bus), arrow=False)
+    chart.path((edge, bus), (ladder.spine, bus))
+    ladder.top += _GAP / 3
+
+    question, _ = ladder.ask(stop, end, "end")
+    turns = (3, question.middle), (3, boxes[0].middle)
+    chart.path((question.left, question.middle), *turns, (boxes[0].left, boxes[0].middle))
+    chart.axes.text(question.left - 2, question.middle + 11, ladder.no, ha="right")
+    chart.finish(question.bottom)
+
+
 def flow_chart(
     figure: Any,
     start: str,
-    steps: Sequence[str],
+    steps: Sequence[Any],
     branches: Sequence[Mapping[str, str]],
     insertion: Mapping[str, str] | None,
     stop: str,
     end: str,
     yes: str,
     no: str,
+    in_order: bool = False,
 ) -> None:
-    """Each branch has a `when` and a `then`. An `insertion` splits the last, the move down."""
+    """Each branch has a `when` and a `then`.
+
+    With `in_order`, the first branch that applies is taken, and the last needs no `when`. A step may
+    then be such a pair too: it ends the trial, or leads `back_to` the step with that index.
+    Otherwise the branches fan out side by side, and an `insertion` splits the last, the move down.
+    """
     chart = _Chart(figure)
+    if in_order:
+        _in_order(_Ladder(chart, yes, no), start, steps, branches, stop, end)
+        return
     left, right = _LOOP, chart.width - 2
     centre, wide = (left + right) / 2, (right - left) * 0.8
     boxes = [chart.box(start, centre, 2, wide, "end")]
@@ -137,6 +246,4 @@ def flow_chart(
     edge = centre - wide / 2
     chart.path((edge, back), (3, back), (3, again), (edge, again))
     chart.axes.text(edge - 6, back - 4, no, ha="right")
-
-    figure.set_figheight((final.bottom + 2) / 72)
-    chart.axes.set(xlim=(0, chart.width), ylim=(final.bottom + 2, 0))
+    chart.finish(final.bottom)
