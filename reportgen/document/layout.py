@@ -1,10 +1,11 @@
-"""The page, and tables fitted to it: column widths, and blocks for a table that is too wide."""
+"""The page, and what is fitted to it: tables' columns and blocks, and where a page may end."""
 
 import math
 import re
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from reportgen.document import model
 from reportgen.document.model import Cell, Grid, Math, Table
@@ -17,6 +18,9 @@ PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
 
 _MOST_LINES_KEPT_TOGETHER = 18
 _MOST_LEAD_IN_CHARACTERS = 260
+# Rough sizes in points, to judge how much of a page a block takes.
+_TABLE_LINE, _ROW_PADDING, _TALL_ROW = 11.0, 3.5, 34.0
+_BODY_LINE, _BODY_CHARACTER, _BLOCK_SPACING = 13.5, 4.6, 6.0
 _NARROW, _WIDE = set(" .,:;!|'’()[]/-ijlftr"), set("mwMW%@†—")
 
 
@@ -34,6 +38,10 @@ class Page:
     @property
     def text_width(self) -> float:
         return min(self.width - 2 * self.margin, self.template_width)
+
+    @property
+    def text_height(self) -> float:
+        return self.height - 2 * self.margin
 
 
 def _width(text: str) -> float:
@@ -175,24 +183,119 @@ def _lines(grid: Grid, row: Sequence[Cell]) -> int:
     return most
 
 
-def keeps_with_next(grid: Grid) -> list[bool]:
+def keeps_with_next(grid: Grid, runs_on: bool = False) -> list[bool]:
     """For each row, whether a page must not end after it.
 
     A short table stays whole. A long one breaks before a band if it has them, and never leaves
-    a row or two alone on a page.
+    a row or two alone on a page. One that `runs_on` under "(continued)" may break sooner.
     """
+    most_lines = _MOST_LINES_KEPT_TOGETHER * (2 / 3 if runs_on else 1)
     lines = [_lines(grid, row) for row in grid.rows]
     count = len(grid.rows)
     keep = [True] * (count - 1) + [False]
     starts = [
         index for index, row in enumerate(grid.rows) if index > grid.head and grid.is_band(row)
     ]
-    if sum(lines) <= _MOST_LINES_KEPT_TOGETHER / (1.5 if starts else 1):
+    if sum(lines) <= most_lines / (1.5 if starts else 1):
         return keep
     for first, end in zip([grid.head, *starts], [*starts, count], strict=True):
-        if not starts or sum(lines[first:end]) > _MOST_LINES_KEPT_TOGETHER:
+        if not starts or sum(lines[first:end]) > most_lines:
             keep[first + 2 : end - 2] = [False] * len(keep[first + 2 : end - 2])
         keep[end - 1] = False
     for index, row in enumerate(grid.rows[1:]):
         keep[index] |= not starts and not row[0].content  # a blank stub continues the row above
     return keep
+
+
+def _row_heights(grid: Grid, tall: bool) -> list[float]:
+    return [
+        max(_lines(grid, row) * _TABLE_LINE + _ROW_PADDING, _TALL_ROW * tall) for row in grid.rows
+    ]
+
+
+def _height(block: model.Block, page: Page) -> float:
+    """Of text or a table; anything else counts as a line."""
+    if isinstance(block, Table):
+        return sum(sum(_row_heights(grid, block.tall)) for grid in block.grids)
+    if isinstance(block, model.ItemList):
+        return sum(_height(child, page) for item in block.items for child in item)
+    characters = sum(len(model.plain_text(content)) for content in model.inlines_of(block))
+    return (1 + characters * _BODY_CHARACTER // page.text_width) * _BODY_LINE + _BLOCK_SPACING
+
+
+def table_parts(table: Table, page: Page) -> list[list[Grid]]:
+    """The table in parts of about equal length, none much over a third of a page.
+
+    A format that cannot know where its pages end keeps each part whole, under its own caption.
+    A part that does not fit leaves its length blank, so longer ones would leave half-empty pages.
+    """
+    most, total = 0.36 * page.text_height, _height(table, page)
+    # Dividing a table with no blocks or bands costs more room than it saves, unless it is long.
+    is_plain = len(table.grids) == 1 and not any(map(table.grids[0].is_band, table.grids[0].rows))
+    if total <= (0.55 * page.text_height if is_plain else most):
+        return [table.grids]
+    even = total / math.ceil(total / most)
+    parts: list[list[Grid]] = [[]]
+    used = 0.0
+    for grid in table.grids:
+        heights = _row_heights(grid, table.tall)
+        ends = [len(grid.rows)]
+        if sum(heights) > most:
+            ends = [row for row, keep in enumerate(keeps_with_next(grid), 1) if not keep]
+        for first, end in zip([grid.head, *ends], ends, strict=False):
+            height = sum(heights[0 if first == grid.head else first : end])
+            if used and (used + height > most or used >= even):
+                parts.append([])
+                used = 0.0
+            if first == grid.head or not parts[-1]:
+                parts[-1].append(replace(grid, rows=_rows_heading(grid, first)))
+            parts[-1][-1].rows += grid.rows[first:end]
+            used += height
+    return parts
+
+
+def _rows_heading(grid: Grid, first: int) -> list[list[Cell]]:
+    """The header, and the band that this row stands under."""
+    bands = [row for row in grid.rows[grid.head : first] if grid.is_band(row)]
+    needs_band = bands and not grid.is_band(grid.rows[first])
+    return grid.rows[: grid.head] + (bands[-1:] if needs_band else [])
+
+
+def floats(blocks: Sequence[model.Block], index: int, height: float, page: Page) -> bool:
+    """Whether the text after this figure may pass it, to fill a page that it does not fit on."""
+    if height < page.text_height / 3 or not index or isinstance(blocks[index - 1], model.Heading):
+        return False
+    following = 0.0
+    for block in blocks[index + 1 :]:
+        if isinstance(block, model.Figure):
+            return False  # it might overtake this one
+        if isinstance(block, model.PageBreak):
+            break
+        following += _height(block, page)
+        if following >= page.text_height:
+            break
+    # With less, the figure could be left at the foot of an empty page.
+    return following >= page.text_height / 2
+
+
+def may_rise(blocks: Sequence[model.Block], index: int, height: float, page: Page) -> bool:
+    """Whether a figure in the upper half of a page can go to its head and not pass its own heading."""
+    own = takewhile(
+        lambda block: not isinstance(block, model.Heading | model.PageBreak), blocks[:index][::-1]
+    )
+    return sum(_height(block, page) for block in own) > page.text_height - height
+
+
+def closing_keeps(blocks: Sequence[model.Block], page: Page) -> list[model.Block]:
+    """Blocks that stay with the next, so that the last page opens with neither the references'
+    heading nor their last entry.
+    """
+    first = len(blocks)
+    while first and getattr(blocks[first - 1], "style", "") == "reference":
+        first -= 1
+    kept = list(blocks[first:][-2:-1])
+    if 2 <= first < len(blocks) and isinstance(blocks[first - 1], model.Heading):
+        before = blocks[first - 2]
+        is_short = _height(before, page) <= page.text_height / 4
+        kept += [before] * (is_short and isinstance(before, model.Paragraph | Table))
+    return kept

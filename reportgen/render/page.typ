@@ -2,11 +2,25 @@
 
 #let link-blue = rgb(0, 0, 204)
 #let fewest-pages-with-contents = 5
+#let header-gap = 29pt  // from the page's header to its text, with room for "(continued)"
 #let caption-level = 9  // below every heading, so that a caption's bookmark nests in its section
 
 #let page-number = context counter(page).display()
 #let page-count = context counter(page).final().first()
 #let command(body) = text(font: "DejaVu Sans Mono", size: note-size, body)
+
+// It stands in the top margin, or in the gap below a figure there, so it moves nothing and the layout need not be done again.
+#let continued(margin) = context {
+  let page = here().page()
+  let rows = query(<rows>).find(rows => rows.location().page() == page)
+  if rows != none and locate(rows.value.caption).page() < page {
+    let feet = query(<float-foot>).map(foot => foot.location().position())
+    let above = feet.filter(foot => foot.page == page and foot.y < rows.location().position().y)
+    let drop = calc.max(0pt, ..above.map(foot => foot.y + header-gap - margin))
+    place(bottom + left, dy: drop + header-gap - 7pt, text(10pt, weight: "bold")[Table #rows.value.number (continued)])
+  }
+}
+#let rows-of(number, caption) = [#metadata((number: number, caption: caption))<rows>]
 
 #let report(title: none, date: none, width: auto, height: auto, margin: auto, header: none, footer: none, body) = {
   set document(title: title, date: date)
@@ -14,7 +28,8 @@
     width: width,
     height: height,
     margin: margin,
-    header: text(note-size, header),
+    header: text(note-size, header) + continued(margin.y),
+    header-ascent: header-gap,
     footer: text(note-size, footer),
   )
   set text(font: ("Libertinus Serif", "DejaVu Sans"), size: body-size, lang: "en", hyphenate: false, ligatures: false)
@@ -62,7 +77,7 @@
 #let title-text(body) = block(sticky: true, below: 11pt, text(18pt, weight: "bold", body))
 #let subtitle-text(body) = block(sticky: true, below: 16pt, text(12pt, body))
 #let callout-text(body) = block(width: 100%, breakable: false, inset: 8pt, stroke: 0.75pt + luma(25%), fill: luma(95%), body)
-#let reference-text(body) = block(breakable: false, spacing: 0.8em, par(hanging-indent: 18pt, text(10pt, body)))
+#let reference-text(sticky: false, body) = block(breakable: false, sticky: sticky, spacing: 0.8em, par(hanging-indent: 18pt, text(10pt, body)))
 #let code-text(body) = block(inset: (left: 12pt), spacing: 0.8em, body)
 #let caption-text(kind, number, words) = block(sticky: true, below: 7pt, {
   let body = kind + " " + number + ". " + words
@@ -71,9 +86,17 @@
   text(10pt, weight: "bold", body)
 })
 #let note-text(body) = block(above: 8pt, breakable: false, text(note-size, body))
-#let exhibit(breakable: false, body) = block(width: 100%, breakable: breakable, spacing: 15pt, body)
+#let exhibit(breakable: false, sticky: false, body) = block(width: 100%, breakable: breakable, sticky: sticky, spacing: 15pt, body)
+#let floating(side, body) = place(side, float: true, clearance: header-gap, exhibit(align(top + left, {
+  body
+  place(bottom, [#metadata(none)<float-foot>])
+})))
 
-#let hold(rows) = table.cell(rowspan: rows, breakable: false, inset: 0pt)[]
+#let hold(rows, mark: none) = table.cell(rowspan: rows, breakable: false, inset: 0pt, stroke: none, mark)
+#let note-cell(span, body) = table.cell(colspan: span, breakable: false, inset: (x: 0pt, top: 8pt, bottom: 0pt), stroke: (x: none, bottom: none), {
+  set par(leading: 0.58em)
+  body
+})
 #let body-cell(side, span, fill: none, body) = table.cell(align: side + horizon, colspan: span, fill: fill, breakable: false, body)
 #let head-cell(side, span, body) = body-cell(side, span, fill: luma(89%), strong(body))
 #let band-cell(side, span, body) = body-cell(side, span, fill: luma(95%), strong(body))

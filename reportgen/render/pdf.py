@@ -84,6 +84,9 @@ class _Source:
         self, pictures: Mapping[str, Picture], page: layout.Page, missing: set[str]
     ) -> None:
         self.pictures, self.page, self.missing = pictures, page, missing
+        # Blocks that are alike compare equal, so these hold their ids.
+        self.floating: dict[int, str] = {}  # with the side of the page
+        self.closing: set[int] = set()
 
     def of(self, document: model.Document) -> str:
         page, date = self.page, document.date
@@ -114,6 +117,12 @@ class _Source:
         )
 
     def body(self, blocks: Sequence[Block]) -> str:
+        self.closing = set(map(id, layout.closing_keeps(blocks, self.page)))
+        for index, block in enumerate(blocks):
+            if isinstance(block, Figure):
+                place = blocks, index, self.pictures[block.image].height, self.page
+                if layout.floats(*place):
+                    self.floating[id(block)] = "auto" if layout.may_rise(*place) else "bottom"
         if any(isinstance(block, model.Contents) for block in model.walk(blocks)):
             return self.blocks(blocks)
         end = _end_of_title_block(blocks)
@@ -159,9 +168,12 @@ class _Source:
         match block:
             case model.Paragraph(style="body"):
                 text = self.inlines(block.content)
-                return f"#lead-in[{text}]" if layout.leads_in(block, after) else text
+                leads_in = layout.leads_in(block, after) and id(after) not in self.floating
+                return f"#lead-in[{text}]" if leads_in or id(block) in self.closing else text
             case model.Paragraph(style="callout"):
                 return f"#par[{self.inlines(block.content)}]"
+            case model.Paragraph(style="reference") if id(block) in self.closing:
+                return f"#reference-text(sticky: true)[{self.inlines(block.content)}]"
             case model.Paragraph():
                 return f"#{block.style}-text[{self.inlines(block.content)}]"
             case model.Heading():
@@ -196,29 +208,38 @@ class _Source:
         for grid in table.grids:
             caption = self.caption(table) if grid is table.grids[0] else ""
             notes = self.notes(table.notes) if grid is table.grids[-1] else ""
-            breakable = str(not all(layout.keeps_with_next(grid)[:-1])).lower()
-            parts.append(
-                f"#exhibit(breakable: {breakable})[{caption}{self.grid(grid, table.tall)}{notes}]"
-            )
+            keeps = layout.keeps_with_next(grid, runs_on=bool(table.number))
+            breakable = not all(keeps[:-1])
+            may_run_on = table.number and (breakable or not caption)
+            mark = f"rows-of({_literal(table.number)}, label({_literal(table.id)}))"
+            within, below = (notes, "") if breakable else ("", notes)
+            body = self.grid(grid, table.tall, keeps, within, mark if may_run_on else "none")
+            options = f"breakable: {breakable}, sticky: {id(table) in self.closing}".lower()
+            parts.append(f"#exhibit({options})[{caption}{body}{below}]")
         return "\n".join(parts)
 
-    def grid(self, grid: Grid, tall: bool) -> str:
-        """Typst keeps rows on one page only if a cell spans them, so a column of no width does."""
+    def grid(self, grid: Grid, tall: bool, keeps: Sequence[bool], notes: str, mark: str) -> str:
+        """Typst keeps rows on one page only if a cell spans them, so a column of no width does.
+
+        The notes are a row without rules, so that they too can be held to the rows above.
+        The `mark` goes with each group of rows, and tells a page which table it holds.
+        """
         rows, held = [], 0
         before_band = [*map(grid.is_band, grid.rows[1:]), True]
-        keeps = [
-            keep and not ends
-            for keep, ends in zip(layout.keeps_with_next(grid), before_band, strict=True)
-        ]
+        keeps = [keep and not ends for keep, ends in zip(keeps, before_band, strict=True)]
+        holds_notes = bool(notes) and grid.kind_of(len(grid.rows) - 1) == "body"
+        keeps[-1:] = [holds_notes, False]
         for number, row in enumerate(grid.rows):
             kind = grid.kind_of(number)
             cells = self.cells(grid, row, "tall" if tall and kind == "body" else kind)
             if kind != "body" or not held:
                 held = 1 + keeps[number:].index(False) if kind == "body" else 1
-                cells = f"hold({held}), {cells}"
+                cells = f"hold({held}, mark: {mark if kind == 'body' else 'none'}), {cells}"
             held -= 1
             # As a second-level header, a band repeats when its rows run on to another page.
             rows.append(f"table.header(level: 2, {cells})" if kind == "band" else cells)
+        if notes:
+            rows.append("hold(1), " * (not holds_notes) + f"note-cell({len(grid.widths)})[{notes}]")
         widths = "".join(f"{width:.2f}fr, " for width in grid.widths)
         head, body = ",\n".join(rows[: grid.head]), ",\n".join(rows[grid.head :])
         header = f"table.header({head})," if head else ""
@@ -235,9 +256,9 @@ class _Source:
     def figure(self, figure: Figure) -> str:
         width = min(self.pictures[figure.image].width, self.page.text_width)
         image = f'#align(center, image("{figure.image}.svg", width: {width:.2f}pt, alt: {_literal(figure.alt)}))'
-        return (
-            f"#exhibit(breakable: false)[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
-        )
+        side = self.floating.get(id(figure))
+        kind = f"floating({side})" if side else "exhibit"
+        return f"#{kind}[{self.caption(figure)}{image}{self.notes(figure.notes)}]"
 
 
 def _label(name: str) -> str:

@@ -3,6 +3,7 @@
 import datetime
 import io
 import re
+from itertools import pairwise
 from pathlib import Path
 
 import docx
@@ -53,6 +54,20 @@ def squeezed(text):
     return re.sub(r"[\s\u2060]", "", text)
 
 
+def is_continued(paragraph):
+    return words(paragraph).endswith(" (continued)")
+
+
+def is_on(pages, text):
+    """Whole, or running on to the next page past a floating figure."""
+    return text in "".join(pages) or any(
+        (f"{text[:cut]}Figure" in page and later.startswith(text[cut:]))
+        or (page.endswith(text[:cut]) and later.startswith("Figure") and text[cut:] in later)
+        for page, later in pairwise(pages)
+        for cut in range(1, len(text))
+    )
+
+
 def bookmarks(pdf, items=None, parent=None):
     """Each bookmark's title, page index and parent's title, in order."""
     title = None
@@ -101,10 +116,10 @@ def test_pdf_meets_the_specification_and_says_what_the_docx_says(folder, name):
         bodies.append(
             re.sub(r"EX-10\d: [^\n]*Version 1\.0, 20 December 2026|Page \d+ of \d+", "", text)
         )
-    whole = re.sub(r"\s", "", "".join(bodies))
+    pages = [re.sub(r"\s", "", body) for body in bodies]
     for paragraph in docx.Document(folder / f"{name}.docx").element.body.iter(qn("w:p")):
-        if not paragraph.xpath(".//m:oMath"):
-            assert re.sub(r"\s", "", words(paragraph)) in whole
+        if not paragraph.xpath(".//m:oMath") and not is_continued(paragraph):
+            assert is_on(pages, re.sub(r"\s", "", words(paragraph))), words(paragraph)
 
 
 def test_pdf_text_is_9_to_12_points_and_figures_are_grey(example_build):
@@ -149,7 +164,7 @@ def test_tables_and_figures_are_bookmarked_in_their_sections_and_listed(example_
     for paragraph in docx.Document(example_build.folder / f"{name}.docx").paragraphs:
         if paragraph.style.name.startswith("Heading"):
             section = squeezed(words(paragraph._p))
-        elif paragraph.style.name == "Caption":
+        elif paragraph.style.name == "Caption" and not is_continued(paragraph._p):
             expected.append((squeezed(words(paragraph._p)), section))
     pdf = pypdf.PdfReader(example_build.folder / f"{name}.pdf")
     found = [mark for mark in bookmarks(pdf) if re.match(r"(Table|Figure) \d", mark[0])]

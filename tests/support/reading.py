@@ -25,13 +25,25 @@ def _cells(row):
 
 
 def blocks_of(path, caption):
-    """The grids under the caption that holds this text, as rows of cell texts."""
-    document, found, wanted = docx.Document(path), [], False
+    """The grids under the caption that holds this text, as rows of cell texts.
+
+    A grid that was divided under "(continued)" is joined again.
+    """
+    document, found, wanted, continued = docx.Document(path), [], False, False
     for element in document.element.body:
         if element.tag == qn("w:tbl"):
             if wanted:
-                found.append([_cells(row) for row in element.iter(qn("w:tr"))])
-        elif text := words(element):
+                rows = [_cells(row) for row in element.iter(qn("w:tr"))]
+                head = len(element.xpath("w:tr/w:trPr/w:tblHeader"))
+                if continued and rows[:head] == found[-1][:head]:
+                    repeats_band = len(set(rows[head])) == 1 and rows[head] in found[-1]
+                    found[-1] += rows[head + repeats_band :]
+                else:
+                    found.append(rows)
+            continued = False
+        elif (text := words(element)).endswith(" (continued)"):
+            continued = True
+        elif text:
             wanted = bool(re.match(r"Table \d+\. ", text)) and caption in text
     assert found, f"no table captioned {caption}"
     return found

@@ -7,7 +7,7 @@ from typing import Any
 from xml.sax.saxutils import quoteattr
 
 from reportgen.document import model
-from reportgen.document.layout import Page, keeps_with_next, leads_in
+from reportgen.document.layout import Page, closing_keeps, keeps_with_next, leads_in, table_parts
 from reportgen.document.model import Block, Cell, Figure, Grid, Inlines, Picture, Table
 from reportgen.render.word import lists, runs
 from reportgen.render.word.equations import omml
@@ -29,6 +29,7 @@ class Body:
         self.numbering, self.runs = lists.Numbering(word), runs.Runs()
         self.drawings = 1000  # clear of any in a company's header
         self.new_page = False
+        self.closing: list[Block] = []
         styles_number = word.styles.element.xpath("w:style/w:pPr/w:numPr")
         self.unnumbered = _numbered(self.numbering.none, 0) if styles_number else ""
 
@@ -40,14 +41,17 @@ class Body:
         return f"<w:p><w:pPr><w:pStyle w:val={quoteattr(self.styles[role])}/>{properties}</w:pPr>{content}</w:p>"
 
     def blocks(self, blocks: Sequence[Block]) -> str:
+        self.closing = closing_keeps(blocks, self.page)
         return "".join(self.block(block, after) for block, after in zip_longest(blocks, blocks[1:]))
+
+    def closes(self, block: Block) -> bool:
+        return any(block is kept for kept in self.closing)
 
     def block(self, block: Block, after: Block | None, depth: int = 0) -> str:
         match block:
             case model.Paragraph():
-                return self.paragraph(
-                    block.style, self.runs(block.content), _KEEP * leads_in(block, after)
-                )
+                keep = leads_in(block, after) or self.closes(block)
+                return self.paragraph(block.style, self.runs(block.content), _KEEP * keep)
             case model.Heading():
                 return self.heading(block)
             case model.Equation():
@@ -110,22 +114,35 @@ class Body:
         )
         return self.paragraph("caption", content, _KEEP)
 
-    def notes(self, notes: Sequence[Inlines]) -> str:
-        return "".join(self.paragraph("note", self.runs(note)) for note in notes)
+    def continued(self, table: Table) -> str:
+        """The number is a cross-reference, since a second SEQ field would count as a new table."""
+        number = self.runs([model.Reference(table.id, "Table", table.number)])
+        return self.paragraph("caption", number + runs.run(" (continued)"), _KEEP)
+
+    def notes(self, notes: Sequence[Inlines], keep_last: bool = False) -> str:
+        return "".join(
+            self.paragraph("note", self.runs(note), _KEEP * (keep_last or number < len(notes)))
+            for number, note in enumerate(notes, 1)
+        )
 
     def table(self, table: Table, after: Block | None) -> str:
         parts = [self.caption(table) or (self.paragraph("gap", "") if self.new_page else "")]
-        for grid in table.grids:
-            is_last = grid is table.grids[-1]
-            parts.append(self.grid(grid, table.tall, keep_last=is_last and bool(table.notes)))
-            if not is_last or not (
-                table.notes or isinstance(after, model.Heading | model.PageBreak)
-            ):
-                parts.append(self.paragraph("gap", ""))  # or Word would join two tables into one
-        return "".join(parts) + self.notes(table.notes)
+        whole, closes = bool(table.number), self.closes(table)
+        pieces = table_parts(table, self.page) if whole else [table.grids]
+        for grids in pieces:
+            parts += [self.continued(table)] if grids is not pieces[0] else []
+            for grid in grids[:-1]:
+                parts.append(self.grid(grid, table.tall, whole, whole))
+                parts.append(self.paragraph("gap", "", _KEEP * whole))  # or Word would join them
+            keep_last = grids is pieces[-1] and (bool(table.notes) or closes)
+            parts.append(self.grid(grids[-1], table.tall, keep_last, whole))
+        if not (table.notes or isinstance(after, model.Heading | model.PageBreak)):
+            parts.append(self.paragraph("gap", ""))
+        return "".join(parts) + self.notes(table.notes, closes)
 
-    def grid(self, grid: Grid, tall: bool, keep_last: bool) -> str:
-        widths, keeps = [twips(width) for width in grid.widths], keeps_with_next(grid)
+    def grid(self, grid: Grid, tall: bool, keep_last: bool, whole: bool = False) -> str:
+        widths = [twips(width) for width in grid.widths]
+        keeps = [True] * len(grid.rows) if whole else keeps_with_next(grid)
         keeps[-1] = keep_last
         rows = []
         for number, (row, keep) in enumerate(zip(grid.rows, keeps, strict=True)):
