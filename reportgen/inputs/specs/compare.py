@@ -30,6 +30,7 @@ def compared_designs(
     spec: schema.SpecFile,
     raw: dict[str, Any],
     levels: tuple[float, ...] | None,
+    study_design: Design | None,
 ) -> dict[str, Design | None]:
     designs: dict[str, Design | None] = {}
     count = 0
@@ -44,7 +45,22 @@ def compared_designs(
             if entry.name and (name == PRIMARY or name in designs):
                 report.error(("compare", index, "name"), f"{quoted(name)} is taken; choose another")
             designs[name] = overridden(report, ("compare", index), spec, raw, overrides, levels)
+            if study_design and (design := designs[name]):
+                _doubt(report, ("compare", index), name, design, study_design)
     return designs
+
+
+def _doubt(report: Report, place: KeyPath, name: str, design: Design, study_design: Design) -> None:
+    if design == study_design:
+        message = f"{quoted(name)} is the same as the study design, since a name changes nothing"
+        mend = "give the settings that differ, such as `design: {type: 3+3}`, or remove it"
+        report.warn(place, f"{message}; {mend}")
+    elif design.insertion and not study_design.insertion:
+        message = (
+            f"{quoted(name)} inserts a dose and the study design does not, so the appendix judges "
+            "the study design against doses that it cannot give, while the protocol does not"
+        )
+        report.warn(place, f"{message}; if that is not meant, remove its `insertion`")
 
 
 Axes = dict[tuple[str, ...], list[Any]]  # by the key's path

@@ -93,7 +93,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     levels = planned_levels(report, spec.doses)
     time = TimeKeys(windows_of(spec.study), spec.backfill, spec.timing)
     built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, spec.doses, time)}
-    built |= compared_designs(report, spec, raw, levels)
+    built |= compared_designs(report, spec, raw, levels, built[PRIMARY])
     designs = {name: design for name, design in built.items() if design}
     doses = sorted({dose for design in designs.values() for dose in design.doses})
     if len(doses) > limits.ALL_DOSES:
