@@ -155,6 +155,23 @@ def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> lis
     return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
 
 
+def in_blocks(grid: Grid, stubs: int, most: int) -> list[Grid]:
+    """For a format with no page: blocks of at most so many columns, each after the stubs."""
+    data = range(stubs, len(grid.left_aligned))
+    if len(data) <= most:
+        return [grid]
+    size = math.ceil(len(data) / math.ceil(len(data) / most))
+    groups = [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
+    return [
+        Grid(
+            [_columns(row, kept) for row in grid.rows],
+            [grid.left_aligned[c] for c in kept],
+            grid.head,
+        )
+        for kept in groups
+    ]
+
+
 def _columns(row: Sequence[Cell], kept: Sequence[int]) -> list[Cell]:
     cells = []
     for first, cell in model.placed(row):

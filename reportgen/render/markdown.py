@@ -6,8 +6,10 @@ from collections.abc import Sequence
 
 from reportgen.document import model
 from reportgen.document.escaping import escape
+from reportgen.document.layout import in_blocks
 from reportgen.document.model import Block, Grid, Inline, Math, Text
 
+_MOST_COLUMNS = 18
 _MARKUP = re.compile(r"([\\`*\[\]$|~]|(?<![^\W_])_|_(?![^\W_])|<(?![\d ])|^[#>]|&(?! ))")
 
 
@@ -53,7 +55,8 @@ def _block(block: Block) -> str:
             return "\n".join(_item(block, index) for index in range(len(block.items)))
         case model.Table():
             caption = [f"**Table {block.number}.** {_inlines(block.caption)}"] * bool(block.number)
-            return "\n\n".join([*caption, *map(_grid, block.grids), *map(_inlines, block.notes)])
+            grids = [part for g in block.grids for part in in_blocks(g, block.stubs, _MOST_COLUMNS)]
+            return "\n\n".join([*caption, *map(_grid, grids), *map(_inlines, block.notes)])
         case model.Figure():
             caption = [f"**Figure {block.number}.** {_inlines(block.caption)}"] * bool(block.number)
             image = f"![{escape(block.alt, _MARKUP)}](figures/{block.image}.png)"
