@@ -136,15 +136,31 @@ def rank_table(design: Design) -> list[Rank]:
     if not isinstance(design.rule, Boin12):
         return []
     most = min(design.most_at_a_dose, max(_MOST_RANKED, design.settings.cohort_size))
-    sizes = (0, *cohort_multiples(design, most))
-    cells = [(n, t, u) for n in sizes for t in range(n + 1) for u in range(n + 1)]
-    counts = Counts(*np.array(cells).T)
+    counts = _every_count((0, *cohort_multiples(design, most)))
     scores, is_open = design.rule.desirability(counts), ~np.any(_closures(design, counts), axis=0)
     ranks = np.where(is_open, 1 + np.searchsorted(np.sort(scores[is_open]), scores), 0).tolist()
     return [
         Rank(n=n, dlts=t, responses=u, desirability=score, rank=rank or None)
-        for (n, t, u), score, rank in zip(cells, scores.tolist(), ranks, strict=True)
+        for n, t, u, score, rank in zip(
+            *(x.tolist() for x in (*counts, scores)), ranks, strict=True
+        )
     ]
+
+
+def desirability_table(design: Design, sizes: Iterable[int]) -> list[dict[str, float]]:
+    """BOIN12's desirability of all counts at these sizes that leave a dose open. Empty for others."""
+    if not isinstance(design.rule, Boin12):
+        return []
+    counts = _every_count(sizes)
+    is_open = ~np.any(_closures(design, counts), axis=0)
+    columns = [part[is_open].tolist() for part in (*counts, design.rule.desirability(counts))]
+    names = ("n", "dlts", "responses", "desirability")
+    return [dict(zip(names, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _every_count(sizes: Iterable[int]) -> Counts:
+    cells = [(n, t, u) for n in sizes for t in range(n + 1) for u in range(n + 1)]
+    return Counts(*np.array(cells).T)
 
 
 def cohort_multiples(design: Design, most: int) -> list[int]:

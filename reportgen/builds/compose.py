@@ -16,6 +16,7 @@ from reportgen.writing.older_overrides import add_to_box, passed_over
 from reportgen.writing.writer import Written
 
 LISTING = "listing"  # the one document that holds every participant's identifier
+_OF_THE_DATA = ("decision", "report", LISTING)  # dated by their data, not by the protocol
 _MOST_NAMED_IN_A_MEMO = 40  # as in decision.md.j2
 
 
@@ -49,6 +50,9 @@ def compose(
     names += [LISTING] * bool(trial and trial.data.participants)
     writer = study_writer(study)
     written = [writer.write(name) for name in names]
+    for item in written:
+        if item.document.name in _OF_THE_DATA and trial and trial.data.as_of:
+            item.document.date = trial.data.as_of
     warnings = [
         *input_warnings(spec, trial),
         *missing_facts(spec),

@@ -17,6 +17,8 @@ from reportgen.results.characteristics import (
     is_estimate,
 )
 from reportgen.results.decision import Decision
+from reportgen.results.pending_table import PendingLine
+from reportgen.writing.table_views import pooled_doses
 
 if TYPE_CHECKING:  # `decide` has no need of the code that writes files
     from reportgen.builds.recording import Recorded
@@ -32,6 +34,7 @@ _EFFICACY_LINES = {
     "effective": "Else stay if responses >=",
     "escalate": "Else escalate if DLTs <=",
 }
+_DECISIONS = {"up": "escalate", "down": "de-escalate", "close": "de-escalate and close the dose"}
 _CLOSING_LINES = {
     "eliminate": "Close for toxicity if DLTs >=",
     "eliminate_lowest": "Close the lowest dose if DLTs >=",
@@ -64,15 +67,20 @@ def boundaries(found: Boundaries) -> None:
         return
     otherwise = "compare the neighbouring doses" if "effective" in rows[0] else "stay"
     say(
-        f"Otherwise, {otherwise}. A dash means that no count meets the condition. The table governs."
+        f"Otherwise, {otherwise}. A dash means that no count meets the condition. Where a rounded "
+        "boundary seems to give another answer, follow the table."
     )
     _pending_table(found)
 
 
 def _ranks(found: Boundaries) -> None:
-    say("Unless it de-escalates, the next cohort gets the nearby dose with the highest rank.")
-    say("From 6 participants, the higher dose takes part only where the table says escalate.")
-    say("From 9, an untried higher dose comes first.")
+    say("Unless the table says to de-escalate, the current dose and the open doses next to it are")
+    say("compared, and the next cohort receives the one with the highest rank of desirability.")
+    say(
+        "Once the current dose has 6 participants, the higher dose is compared only if the table says"
+    )
+    say("to escalate. Once it has 9, an untried higher dose is given first.")
+    say("`reportgen build` gives the desirability for larger numbers of participants.")
     for n, group in groupby(found.ranks, lambda row: row["n"]):
         lines = [list(line) for _, line in groupby(group, lambda row: row["dlts"])]
         rows = [[f"DLTs: {line[0]['dlts']}", *(row["rank"] for row in line)] for line in lines]
@@ -84,31 +92,50 @@ def _pending_table(found: Boundaries) -> None:
         return
     say()
     say("While outcomes are pending", bold=True)
-    for grid in found._grids:
-        table(
-            [f"{grid.patients} treated; pending:", *map(runs, grid.pending)],
-            [[f"DLTs: {runs(dlts)}", *map(_pending_entry, cells)] for dlts, cells in grid.rows],
+    if found._lines:
+        rows = [
+            [
+                n if line is lines[0] else "",
+                runs(line.dlts),
+                _number_pending(line),
+                _entry(line.cell),
+            ]
+            for n, lines in found._lines.items()
+            for line in lines
+        ]
+        table(["Treated", "DLTs", "Pending", "Decision"], rows, stubs=4)
+        say(
+            "The STFT (standardised total follow-up time) is the sum of the shares of the observation"
         )
-    if found._grids:
-        say("Cut-offs are on the STFT; otherwise stay. An escalation may also wait for follow-up.")
+        say("period that the pending participants have completed.")
+        say("An escalation may also have to wait for longer follow-up.")
         return
-    lines = {
+    labels = {
         "deescalate_to": "DLT rate too high if effective n <=",
         "low_from": "DLT rate low if effective n >=",
         "adequate_below": "Response rate adequate if effective n <",
     }
     table(
         ["Events", *(row["events"] for row in found.pending)],
-        [[label, *(fixed(row[name]) for row in found.pending)] for name, label in lines.items()],
+        [[label, *(fixed(row[name]) for row in found.pending)] for name, label in labels.items()],
     )
 
 
-def _pending_entry(cell: PendingCell | None) -> str | None:
-    if cell is None:
-        return None
-    cutoffs = {"down <= ": cell.deescalate_to, "up >= ": cell.escalate_from}
-    stated = [f"{move}{fixed(stft)}" for move, stft in cutoffs.items() if stft is not None]
-    return ", ".join(stated) or cell.decision
+def _number_pending(line: PendingLine) -> str:
+    return (
+        f"{line.pending[0]} or more"
+        if line.cell.decision == "wait"
+        else runs(line.pending) or "any"
+    )
+
+
+def _entry(cell: PendingCell) -> str:
+    cutoffs = {
+        "de-escalate if STFT <= ": cell.deescalate_to,
+        "escalate if STFT >= ": cell.escalate_from,
+    }
+    stated = [f"{move}{fixed(stft)}, " for move, stft in cutoffs.items() if stft is not None]
+    return f"{''.join(stated)}else stay" if stated else _DECISIONS.get(cell.decision, cell.decision)
 
 
 def characteristics(found: OperatingCharacteristics) -> None:
@@ -122,13 +149,16 @@ def characteristics(found: OperatingCharacteristics) -> None:
                 for r in group
                 if r.standard_errors and r.trials
             )
-            how = f"{group[0].trials:,} simulated trials a scenario, seed {group[0].seed}"
-            how += " (the uncorrelated ones are exact)" * (not group[-1].trials)
+            how = (
+                f"{group[0].trials:,} simulated trials for each scenario, with seed {group[0].seed}"
+            )
+            how += " (scenarios without correlation are exact)" * (not group[-1].trials)
             say(
-                f"{design}: {how}; standard errors of MTD selection up to {fixed(100 * error, 2)} points."
+                f"{design}: {how}. The standard error of MTD selection is at most "
+                f"{fixed(100 * error, 2)} percentage points."
             )
         else:
-            say(f"{design}: exact, over {group[0].states:,} states.")
+            say(f"{design}: exact, from all {group[0].states:,} states that a trial can reach.")
     if found.results:
         _cautions([result for result in found.results if result.design == found.results[0].design])
     if found.stress:
@@ -149,7 +179,7 @@ def _cautions(results: Sequence[ScenarioResult]) -> None:
 
 
 def _stress(results: Sequence[ScenarioResult]) -> None:
-    say("Hard cases", bold=True)
+    say("Stress cases", bold=True)
     measures = {"correct_mtd": _MEASURES["correct_mtd"], "above_mtd": _MEASURES["above_mtd"]}
     measures["no_mtd"] = "No\nMTD (%)"
     if results[0].no_obd is not None:
@@ -186,7 +216,7 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     table(["Design", "Dose", *map(names.level, truth.doses), "None"], rows, stubs=2)
 
     measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
-    measures["treated_above_mtd"] = "Treated\nabove (%)"
+    measures["treated_above_mtd"] = "Treated above\nthe MTD (%)"
     times = {"duration_months": "Mean\nmonths", "turned_away": "Turned\naway"}
     times = times if any(result.duration_trials for result in results) else {}
     summary = [
@@ -203,7 +233,13 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
         ]
         for result in results
     ]
-    heads = [*measures.values(), "Dose\ninserted (%)", "Mean\nsize", "Accuracy", *times.values()]
+    heads = [
+        *measures.values(),
+        "Dose\ninserted (%)",
+        "Mean\nsample size",
+        "Accuracy\nindex",
+        *times.values(),
+    ]
     table(["Design", *heads], summary)
 
 
@@ -261,7 +297,7 @@ def decision(found: Decision) -> None:
         ["Evaluable participants", *(dose.patients for dose in doses)],
         ["DLTs", *(dose.dlts for dose in doses)],
     ]
-    for name, label in (("pending", "Pending"), ("backfill", "Backfill")):
+    for name, label in (("pending", "of whom pending"), ("backfill", "of whom backfill")):
         if any(counts := [getattr(dose, name) for dose in doses]):
             rows.insert(1, [f"  {label}", *counts])
     if doses[0].responses is not None:
@@ -285,6 +321,11 @@ def decision(found: Decision) -> None:
     if any(chances):
         rows.append(["Chance above target (%)", *(x and percent(x, True) for x in chances)])
     table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
+    if any(dose.pending for dose in doses):
+        say("The estimates, intervals and chances leave out participants who are pending.")
+    for run in pooled_doses(doses):
+        why = "since their observed rates do not rise with the dose"
+        say(f"{found._names.doses(run)} share one pooled estimate, {why}.")
     for index, paragraph in enumerate(found.summary):
         say(paragraph, bold=index == 0 or paragraph in found.notices)
         for caution in found.cautions if index == 0 else ():

@@ -6,7 +6,7 @@ from designs.decisions.tables import Cells, Rank, ordinary_table, rank_table, su
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
-from reportgen.results.pending_table import PendingGrid, pending_grids, pending_rows
+from reportgen.results.pending_table import PendingLine, pending_lines, pending_rows
 from reportgen.results.plain_data import Frame, Json, Rows, frame
 
 
@@ -65,7 +65,7 @@ class Boundaries:
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
     pending: Rows = field(default_factory=list)  # the table for pending outcomes
     ranks: list[Rank] = field(default_factory=list)  # BOIN12's
-    _grids: list[PendingGrid] = field(default_factory=list, repr=False)
+    _lines: dict[int, list[PendingLine]] = field(default_factory=dict, repr=False)
 
     @property
     def table(self) -> Frame:
@@ -95,9 +95,9 @@ def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) 
 
 def with_further_tables(found: Boundaries, design: Design) -> Boundaries:
     """The same, with any table for pending outcomes and any ranks."""
-    has_grids = design.settings.pending and not design.rule.uses_efficacy
-    grids = pending_grids(design) if has_grids else []
-    return replace(found, pending=pending_rows(design), ranks=rank_table(design), _grids=grids)
+    has_lines = design.settings.pending and not design.rule.uses_efficacy
+    lines = pending_lines(design) if has_lines else {}
+    return replace(found, pending=pending_rows(design), ranks=rank_table(design), _lines=lines)
 
 
 def table_rows(boundaries: Boundaries) -> Rows:

@@ -77,6 +77,9 @@ class DoseSummary:
     pending: int = 0  # of `patients`. Estimates and intervals leave them out
     backfill: int = 0  # likewise of `patients`
     utility: float | None = None  # where it selects the OBD
+    # The participants behind each estimate and interval.
+    assessed_for_dlt: int = 0
+    assessed_for_response: int | None = None
 
 
 class CohortRead(TypedDict):
@@ -276,6 +279,8 @@ def _summary(conduct: Conduct, dose: float, selection: Selection) -> DoseSummary
         efficacy_interval=exact_interval(responses, assessed) if assessed else None,
         chance_above_target=min(float(chances[dlts]), 1) if finished else None,
         utility=estimate(selection.utility) if design.settings.utility else None,
+        assessed_for_dlt=finished,
+        assessed_for_response=assessed if design.rule.uses_efficacy else None,
         pending=state.follow_up.unfinished[index].item() if state.follow_up else 0,
         backfill=0 if state.backfilled is None else state.backfilled[index].item(),
     )

@@ -54,6 +54,14 @@ class Evaluated:
     stress: list[ScenarioResult] = field(default_factory=list)
 
 
+@dataclass(frozen=True)
+class OwnDoses:
+    """The study design, judged among the doses that it can give."""
+
+    results: list[ScenarioResult]
+    stress: list[ScenarioResult]
+
+
 def from_the_start(
     spec: Spec, workers: Workers, for_documents: bool = False, with_stress: bool = False
 ) -> Evaluated:
@@ -85,6 +93,18 @@ def from_the_start(
                 spec, name, design, Origin.start_of(design), hard, workers
             )
     return Evaluated(results, sweep, insertions, [r for name in stressed for r in stress[name]])
+
+
+def on_own_doses(spec: Spec, workers: Workers) -> OwnDoses | None:
+    """None unless a compared design has a dose that the study's lacks."""
+    design, count = spec.design, len(spec.scenarios)
+    own = sorted({*design.levels, *design.candidates})
+    if len(own) == len(design.doses):
+        return None
+    scenarios = [*spec.scenarios, *stress_scenarios(design)]
+    start = Origin.start_of(design)
+    found, _ = evaluate_design(spec, PRIMARY, design, start, scenarios, workers, own, own)
+    return OwnDoses(found[:count], found[count:])
 
 
 def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from designs.conduct import history
 from designs.decisions.pathways import Pathway
-from designs.decisions.tables import rank_table
+from designs.decisions.tables import desirability_table, rank_table
 from designs.rules.base import Move
 from designs.trial.cohort import Cohort
 from reportgen.numbers import json_dose, plain
@@ -18,7 +18,7 @@ from reportgen.results.boundaries import boundaries_of, table_rows
 from reportgen.results.calibration import calibration_rows
 from reportgen.results.evaluation import Sweep
 from reportgen.results.inserted_dose import InsertedTable
-from reportgen.results.pending_table import pending_rows
+from reportgen.results.pending_table import MOST_LISTED, pending_rows
 from reportgen.results.plain_data import Json, Rows, as_json
 from reportgen.results.settings import settings_of
 from reportgen.results.study import Study
@@ -45,6 +45,8 @@ def results_json(study: Study) -> Json:
     }
     if under_way and under_way.first_plan:
         result["first_plan"] = as_json(under_way.first_plan)
+    if study.own_doses:
+        result["own_doses"] = as_json(study.own_doses)
     if study.calibration:
         result["calibration"] = _numbers_only(study.calibration.to_dict())
         result["calibration"]["skipped"] = [
@@ -130,11 +132,13 @@ def _sweep_rows(sweep: Sweep) -> list[Json]:
 def csv_tables(study: Study) -> dict[str, Rows]:
     """The rows of each file in tables/, by its stem."""
     spec = study.spec
+    every_size = range(min(spec.design.most_at_a_dose, MOST_LISTED) + 1)
     tables: dict[str, Rows] = {
         "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
         "pending-table": pending_rows(spec.design),
         "calibration": calibration_rows(study.calibration) if study.calibration else [],
         "rank-table": rank_table(spec.design),
+        "desirability-table": desirability_table(spec.design, every_size),
         "characteristics-overall": characteristics.overall_rows(study.results),
         "characteristics-by-dose": characteristics.dose_rows(study.results),
         "characteristics-stress": characteristics.overall_rows(study.stress),

@@ -66,6 +66,21 @@ def findings_of(results: Sequence[ScenarioResult]) -> Findings:
     )
 
 
+class Worst(NamedTuple):
+    """The result in which a risk is greatest, and whether that is a stress case's."""
+
+    result: ScenarioResult
+    is_stress: bool
+
+
+def worst_of(
+    results: Sequence[ScenarioResult], stress: Sequence[ScenarioResult], measure: str
+) -> Worst | None:
+    """Over the scenarios and the stress cases alike."""
+    every = [*(Worst(r, False) for r in results), *(Worst(r, True) for r in stress)]
+    return max(every, key=lambda each: round(getattr(each.result, measure), 9), default=None)
+
+
 def _rounded(extreme: Extreme) -> float:
     """So that a tie goes to the same scenario on every machine."""
     return round(extreme.value, 9)

@@ -9,6 +9,7 @@ from designs.conduct.course import Conduct
 from designs.rules.base import Move
 from designs.time.follow_up import shares_of
 from designs.time.pending import counts_at_current
+from designs.time.pending_table import pending_table
 from reportgen.numbers import date_of, json_dose
 
 
@@ -36,6 +37,10 @@ class AtCurrentDose:
     stft: list[float]
     effective: list[float]
     rates: list[float | None]  # as the rule estimates them
+    events: list[int]
+    # With one endpoint, the protocol's cut-offs on the STFT for these counts, where it has any.
+    escalate_from: float | None
+    deescalate_to: float | None
 
 
 def pending_participants(conduct: Conduct) -> list[PendingParticipant]:
@@ -67,11 +72,17 @@ def at_current_dose(conduct: Conduct) -> AtCurrentDose | None:
     found, endpoints = counts_at_current(state, state.follow_up), range(design.endpoints)
     with np.errstate(divide="ignore", invalid="ignore"):  # nobody has been followed yet
         rates = [design.table.pending_rate(found, endpoint).item() for endpoint in endpoints]
+    treated, *events = (count.item() for count in found.counts[: 1 + design.endpoints])
+    cells = [] if design.rule.uses_efficacy else pending_table(design, [treated])
+    cell = next((c for c in cells if (c.dlts, c.pending) == (events[0], unfinished)), None)
     return AtCurrentDose(
-        found.counts.patients.item() - unfinished,
+        treated - unfinished,
         design.table.verdict(found.counts).move.item() == Move.DOWN,
         found.pending.ravel().tolist(),
         found.stft.ravel().tolist(),
         [found.effective_size(endpoint).item() for endpoint in endpoints],
         [rate if np.isfinite(rate) else None for rate in rates],
+        events,
+        cell.escalate_from if cell else None,
+        cell.deescalate_to if cell else None,
     )

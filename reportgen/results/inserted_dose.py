@@ -25,6 +25,16 @@ class InsertedTable:
     next_cohort_only: bool
     surprises: dict[str, list[int]]
 
+    @property
+    def differs(self) -> bool:
+        """Whether borrowing changes any move."""
+        for cells, usual in zip(self.cells, self.ordinary, strict=True):
+            rows, columns = cells.move.shape
+            part = usual.move[cells.first_dlts :, cells.first_responses :][:rows, :columns]
+            if (cells.move != part).any():
+                return True
+        return False
+
 
 def room_at_inserted_dose(design: Design, state: States) -> int:
     """The most participants that the dose can come to hold."""

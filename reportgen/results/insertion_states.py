@@ -1,7 +1,7 @@
 """For the SAP: the states in which a dose may be inserted, and a worked example of updating."""
 
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from designs.borrowing import updating
 from designs.borrowing.fits import Fit, fit_at
 from designs.characteristics.evaluate import Weighted
 from designs.decisions.step import step, treat
-from designs.decisions.tables import Cells, borrowing_tables, cohort_multiples
+from designs.decisions.tables import Cells, borrowing_tables, cohort_multiples, surprises
 from designs.design import Design
 from designs.numerics.arrays import Array, as_key, group
 from designs.options.stopping import cohort_sizes
@@ -66,6 +66,22 @@ class InsertionStates:
     likeliest_chance: float
     worked_example: list[WorkedCohort]
     rows: Rows
+    # By kind, the share of insertions whose table for the first cohort would surprise a clinician.
+    surprising: dict[str, float]
+
+
+def by_counts(found: Weighted) -> Weighted:
+    """One state for each set of counts and inserted dose, likeliest first.
+
+    Simulated trials on a calendar stay apart even where their counts are the same.
+    """
+    states, chances = found
+    if not len(states):
+        return found
+    members, groups = group([*states.counts, states.inserted], len(states))
+    totals = np.bincount(groups, chances, len(members))
+    order = np.lexsort((members, -np.log(totals).round(8)))
+    return states.take(members[order]), totals[order]
 
 
 def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
@@ -96,13 +112,50 @@ def insertion_states(design: Design, found: Weighted) -> InsertionStates | None:
     example = (
         _worked_example(design, states.take(np.array([0]))) if updating.updates(design) else []
     )
-    rows = _rows(design, states, chances, fits)
+    tables = _tables(design, fits) if fits and not updating.updates(design) else None
     return InsertionStates(
-        len(states), likeliest, float(chances[: len(likeliest)].sum()), example, rows
+        len(states),
+        likeliest,
+        float(chances[: len(likeliest)].sum()),
+        example,
+        _rows(design, states, chances, fits, tables),
+        _surprising(design, tables, chances) if tables else {},
     )
 
 
-def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> Rows:
+class _Tables(NamedTuple):
+    """States that borrow the same have the same table."""
+
+    by_size: dict[int, list[Cells]]
+    groups: Array  # [state]: its place in each list
+
+
+def _tables(design: Design, fits: list[Fit]) -> _Tables:
+    keys = [key for fit in fits for key in (as_key(fit.skeleton), fit.ess)]
+    members, groups = group(keys, len(fits[TOXICITY].ess))
+    priors = [Prior(fit.skeleton[members], fit.ess[members]) for fit in fits]
+    sizes = cohort_multiples(design, design.most_at_a_dose)[: _LISTED_COHORTS[design.endpoints]]
+    return _Tables(
+        {size: [cells for [cells] in borrowing_tables(design, [size], priors)] for size in sizes},
+        groups,
+    )
+
+
+def _surprising(design: Design, tables: _Tables, chances: Array) -> dict[str, float]:
+    shares: dict[str, float] = {}
+    kinds: dict[bytes, list[str]] = {}
+    first = next(iter(tables.by_size.values()))
+    for cells, chance in zip(first, np.bincount(tables.groups, chances), strict=True):
+        if (key := cells.move.tobytes()) not in kinds:
+            kinds[key] = list(surprises(design, [cells]))
+        for kind in kinds[key]:
+            shares[kind] = shares.get(kind, 0) + float(chance)
+    return dict(sorted(shares.items()))
+
+
+def _rows(
+    design: Design, states: States, chances: Array, fits: list[Fit], tables: _Tables | None
+) -> Rows:
     columns: dict[str, list[Any]] = {
         "state": list(range(1, len(states) + 1)),
         "chance": chances.tolist(),
@@ -114,15 +167,10 @@ def _rows(design: Design, states: States, chances: Array, fits: list[Fit]) -> Ro
             columns[f"{name}_at_{plain(dose)}"] = values
     for name, fit in zip(("toxicity", "efficacy"), fits, strict=False):
         columns |= {f"{name}_{part}": values.tolist() for part, values in fit._asdict().items()}
-    if fits and not updating.updates(design):
-        keys = [key for fit in fits for key in (as_key(fit.skeleton), fit.ess)]
-        members, groups = group(keys, len(states))
-        priors = [Prior(fit.skeleton[members], fit.ess[members]) for fit in fits]
-        for size in cohort_multiples(design, design.most_at_a_dose)[
-            : _LISTED_COHORTS[design.endpoints]
-        ]:
-            letters = [_letters(cells) for [cells] in borrowing_tables(design, [size], priors)]
-            columns[f"table_n{size}"] = [letters[member] for member in groups]
+    if tables:
+        for size, each in tables.by_size.items():
+            letters = [_letters(cells) for cells in each]
+            columns[f"table_n{size}"] = [letters[member] for member in tables.groups]
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 
 

@@ -22,7 +22,7 @@ from reportgen.results.decision import Decision, decision_in, decision_of
 from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.grid import measured_in
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
-from reportgen.results.insertion_states import InsertionStates, insertion_states
+from reportgen.results.insertion_states import InsertionStates, by_counts, insertion_states
 from reportgen.results.next_step import ahead_of
 from reportgen.results.sensitivity import UnderPrior, under_other_priors
 from reportgen.results.workers import Workers
@@ -83,6 +83,7 @@ class Study:
     under_way: UnderWay | None
     stress: list[ScenarioResult]
     calibration: Calibration | None
+    own_doses: evaluation.OwnDoses | None  # where a compared design can give others
 
     @property
     def requirements(self) -> list[Standing]:
@@ -113,17 +114,20 @@ def gather(
     """Compute all of it. `remember` lets an earlier run of the same search be used again."""
     under_way = _under_way(trial, mcmc, workers) if trial else None
     found = evaluation.from_the_start(spec, workers, for_documents=True, with_stress=True)
+    is_older = spec.expected_data.told_as_in_1_1
+    states = found.insertions and (found.insertions if is_older else by_counts(found.insertions))
     return Study(
         spec,
         planned_tables(spec.design),
         found.results,
         found.sweep,
         evaluation.under_random_scenarios(spec, workers),
-        insertion_states(spec.design, found.insertions) if found.insertions else None,
+        insertion_states(spec.design, states) if states else None,
         _examples(spec),
         under_way,
         found.stress,
         calibration_of(spec, workers, remember) if spec.search else None,
+        None if is_older else evaluation.on_own_doses(spec, workers),
     )
 
 

@@ -4,7 +4,7 @@ import math
 from typing import TypedDict
 
 from designs.conduct.meetings import Ruling
-from designs.conduct.reasons import Pool, reason_for
+from designs.conduct.reasons import Observed, Pool, reason_for
 from designs.conduct.replay import replay
 from designs.decisions.tables import ordinary_table
 from designs.design import Design
@@ -32,6 +32,15 @@ class BackfillExample(TypedDict):
 
     current: float
     pool: Pool
+
+
+class StepDownExample(TypedDict):
+    """Backfill so toxic that the pooled counts de-escalate."""
+
+    current: float
+    own: Observed
+    pool: Pool
+    next_dose: float
 
 
 def worked_pending(design: Design) -> PendingExample:
@@ -67,3 +76,25 @@ def worked_backfill(design: Design) -> BackfillExample | None:
     filled = Cohort(current, size, 0, backfill=(Cohort(lower, size, dlts),))
     pool = reason_for(replay(design, [Cohort(lower, size, 0), filled], _NO_INSERT)).pool
     return BackfillExample(current=current, pool=pool) if pool else None
+
+
+def worked_step_down(design: Design) -> StepDownExample | None:
+    """The fewest DLTs with which a lower dose, and its pool with the current one, de-escalate."""
+    if len(design.levels) < 2:
+        return None
+    size, (*passed, lower, current) = design.settings.cohort_size, design.levels[:3]
+    alone, pooled = (
+        cells.deescalate or 0 for cells in ordinary_table(design, [2 * size, 3 * size])
+    )
+    first = int(alone > size)  # the DLTs that the lower dose's own cohort must have had
+    dlts = min(max(pooled - alone, 0), size)
+    cohorts = [*(Cohort(dose, size, 0) for dose in passed), Cohort(lower, size, first)]
+    cohorts.append(
+        Cohort(current, size, dlts, backfill=(Cohort(lower, size, min(alone - first, size)),))
+    )
+    conduct = replay(design, cohorts, _NO_INSERT)
+    pool = reason_for(conduct).pool
+    if not (pool and pool.says == "down" and conduct.next_doses):
+        return None
+    own = Observed(dlts, size)
+    return StepDownExample(current=current, own=own, pool=pool, next_dose=conduct.next_doses[0])

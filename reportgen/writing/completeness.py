@@ -11,7 +11,13 @@ from reportgen.writing.context import study_writer
 
 _DOCUMENTS = {"protocol": "protocol", "sap": "SAP"}
 # Rules that the sponsor words in the spec.
-_PASSAGES = {"protocol": ("evaluability", "staggering", "pause_rules"), "sap": ("evaluability",)}
+_PASSAGES = {
+    "protocol": (
+        *("evaluability", "toxicity_grading", "staggering", "dose_changes", "pause_rules"),
+        *("target_rationale", "phase2_dose"),
+    ),
+    "sap": ("evaluability", "toxicity_grading"),
+}
 _DOSING = "parts/dosing.md.j2"
 # Release 1.0 let a document word these itself, with no sign that we could read; that must go on.
 _RULES_OF_1_0 = ("titration", "extra_safe_offset", "max_per_dose", "stop_at")

@@ -10,7 +10,13 @@ from designs.conduct import outlook
 from designs.conduct.course import Conduct
 from designs.conduct.reasons import reason_for
 from designs.decisions.cautions import FEWEST_AT_A_SELECTED_DOSE
-from designs.decisions.tables import Cells, cohort_multiples, ordinary_table, rank_table
+from designs.decisions.tables import (
+    Cells,
+    cohort_multiples,
+    desirability_table,
+    ordinary_table,
+    rank_table,
+)
 from designs.rules.closing import FEWEST_TO_CLOSE
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
@@ -21,15 +27,15 @@ from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
 from reportgen.results.characteristics import is_estimate
 from reportgen.results.decision import Decision
-from reportgen.results.findings import SMALLEST_DIFFERENCE
+from reportgen.results.findings import SMALLEST_DIFFERENCE, worst_of
 from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.meetings import amendments_of
 from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
-from reportgen.results.pending_table import pending_grids, pending_rows
-from reportgen.results.release_1_1 import LATER_CAUTIONS
+from reportgen.results.pending_table import MOST_LISTED, pending_lines, pending_rows
+from reportgen.results.release_1_1 import LATER_CAUTIONS, pending_grids
 from reportgen.results.settings import flat_settings
-from reportgen.results.worked_examples import worked_backfill, worked_pending
+from reportgen.results.worked_examples import worked_backfill, worked_pending, worked_step_down
 from reportgen.writing import table_views
 from reportgen.writing.older_overrides import up_to_date
 from reportgen.writing.sandbox import offered
@@ -78,9 +84,14 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
             lambda: vars(DoseTable(None, ordinary_table(design, sizes), None, {}))
         ),
         "rank_table": offered(lambda: rank_table(design)),
+        "desirability_table": offered(lambda sizes: desirability_table(design, sizes)),
+        "most_listed": min(design.most_at_a_dose, MOST_LISTED),
+        "late_dlts": spec.expected_data.section.late_dlts,
         "chance_measures": CHANCES,
         "pending_rows": offered(lambda: pending_rows(design)),
         "pending_grids": offered(lambda: pending_grids(design)),
+        "pending_lines": offered(lambda: pending_lines(design)),
+        "worked_step_down": offered(lambda: worked_step_down(design)),
         "worked_pending": offered(lambda: worked_pending(design)),
         "worked_backfill": offered(lambda: worked_backfill(design)),
         "fewest_selected": FEWEST_AT_A_SELECTED_DOSE,
@@ -90,6 +101,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "count_row": offered(table_views.count_row),
         "response_grid": offered(table_views.response_grid),
         "pathway_rows": offered(table_views.pathway_rows),
+        "pooled_doses": offered(table_views.pooled_doses),
         "changes_of_move": offered(table_views.changes_of_move),
     }
     context |= more
@@ -131,6 +143,7 @@ def study_writer(study: "Study") -> Writer:
     """A writer that knows everything in a build."""
     spec = study.spec
     untold = LATER_CAUTIONS if spec.expected_data.told_as_in_1_1 else ()
+    own = study.own_doses or study
     context: dict[str, Any] = {
         "draft": study.is_draft,
         "most_panels": MOST_PANELS,
@@ -149,6 +162,9 @@ def study_writer(study: "Study") -> Writer:
         "named_truths": any(s.true_mtd or s.true_obd for s in spec.scenarios),
         "results": overview_of(study.results, untold),
         "stress": overview_of(study.stress, untold),
+        "own_results": overview_of(own.results, untold),
+        "own_stress": overview_of(own.stress, untold),
+        "worst_of": offered(worst_of),
         "smallest_difference": SMALLEST_DIFFERENCE,
         "sweep": study.sweep,
         "calibration": study.calibration,

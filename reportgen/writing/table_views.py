@@ -13,6 +13,7 @@ from designs.decisions.tables import Cells
 from designs.rules.base import Move
 
 if TYPE_CHECKING:
+    from reportgen.results.decision import DoseSummary
     from reportgen.results.sensitivity import ChangedCell
 
 Value = TypeVar("Value")
@@ -163,11 +164,29 @@ class ChangeOfMove(NamedTuple):
     planned: str
     other: str
     cells: list[str]  # such as "1/3"
+    responses: dict[
+        str, list[int]
+    ]  # in each cell, those at which it changes; none without efficacy
 
 
 def changes_of_move(cells: Sequence["ChangedCell"]) -> list[ChangeOfMove]:
     """These cells, grouped by the change."""
-    found: dict[tuple[str, str], dict[str, None]] = {}
+    found: dict[tuple[str, str], dict[str, list[int]]] = {}
     for cell in cells:
-        found.setdefault((cell.planned, cell.other), {})[f"{cell.dlts}/{cell.patients}"] = None
-    return [ChangeOfMove(*moves, list(names)) for moves, names in found.items()]
+        names = found.setdefault((cell.planned, cell.other), {})
+        responses = names.setdefault(f"{cell.dlts}/{cell.patients}", [])
+        responses += [] if cell.responses is None else [cell.responses]
+    return [ChangeOfMove(*moves, list(names), names) for moves, names in found.items()]
+
+
+def pooled_doses(doses: Sequence["DoseSummary"]) -> list[list[float]]:
+    """The runs of doses whose different observed DLT rates the regression has pooled."""
+    fitted = [
+        dose for dose in doses if dose.toxicity_estimate is not None and dose.assessed_for_dlt
+    ]
+    runs = (list(run) for _, run in groupby(fitted, lambda d: round(d.toxicity_estimate or 0, 9)))
+    return [
+        [dose.dose for dose in run]
+        for run in runs
+        if len({dose.dlts / dose.assessed_for_dlt for dose in run}) > 1
+    ]

@@ -67,6 +67,7 @@ class Writer:
             "figure": self._figure,
             "cite": self._cite,
             "cited": self._references_cited,
+            "document_name": lambda: self._name,
             "row": pipe_tables.row,
             "head": pipe_tables.head,
         }

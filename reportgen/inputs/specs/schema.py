@@ -73,6 +73,12 @@ class Study(Section):
     )
     evaluability: Text | None = key("Who is evaluable.", None, shown="a placeholder")
     starting_dose_rationale: Text | None = key("Why the trial starts at that dose.", None)
+    target_rationale: Text | None = key("Why the target DLT rate has the value that it has.", None)
+    toxicity_grading: Text | None = key(
+        "How adverse events are graded, such as the version of CTCAE.", None
+    )
+    dose_changes: Text | None = key("Whether and how a participant's own dose may change.", None)
+    phase2_dose: Text | None = key("How the dose for phase II will be recommended.", None)
     staggering: Text | None = key("How first doses are spaced within a cohort.", None)
     pause_rules: Text | None = key("Events that pause the trial, apart from DLT counts.", None)
     committee_members: Text | None = key("Who sits on the committee.", None)
