@@ -19,6 +19,7 @@ def follow_the_instructions(package, folder, cli):
     [path] = package.folder.rglob("rerun-instructions.txt")
     instructions = path.read_text("utf-8")
     assert f"reportgen {reportgen.__version__}." in instructions
+    assert re.findall(r"^\d", instructions, re.MULTILINE) == list("12345")
     for source, target in re.findall(r"- (\S+) as (\S+)", instructions):
         assert (folder / target).resolve().is_relative_to(folder)
         (folder / target).parent.mkdir(parents=True, exist_ok=True)

@@ -44,7 +44,7 @@ def by_cutoffs(lines, dlts, responses, at_lowest):
     steps = [
         ("^De-escalate", dlts, "De-escalate"),
         ("stay if", responses, "Stay"),
-        ("^(Else e|E)scalate", dlts, "Escalate"),
+        ("^(Otherwise, e|E)scalate", dlts, "Escalate"),
     ]
     otherwise = "Compare" if any("stay if" in name for name in lines) else "Stay"
     move = next((word for label, count, word in steps if holds(label, count)), otherwise)
@@ -73,9 +73,11 @@ def test_the_planned_doses_table(tmp_path, design):
     spec = write_spec(tmp_path, design, levels=(10, 20), documents=DOCX, characteristics=QUICK)
     reportgen.build(spec, out=tmp_path / "out")
     design, sizes = load_spec(spec).design, set()
-    blocks = blocks_of(tmp_path / "out/protocol.docx", "Decision table")
-    assert blocks == blocks_of(tmp_path / "out/sap.docx", "Decision table")
-    for head, *rows in blocks:
+    short, whole = (
+        blocks_of(tmp_path / f"out/{n}.docx", "Decision table") for n in ("protocol", "sap")
+    )
+    assert short == whole or (design.most_at_a_dose > 30 and short[-1][0][-1] == "24")
+    for head, *rows in whole + short * (short != whole):
         for dose, (column, size) in product(design.levels, enumerate(map(int, head[1:]), 1)):
             lines, applies = {}, True
             for row in rows:
@@ -165,7 +167,7 @@ def test_the_inserted_doses_dlt_by_response_table_after_its_first_cohort(tmp_pat
 
 def test_the_likeliest_states_tables(example_build):
     design, path = load_spec(BOIN).design, example_build.folder / "sap.docx"
-    [states] = blocks_of(path, "The likeliest states")
+    [states] = blocks_of(path, "The most likely states")
     [[_, head, *rows]] = blocks_of(path, "Decision tables of the inserted dose")
     for row in rows:
         if row[0].startswith("State "):

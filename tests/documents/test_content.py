@@ -196,7 +196,7 @@ def test_a_committees_dose_outside_the_range_says_that_it_borrows_nothing(tmp_pa
 def test_the_final_memo(tmp_path):
     memo = written(tmp_path, {"max_patients": 9}, "1NNN 2TNN 2NNN")["decision"]
     assert "The MTD is 20 mg" in memo and "figures/decision-estimates.png" in memo
-    assert "| 20 | 1/6 | **17.2 (MTD)** | 0.4 to 64.1 | Open |" in memo  # 1.05 / 6.1
+    assert "| 20 | 1/6 | **17.2 (MTD)** | 0.4 to 64.1 | 32.9 | Open |" in memo  # 1.05 / 6.1
 
 
 def test_a_draft_says_so_on_every_document(example_build):

@@ -92,7 +92,8 @@ def test_styles_tables_figures_and_margins(folder, name):
     )
     assert all(len(text) > 30 for text in body.xpath(".//wp:docPr/@descr"))
     assert len(body.xpath(".//wp:docPr/@descr")) == len(document.inline_shapes)
-    assert re.match(r"EX-10\d: .*Version 1\.0", section.header.paragraphs[0].text, re.DOTALL)
+    dated = "Data to the end of cohort" if name == "decision" else r"Version 1\.0"
+    assert re.match(rf"EX-10\d: .*{dated}", section.header.paragraphs[0].text, re.DOTALL)
     assert section.footer._element.xpath(".//w:instrText/text()") == [" PAGE ", " NUMPAGES "]
 
 

@@ -128,7 +128,12 @@ def test_every_template_of_an_older_release_serves_a_trial_with_a_record(tmp_pat
     trial.record(rows, 80, close=20, reason="Rash")
     trial.amend(design={"stop_at": None, "max_patients": 15})
     built = trial.build(rows[1:], 80)
-    for words in ("Closed by the", "“Rash”", "The last meeting on record", "have lost something"):
+    for words in (
+        "committee has closed",
+        "“Rash”",
+        "The last meeting on record",
+        "have lost something",
+    ):
         assert words in trial.text("decision")
     assert any("our own text stands in" in warning for warning in built.warnings)
     trial.record(rows, 81, stop=True)
@@ -149,7 +154,7 @@ def test_an_older_table_of_cautions_does_not_lose_the_new_ones(tmp_path):
     }
     trial = small(tmp_path, {"max_patients": 24}, backfill={"needs_response": False}, **sections)
     reportgen.build(trial.spec, out=tmp_path / "build")
-    assert "Above a toxic dose" in trial.text("appendix")
+    assert "A lower dose appears too toxic" in trial.text("appendix")
 
 
 def test_the_wording_of_an_older_lock_cannot_tell_a_record(tmp_path):

@@ -75,7 +75,10 @@ def test_when_none_meets_the_nearest_is_named(cli, spec):
     assert (result.code, result.json["best"]) == (1, None)
     most = max(point["measures"]["correct_mtd"]["mean"] for point in result.json["designs"])
     assert result.json["nearest"]["measures"]["correct_mtd"]["mean"] == pytest.approx(most)
-    assert "It misses correct selection of the MTD of at least 99%" in result.json["summary"][0]
+    assert (
+        "It misses the requirement for correct selection of the MTD of at least 99%"
+        in result.json["summary"][0]
+    )
     assert "not written" in result.err
 
 

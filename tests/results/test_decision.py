@@ -140,7 +140,7 @@ def test_a_dose_outside_the_planned_range_borrows_nothing(decide):
     assert (below.next_doses, below.borrowing, below.mtd) == ([5], None, 5)
     above = decide("1NNN 2NNN 3NNN 4NNN", insertion=INSERTION, insert=120)
     assert (above.next_doses, above.borrowing) == ([120], None)
-    assert "borrows nothing" in " ".join(above.summary)
+    assert "borrows no information" in " ".join(above.summary)
 
 
 def test_discarding_is_judged_afresh():
@@ -196,4 +196,4 @@ def test_a_committees_dose_that_skips_untried_doses_says_so(decide):
 def test_a_tie_with_a_full_dose_offers_only_the_dose_that_can_be_given(decide):
     found = decide("1EEEENNNNNNNN 2NNN 3TTN 2BEN", ET | {"max_patients": 30, "max_per_dose": 12})
     assert (found.action, found.next_doses, found.stopping_doses) == ("stay", [20], [10])
-    assert "to prefer it is to stop the trial" in found.reason
+    assert "choosing it would end enrolment" in found.reason
