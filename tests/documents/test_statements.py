@@ -188,6 +188,7 @@ def test_no_markdown_table_is_too_wide_to_read(tmp_path):
         ("pending-trial.yaml", "pending-trial.csv", "2026-11-23"),
         ("backfill-trial.yaml", "backfill-trial.csv", "2026-05-11"),
         ("insertion-boin.yaml", "insertion-cohorts.csv", None),
+        ("insertion-boin-et.yaml", "insertion-cohorts.csv", None),
         ("whole-trial/final.yaml", "whole-trial/export-6.csv", "2026-10-02"),
     ],
 )

@@ -140,13 +140,14 @@ def test_each_estimate_in_the_memo_follows_from_the_counts_beside_it(documents, 
             assert list(map(share, interval.split(" to "))) == pytest.approx(
                 100 * np.array(limits), abs=0.1
             )
-        [(limit, chance)] = [(c.split()[4], row[c]) for c in row if c.startswith("Chance")]
+        [(limit, chance)] = [(name.split()[-2], row[name]) for name in row if "Chance" in name]
         t, n = fraction(cells[1])
         assert share(chance) == pytest.approx(
             100 * stats.beta.sf(float(limit), 1 + t, 1 + n - t), abs=0.1
         )
 
-    fitted = [row for row in rows if row["Estimated DLT rate (%)"] != "–"]
+    column = next(name for name in rows[0] if "Estimate" in name)
+    fitted = [row for row in rows if row[column] != "–"]
     t, n = np.array([fraction(row["cells"][1]) for row in fitted]).reshape(-1, 2).T
     expected, weights = t / n, np.ones(len(n))
     if "slightly smoothed" in found.decision:
@@ -154,7 +155,7 @@ def test_each_estimate_in_the_memo_follows_from_the_counts_beside_it(documents, 
         weights = 1 / stats.beta.var(t + 0.05, n - t + 0.05)
     if "isotonic" in found.decision and fitted:
         expected = optimize.isotonic_regression(expected, weights=weights).x
-    printed = [share(row["Estimated DLT rate (%)"]) for row in fitted]
+    printed = [share(row[column]) for row in fitted]
     assert printed == pytest.approx(100 * expected, abs=0.06)
     is_pooled = any(
         abs(estimate - rate) > 0.04 for estimate, rate in zip(expected, t / n, strict=True)
