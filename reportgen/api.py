@@ -350,14 +350,14 @@ def verify(
 
 @disk_errors()
 def diff(before: FilePath, after: FilePath, *, out: FilePath | None = None) -> Changes:
-    """What changed between two builds. With `out`, also write it there as a document."""
+    """What changed between two builds. `out` also gets a summary and tracked copies."""
     from reportgen.builds.diff import changes_between
 
     changes = changes_between(Path(before), Path(after))
     if out is not None:
         from reportgen.builds.changes_document import write_changes
 
-        write_changes(changes, Path(after), Path(out))
+        return write_changes(changes, Path(before), Path(after), Path(out))
     return changes
 
 
@@ -366,8 +366,7 @@ def qualify(
     out: FilePath = "output/qualification", *, mcmc: bool = True, progress: Progress | None = None
 ) -> Qualification:
     """Run the reference checks on this installation, and write the report."""
-    from reportgen.builds.build import refuse_if_locked
-    from reportgen.builds.folder import write_files
+    from reportgen.builds.folder import refuse_if_locked, write_files
     from reportgen.qualification.report import report_files, run_checks
 
     refuse_if_locked(Path(out))

@@ -7,7 +7,7 @@ TEXT_CHARACTERS = 10_000  # in a definition or a change history
 NAME_CHARACTERS = 400  # in any other text
 
 DATA_BYTES = 5_000_000
-UNZIPPED_BYTES = 50_000_000  # a workbook or Word template, unpacked
+UNZIPPED_BYTES = 50_000_000  # a workbook or Word file, unpacked
 DATA_ROWS = 10_000
 DATA_COLUMNS = 500
 DATA_PARTICIPANTS = 1_000

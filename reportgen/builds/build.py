@@ -7,7 +7,7 @@ from typing import Any
 
 from reportgen.builds import records
 from reportgen.builds.compose import compose
-from reportgen.builds.folder import holding, write_files
+from reportgen.builds.folder import holding, refuse_if_locked, write_files
 from reportgen.inputs.specs.house_style import stored_files
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.data import TrialData
@@ -30,21 +30,6 @@ class Build(Result):
     draft: bool
     warnings: tuple[str, ...]
     results: dict[str, Any] = field(repr=False)  # what results.json holds
-
-
-def is_locked(folder: Path) -> bool:
-    """Whether it is a locked build, or lies inside one."""
-    own = folder.resolve()
-    return any(
-        (place / records.LOCK).is_file() and (place == own or (place / records.SPEC).is_file())
-        for place in (own, *own.parents)
-    )
-
-
-def refuse_if_locked(folder: Path) -> None:
-    if is_locked(folder):
-        where = "is locked" if (folder / records.LOCK).is_file() else "lies inside a locked build"
-        raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
 
 
 def build_into(

@@ -1,7 +1,7 @@
 """The summary of changes between two builds."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,8 @@ class Changes(Result):
     cells: list[TextChange]
     documents_added: list[str]
     documents_removed: list[str]
+    files: list[str] = field(default_factory=list)  # written to the folder `out`
+    warnings: tuple[str, ...] = ()
 
     @property
     def identical(self) -> bool:

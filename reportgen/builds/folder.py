@@ -9,10 +9,26 @@ from pathlib import Path
 
 import filelock
 
+from reportgen.builds import records
 from reportgen.problems import InputError, Problem
 
 _LOCK_FILE = ".reportgen.lock"
 _SECONDS_TO_WAIT = 60
+
+
+def is_locked(folder: Path) -> bool:
+    """Whether it is a locked build, or lies inside one."""
+    own = folder.resolve()
+    return any(
+        (place / records.LOCK).is_file() and (place == own or (place / records.SPEC).is_file())
+        for place in (own, *own.parents)
+    )
+
+
+def refuse_if_locked(folder: Path) -> None:
+    if is_locked(folder):
+        where = "is locked" if (folder / records.LOCK).is_file() else "lies inside a locked build"
+        raise InputError(Problem(str(folder), f"{where}; choose another folder with --out"))
 
 
 @contextmanager

@@ -6,8 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from reportgen import limits
-from reportgen.builds.build import is_locked
-from reportgen.builds.folder import holding
+from reportgen.builds.folder import holding, is_locked
 from reportgen.inputs.files import Source, read_file
 
 

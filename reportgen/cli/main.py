@@ -318,7 +318,7 @@ def diff(
     before: Annotated[Path, Argument(metavar="BEFORE", help="The earlier build's folder.")],
     after: Annotated[Path, Argument(metavar="AFTER", help="The later build's folder.")],
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Also write it here as a document.")
+        Path | None, Option(metavar="DIR", help="Also write a summary and tracked copies here.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -120,6 +120,8 @@ def changes(found: Changes) -> None:
     for title, names in (("Added", found.documents_added), ("Removed", found.documents_removed)):
         if names:
             say(f"{title}: {', '.join(names)}", bold=True)
+    if found.files:
+        say(f"Wrote {', '.join(found.files)}.")
 
 
 def qualification(found: Qualification, folder: object) -> None:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from reportgen.builds import records
-from reportgen.builds.build import refuse_if_locked
 from reportgen.builds.compose import LISTING, Composed
-from reportgen.builds.folder import holding, write_files
+from reportgen.builds.folder import holding, refuse_if_locked, write_files
 from reportgen.builds.lock import read_lock
 from reportgen.builds.verify import Verification, verify_folder
 from reportgen.inputs.specs.wording import bundled_wording

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 from urllib.parse import unquote
 from xml.sax.saxutils import quoteattr
+from zipfile import ZIP_DEFLATED, ZIP_STORED
 
 from docx.opc.constants import CONTENT_TYPE, NAMESPACE
 from docx.opc.oxml import parse_xml, serialize_part_xml
@@ -52,9 +53,21 @@ class Package:
     def has(self, name: str | None) -> bool:
         return name is not None and _key(name) in self._entries
 
+    def names(self) -> list[str]:
+        return [name for name in self._entries.values() if not name.endswith("/")]
+
+    def entry(self, name: str) -> str:
+        """The name as the zip file spells it."""
+        return self._entries.get(_key(name), name)
+
     def read(self, name: str) -> bytes:
         try:
-            return self._archive.read(self._entries[_key(name)])
+            entry = self._archive.getinfo(self._entries[_key(name)])
+            if entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED):  # Word reads no others
+                raise self.damaged(name)
+            with self._archive.open(entry) as stream:
+                # Without a size, an entry that understates its own would be unpacked in full.
+                return stream.read(entry.file_size + 1)
         except (KeyError, *ARCHIVE_ERRORS):
             raise self.damaged(name) from None
 
@@ -76,7 +89,7 @@ class Package:
     def links(self, name: str) -> dict[str, Link]:
         """By relationship id. The package's own links are those of the name ""."""
         links = {}
-        for item in self.xml(_links_name(name)) if self.has(_links_name(name)) else ():
+        for item in self.xml(links_name(name)) if self.has(links_name(name)) else ():
             path = posixpath.join("/", posixpath.dirname(name), item.get("Target", ""))
             target = posixpath.normpath(path.replace("\\", "/")).lstrip("/")
             links[item.get("Id", "")] = Link(
@@ -104,7 +117,7 @@ def _key(name: str) -> str:
     return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
-def _links_name(name: str) -> str:
+def links_name(name: str) -> str:
     folder, file = posixpath.split(name)
     return posixpath.join(folder, "_rels", f"{file}.rels")
 
@@ -127,7 +140,7 @@ def write_package(document: Part) -> bytes:
             f'Target="/{part.name}"/>'
             for key, part in links.items()
         )
-        files[_links_name(owner)] = (
+        files[links_name(owner)] = (
             f'<Relationships xmlns="{NAMESPACE.OPC_RELATIONSHIPS}">{items}</Relationships>'.encode()
         )
         for part in links.values():

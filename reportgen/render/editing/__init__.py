@@ -1,0 +1,1 @@
+"""Change a finished Word file, with or without tracked changes."""
