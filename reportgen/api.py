@@ -113,8 +113,8 @@ def check(
         loaded, trial = _load(spec, data, outcomes, as_of)
         writer = design_writer(loaded, planned_tables(loaded.design))
         writer.check_syntax()
-        _try_word_template(loaded)
         warnings = (
+            *_try_word_template(loaded),
             *input_warnings(loaded, trial),
             *missing_facts(loaded),
             *writer.sentences("surprises"),
@@ -153,11 +153,12 @@ def _try_search(spec: Spec) -> list[str]:
     ]
 
 
-def _try_word_template(spec: Spec) -> None:
-    if spec.style.word_template:
-        from reportgen.render.word.docx_file import check_word_template
+def _try_word_template(spec: Spec) -> list[str]:
+    if not spec.style.word_template:
+        return []
+    from reportgen.render.word.docx_file import check_word_template
 
-        check_word_template(spec.style.word_template, spec.documents.page_size)
+    return check_word_template(spec.style.word_template, spec.documents.page_size, spec.study.id)
 
 
 def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
@@ -324,11 +325,12 @@ def build(
     `style` is a folder of house-style files, which stand in for those that the spec names.
     """
     loaded, trial = _load(spec, data, outcomes, as_of, insert, no_insert, style)
-    _try_word_template(loaded)  # before the long work
+    warnings = _try_word_template(loaded)  # before the long work
     from reportgen.builds.build import build_into
 
     folder = Path("output", loaded.folder_name) if out is None else Path(out)
-    return build_into(folder, loaded, trial, mcmc, _workers(workers, progress))
+    built = build_into(folder, loaded, trial, mcmc, _workers(workers, progress))
+    return replace(built, warnings=(*warnings, *built.warnings))
 
 
 def lock(folder: FilePath) -> Lock:

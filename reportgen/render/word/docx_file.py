@@ -8,11 +8,14 @@ from collections.abc import Mapping
 from reportgen.document.layout import Page
 from reportgen.document.model import Document, Picture
 from reportgen.inputs.files import Source
+from reportgen.problems import quoted
 from reportgen.render.archive import reproducible_zip
 from reportgen.render.word.base import open_base, page_for, set_page, width_between_margins
 from reportgen.render.word.body import Body
 from reportgen.render.word.margins import write_margins
 from reportgen.render.word.markup import fragment
+from reportgen.render.word.other_study import other_studies
+from reportgen.render.word.package import Package
 from reportgen.render.word.styles import ensure_styles
 
 
@@ -37,6 +40,16 @@ def render_docx(
         return reproducible_zip({name: archive.read(name) for name in archive.namelist()})
 
 
-def check_word_template(template: Source, page_size: str | None) -> None:
-    """Raise the InputError, if any, that a build with this template would."""
-    render_docx(Document("check", [], [], []), {}, page_for(template, page_size), template)
+def check_word_template(template: Source, page_size: str | None, study_id: str = "") -> list[str]:
+    """Raise the InputError, if any, that a build with this template would. Returns warnings."""
+    empty = render_docx(Document("check", [], [], []), {}, page_for(template, page_size), template)
+    package = Package(Source(template.name, empty))
+    links = package.links(package.linked("", "officeDocument") or "").values()
+    warnings = (
+        f"{template.name}: its {kind} says {quoted(name)}, but study.id is {quoted(study_id)}, and "
+        "every Word document will show both; correct or delete that text in the template"
+        for kind, part in links
+        if part and kind in ("header", "footer")
+        for name in other_studies(package.xml(part), study_id)
+    )
+    return list(dict.fromkeys(warnings))
