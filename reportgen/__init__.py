@@ -19,6 +19,7 @@ from reportgen.api import (
     lock,
     oc,
     package,
+    place,
     qualify,
     record,
     schema,
@@ -32,6 +33,7 @@ if TYPE_CHECKING:
     from reportgen.builds.build import Build
     from reportgen.builds.diff import Changes
     from reportgen.builds.lock import Lock
+    from reportgen.builds.placement import Placement
     from reportgen.builds.recording import Recorded
     from reportgen.builds.verify import Verification
     from reportgen.qualification.report import Qualification
@@ -55,6 +57,7 @@ __all__ = [
     "Lock",
     "OperatingCharacteristics",
     "Package",
+    "Placement",
     "Problem",
     "Qualification",
     "Recorded",
@@ -72,6 +75,7 @@ __all__ = [
     "lock",
     "oc",
     "package",
+    "place",
     "qualify",
     "record",
     "schema",
@@ -89,6 +93,7 @@ _RESULT_MODULES = {
     "Lock": "builds.lock",
     "OperatingCharacteristics": "results.characteristics",
     "Package": "submission.package",
+    "Placement": "builds.placement",
     "Qualification": "qualification.report",
     "Recorded": "builds.recording",
     "Verification": "builds.verify",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from reportgen.builds.build import Build
     from reportgen.builds.diff import Changes
     from reportgen.builds.lock import Lock
+    from reportgen.builds.placement import Placement
     from reportgen.builds.recording import Recorded
     from reportgen.builds.verify import Verification
     from reportgen.inputs.specs.spec import Spec
@@ -361,6 +362,16 @@ def diff(before: FilePath, after: FilePath, *, out: FilePath | None = None) -> C
 
         return write_changes(changes, Path(before), Path(after), Path(out))
     return changes
+
+
+@disk_errors()
+def place(
+    build: FilePath, host: FilePath, *, out: FilePath, overwrite: bool = False, track: bool = False
+) -> Placement:
+    """Write a copy of the sponsor's protocol, `host`, with a build's sections at its markers."""
+    from reportgen.builds.placement import place_build
+
+    return place_build(Path(build), Path(host), Path(out), overwrite, track)
 
 
 @disk_errors()

@@ -331,6 +331,25 @@ def diff(
 
 
 @app.command()
+def place(
+    build: Annotated[Path, Argument(metavar="BUILD", help="A build's folder.")],
+    host: Annotated[Path, Argument(metavar="HOST", help="Your protocol, as a DOCX with markers.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The new file. HOST is never changed.")],
+    overwrite: Annotated[
+        bool, Option("--overwrite", help="Replace a section even if it has been edited.")
+    ] = False,
+    track: Annotated[bool, Option("--track", help="Make the changes tracked changes.")] = False,
+    as_json: Json = False,
+) -> None:
+    """Put a build's sections into your own Word protocol."""
+    with working(as_json):
+        result = api.place(build, host, out=out, overwrite=overwrite, track=track)
+    done = f"Wrote {result.file}, with {', '.join(result.placed)}."
+    changed = f"Changed: {', '.join(result.changed) or 'none'}."
+    report(result, as_json, lambda: print(done, changed, sep="\n"))
+
+
+@app.command()
 def qualify(
     out: Annotated[Path, Option(metavar="DIR", help="Where to write the report.")] = Path(
         "output/qualification"

@@ -1,0 +1,1 @@
+"""Put the sections of a build into a protocol that someone else has written."""
