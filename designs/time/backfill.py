@@ -1,6 +1,5 @@
 """BF-BOIN (Zhao et al. 2024): lower doses fill while a cohort is followed, and their data count."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -70,17 +69,17 @@ def open_for_backfill(design: Design, states: States, responded: Array) -> Array
 
 def most_backfilled(design: Design) -> int:
     """The most backfill participants that a trial which follows the rules can have."""
-    settings, rules = design.settings, design.settings.backfill
+    rules = design.settings.backfill
     if rules is None:
         return 0
-    most, size = min(rules.max_per_dose, design.most_at_a_dose), settings.cohort_size
+    most = min(rules.max_per_dose, design.most_at_a_dose)
     below_start = sum(dose < design.start for dose in design.levels)
     # With no response needed, a dose below the start takes backfill although it has had no cohort.
     untried = 0 if rules.needs_response else below_start
-    # Any other has had a cohort, and so has a higher dose.
+    # Any other has had a cohort with at least one evaluable participant, and so has a higher dose.
     doses = len(design.levels) + bool(design.insertion) - untried
-    passed = min(doses, math.ceil(design.largest_sample_size / size)) - 1
-    places = untried * most + passed * max(most - size, 0)
+    passed = min(doses, design.largest_sample_size) - 1
+    places = untried * most + passed * (most - 1)
     return min(places, rules.max_patients or places)
 
 

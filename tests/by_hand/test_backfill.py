@@ -77,12 +77,12 @@ def test_never_bolder_keeps_the_current_doses_own_move(history, published, guard
 @pytest.mark.parametrize(
     ("design", "insertion", "backfill", "most"),
     [
-        ({}, None, {}, 30 + 3 * 9),  # every dose but the highest, after its own cohort
-        ({}, {"max_patients": 36}, {}, 36 + 4 * 9),
+        ({}, None, {}, 30 + 3 * 11),  # every dose but the highest, after 1 evaluable in its cohort
+        ({}, {"max_patients": 36}, {}, 36 + 4 * 11),
         ({}, None, {"max_patients": 10}, 30 + 10),
-        ({"max_patients": 7}, None, {}, 7 + 2 * 9),  # three cohorts pass two doses
+        ({"max_patients": 3}, None, {}, 3 + 2 * 11),  # three participants pass two doses
         ({"max_per_dose": 9}, None, {}, 4 * 9),
-        ({}, None, {"max_per_dose": 2}, 30),
+        ({}, None, {"max_per_dose": 2}, 30 + 3),
     ],
 )
 def test_the_largest_enrolment(design, insertion, backfill, most):
@@ -90,11 +90,12 @@ def test_the_largest_enrolment(design, insertion, backfill, most):
 
 
 def test_a_trial_that_follows_the_rules_can_reach_the_largest_enrolment():
-    nine = "N" * 9
-    history = f"10:NNN 20:NNN 10+{nine} 40:NNN 20+{nine} 80:NNN 40+{nine}" + " 80:NNN" * 6
+    rest = "N" * 11
+    history = f"10:Nxx 20:Nxx 10+{rest} 40:Nxx 20+{rest} 80:NNN 40+{rest}" + " 80:NNN" * 8
     conduct = after(filling(), history)
-    assert (conduct.departures, conduct.state.treated) == ((), largest_enrolment(filling()))
-    for needs_response, most in ((False, 30 + 12 + 2 * 9), (True, 30 + 3 * 9)):
+    assert {found.kind for found in conduct.departures} == {"cohort_size"}
+    assert conduct.state.treated == largest_enrolment(filling())
+    for needs_response, most in ((False, 30 + 12 + 2 * 11), (True, 30 + 3 * 11)):
         assert largest_enrolment(replace(filling(needs_response=needs_response), start=20)) == most
 
 
