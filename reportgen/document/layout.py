@@ -215,6 +215,12 @@ def keeps_with_next(grid: Grid, runs_on: bool = False) -> list[bool]:
     ]
     if sum(lines) <= most_lines / (1.5 if starts else 1):
         return keep
+    if (
+        starts
+        and not grid.is_band(grid.rows[grid.head])
+        and sum(lines) <= _MOST_LINES_KEPT_TOGETHER
+    ):
+        return keep  # its first rows describe the columns of all the bands
     for first, end in zip([grid.head, *starts], [*starts, count], strict=True):
         if not starts or sum(lines[first:end]) > most_lines:
             keep[first + 2 : end - 2] = [False] * len(keep[first + 2 : end - 2])
@@ -286,8 +292,8 @@ def floats(blocks: Sequence[model.Block], index: int, height: float, page: Page)
     for block in blocks[index + 1 :]:
         if isinstance(block, model.Figure):
             return False  # it might overtake this one
-        if isinstance(block, model.PageBreak):
-            break
+        if isinstance(block, model.PageBreak) or getattr(block, "level", 0) == 1:
+            break  # a figure stays within its main section
         following += _height(block, page)
         if following >= page.text_height:
             break

@@ -84,9 +84,10 @@ def test_a_page_that_a_table_skips_does_not_say_continued():
         ("", lines(40, "After"), True),
         ("", lines(2, "After"), False),
         ("# Heading\n\n", lines(40, "After"), False),
+        ("", f"# Next\n\n{lines(40, 'After')}", False),
         ("", f"{lines(20, 'After')}Figure: G\n\n![alt](f)", False),
     ],
-    ids=["text", "little text", "heading", "another figure"],
+    ids=["text", "little text", "heading", "next section", "another figure"],
 )
 def test_text_passes_a_tall_figure_to_fill_the_page(before, after, passes):
     pages = pages_of(f"{lines(18)}{before}Figure: F\n\n![alt](f)\n\nNote: Small\n\n{after}")
