@@ -104,6 +104,10 @@ def races(folder: Path) -> Iterator[Race]:
     yield Race(
         "`build` of the example", ["build", *example, "--no-mcmc", "--out", folder / "build"]
     )
+    for name in ("pending-trial", "backfill-trial", "boin12-trial"):
+        yield Race(
+            f"`build` of {name}.yaml", ["build", SPECS / f"{name}.yaml", "--out", folder / name]
+        )
     yield Race("`oc`, exactly", ["oc", exact])
     yield Race("`oc`, 1,000,000 trials a scenario", ["oc", simulated, "--workers", 1])
     for name in ("insertion-boin-et", "boin12-trial", "pending-trial", "backfill-trial"):
