@@ -7,6 +7,7 @@ study:
   version: "1.0"
   date: 2026-12-20
   dlt_window_days: 28
+  response_window_days: 56
   dlt_definition: Any grade 4 haematological or grade 3 or higher non-haematological toxicity, unless clearly unrelated to EX-106.
   response_definition: A complete or partial response at the first tumour assessment.
   evaluability: A participant is evaluable who has the first tumour assessment, or who has a DLT.

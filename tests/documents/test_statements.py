@@ -4,6 +4,7 @@ import re
 
 import pytest
 from pypdf import PdfReader
+from scipy import stats
 
 import reportgen
 from reportgen.inputs.specs.wording import first_wording
@@ -197,3 +198,35 @@ def test_the_memo_of_each_example_fits_two_pages(tmp_path, spec, data, as_of):
         ROOT / "specs" / spec, ROOT / "specs" / data, as_of=as_of, out=tmp_path, mcmc=False
     )
     assert len(PdfReader(tmp_path / "decision.pdf").pages) <= 2
+
+
+def test_boin12s_memo_prints_the_desirabilities_that_it_compared(tmp_path):
+    design = {"type": "boin12", "target_toxicity": 0.35, "target_efficacy": 0.25}
+    found = reportgen.decide(write_spec(tmp_path, design), outcomes="1NNN 2ENN 3BET 2EEN")
+    # (DLTs, responses, participants); a response scores 0.6, no DLT 0.4, and the benchmark is 0.705.
+    for dose, (t, u, n) in {10: (0, 0, 3), 20: (0, 3, 6), 40: (2, 2, 3)}.items():
+        score = 0.6 * u + 0.4 * (n - t)
+        assert (
+            f"{100 * stats.beta.sf(0.705, 1 + score, 1 + n - score):.1f}% at {dose} mg"
+            in found.reason
+        )
+    assert "the MTD would be 40 mg (although 2 of 3 had a DLT there)" in " ".join(found.summary)
+
+
+def test_boin12_reports_an_obd_above_its_highest_acceptable_rate(tmp_path):
+    design = {"type": "boin12", "target_toxicity": 0.35, "target_efficacy": 0.25}
+    trial = Running(tmp_path, design | {"max_patients": 12}, **QUICK)
+    results = reportgen.build(trial.spec, out=tmp_path / "build").results
+    expected = max(
+        sum(
+            chance
+            for rate, chance in zip(r["true_toxicity"], r["obd_selection"], strict=True)
+            if rate > 0.3501
+        )
+        for r in results["results"] + results["stress"]
+        if r["true_mtd"]
+    )
+    printed = Printed(trial.text("protocol")).number(
+        r"highest acceptable rate is at worst ([\d.]+)%"
+    )
+    assert printed == pytest.approx(100 * expected, abs=0.051)

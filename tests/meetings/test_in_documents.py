@@ -154,7 +154,7 @@ def test_an_older_table_of_cautions_does_not_lose_the_new_ones(tmp_path):
     }
     trial = small(tmp_path, {"max_patients": 24}, backfill={"needs_response": False}, **sections)
     reportgen.build(trial.spec, out=tmp_path / "build")
-    assert "A lower dose appears too toxic" in trial.text("appendix")
+    assert "Lower dose too toxic" in trial.text("appendix")
 
 
 def test_the_wording_of_an_older_lock_cannot_tell_a_record(tmp_path):
