@@ -42,6 +42,7 @@ class Conduct:
     awaited: float | None = None  # a new dose whose only participants were not evaluable
     planned_size: int = 0  # of the latest cohort
     overstepped: bool = False  # that cohort began too high, and does not set the current dose
+    room_before: int = 0  # if so, the places that the cohort before it still has
     # What the record has settled.
     meetings: tuple[Meeting, ...] = ()
     closures: Mapping[float, str] = field(default_factory=dict)  # each closes the higher doses too

@@ -193,6 +193,18 @@ def without_shortfall(conduct: Conduct) -> tuple[Departure, ...]:
     )
 
 
+def once_filled(now: Conduct) -> Conduct:
+    """The cohort in which titration ends is filled, and the data may give all of it one label."""
+    last, design = now.cohorts[-1], now.design
+    ends_titration = last.dlts or last.dose == design.levels[-1] or design.titration_ends_at
+    is_filled = now.planned_size == 1 < last.patients <= design.settings.cohort_size
+    if not (design.settings.titration and is_filled and ends_titration):
+        return now
+    own = (len(now.cohorts), "cohort_size")
+    kept = tuple(found for found in now.departures if (found.cohort, found.kind) != own)
+    return replace(now, departures=kept, planned_size=design.settings.cohort_size)
+
+
 def once_closed(conduct: Conduct) -> Conduct:
     """A dated cohort whose dose closed before it was full could not be filled, and is no departure."""
     if conduct.day is None:

@@ -21,8 +21,8 @@ def filled_first(conduct: Conduct) -> Conduct:
     """The trial with the rest of its latest cohort as the next step, if that cohort has room."""
     if not (room := _room(conduct)):
         return conduct
-    plain, dose = conduct.without_insertion, conduct.design.index(conduct.cohorts[-1].dose)
-    filling = replace(Step.giving(plain.states, dose), move=plain.move, room=room)
+    plain = conduct.without_insertion
+    filling = replace(Step.giving(plain.states, _dose_to_fill(conduct)), move=plain.move, room=room)
     return replace(conduct, decided=filling, without_insertion=filling)
 
 
@@ -40,7 +40,11 @@ def without_overstep(before: Conduct, now: Conduct) -> Conduct:
         return now
     design, back = now.design, settled_state(now).at_dose(state.current.item())
     back = history.known_on(design, back, now.cohorts, now.day)
-    found = replace(with_state(now, back), awaiting=before.awaiting, overstepped=True)
+    found = replace(
+        with_state(now, back), awaiting=before.awaiting, overstepped=True, room_before=0
+    )
+    if room := _room(before):
+        return filled_first(replace(found, room_before=room))
     if not state.enrolled:
         return found
     # One that only began early is in order once the rules, with nobody there pending, give its dose.
@@ -49,18 +53,25 @@ def without_overstep(before: Conduct, now: Conduct) -> Conduct:
     return now if is_settled and not is_named and last.dose in found.next_doses else found
 
 
+def _dose_to_fill(conduct: Conduct) -> int:
+    if conduct.overstepped:
+        return int(conduct.state.current.item())
+    return conduct.design.index(conduct.cohorts[-1].dose)
+
+
 def _room(conduct: Conduct) -> int:
-    if conduct.day is None or conduct.stop or conduct.overstepped or is_ended_by_meeting(conduct):
+    if conduct.day is None or conduct.stop or is_ended_by_meeting(conduct):
         return 0
     design, state, last = conduct.design, conduct.without_insertion.states, conduct.cohorts[-1]
-    dose, number = design.index(last.dose), len(conduct.cohorts)
+    dose, number = _dose_to_fill(conduct), len(conduct.cohorts)
     unasked = [
         found.kind for found in conduct.departures if found.cohort == number and not found.reason
     ]
     if "after_stop" in unasked or not design.position(state).is_open[dose]:
         return 0
+    own = conduct.planned_size - last.patients - last.not_evaluable
     places = [
-        conduct.planned_size - last.patients - last.not_evaluable,
+        conduct.room_before if conduct.overstepped else own,
         (sample_sizes(design, state) - state.enrolled).item(),
     ]
     if most := design.settings.max_per_dose:

@@ -54,7 +54,7 @@ def replay(
             ):
                 conduct = on  # only the amendment lets the trial go on, so it was in force by then
             after = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
-            conduct = without_overstep(conduct, after) if fills else after
+            conduct = without_overstep(conduct, departures.once_filled(after)) if fills else after
         for meeting in held:
             conduct = after_meeting(under_rules(conduct, meeting.rules, cohorts), meeting)
         conduct = departures.once_closed(conduct) if fills else conduct

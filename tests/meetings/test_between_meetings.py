@@ -37,7 +37,7 @@ def test_a_cohort_is_filled_after_a_dlt_with_the_usual_caution(tmp_path):
     found = backfilling(tmp_path).decide(cohort(10, 0, 1, 2) + cohort(20, 40, 41, dlts=(45,)), 50)
     assert (step_of(found), found.cohort_sizes, found.backfill_doses) == ("fill 20", [1], [10])
     [caution] = found.cautions
-    assert (caution.kind, "1 DLT in 1 finished participant" in caution.message) == (
+    assert (caution.kind, "1 DLT in 1 assessed participant" in caution.message) == (
         "toxic_next_dose",
         True,
     )
@@ -186,7 +186,10 @@ def test_the_memo_before_a_cohort_gives_the_backfill_that_will_apply(tmp_path):
     before, during = trial.decide(rows, 80), trial.decide(rows + cohort(40, 80, 80, 80), 80)
     assert (before.action, during.action) == ("escalate", "wait")
     assert before.backfill_doses == during.backfill_doses == [20, 10]
-    assert "Open for backfill once that cohort is full: 20 mg first, then 10 mg." in before.summary
+    assert (
+        "as backfill at 20 mg or, if that dose stops taking backfill, at 10 mg."
+        in before.summary[1]
+    )
 
 
 def test_backfill_is_judged_with_the_closures_of_its_day(tmp_path):
@@ -210,7 +213,7 @@ def test_closing_between_reviews_is_as_the_protocol_says(tmp_path):
     assert step_of(trial.decide(rows, 71)) == "stop toxicity"  # 5 of 8 finished
     protocol = protocol_of(trial)
     assert "While anyone in the cohort is pending, it counts every pending participant" in protocol
-    assert "Once the cohort has finished, it counts finished participants only." in protocol
+    assert "completed the assessment, the test leaves out pending participants." in protocol
     assert "the trial will have at most 39 evaluable participants" in protocol
 
 
@@ -271,14 +274,15 @@ def test_filling_at_a_dose_that_the_rules_did_not_give_is_said_in_the_box(tmp_pa
     [
         (TWO_COHORTS + people(80, 85, cohort=3), 90, "wait cohort"),
         (TWO_COHORTS + people(80, 85, cohort=3), 120, "escalate 40"),
-        (TWO_COHORTS[:-1] + people(80, 43, cohort=3), 50, "wait cohort"),
+        (TWO_COHORTS[:-1] + people(80, 43, cohort=3), 50, "fill 20"),
+        (TWO_COHORTS[:-1] + people(40, 43, cohort=3), 90, "fill 20"),
         (people(20, 0), 5, "stay 10"),
     ],
 )
 def test_a_cohort_begun_above_the_rules_dose_is_not_filled(tmp_path, rows, as_of, expected):
     found = Running.timed(tmp_path).decide(rows, as_of)
     assert step_of(found) == expected
-    assert "That cohort is not to be filled." in " ".join(found.notices)
+    assert "that cohort is not to be filled." in " ".join(found.notices)
 
 
 def test_a_cohort_that_only_began_early_is_filled_once_the_rules_give_its_dose(tmp_path):
@@ -411,4 +415,40 @@ def test_someone_still_followed_at_a_dose_that_a_meeting_closed_is_said_in_the_b
     found = trial.decide(TWO_COHORTS + people(40, 85, cohort=3), 91)
     assert "1 participant is still being followed at a closed dose (40 mg)" in " ".join(
         found.notices
+    )
+
+
+@pytest.mark.parametrize(
+    ("outcomes", "departs"),
+    [("1N 2TNN", False), ("1N 2N 3N 4NNN", False), ("1N 2NNN", True), ("1N 2TNNN", True)],
+)
+def test_the_cohort_in_which_titration_ends_may_be_given_whole(tmp_path, outcomes, departs):
+    assert bool(Running(tmp_path, {"titration": True}).decide(outcomes).departures) == departs
+
+
+def test_filling_after_a_late_entered_dlt_below_is_said_in_the_box(tmp_path):
+    trial = Running.timed(tmp_path)
+    trial.record(TWO_COHORTS, 80)
+    rows = TWO_COHORTS[:3] + people(20, 40, 41, 42, dlts=(50,), cohort=2) + people(40, 85, cohort=3)
+    found = trial.decide(rows, 86)
+    assert step_of(found) == "fill 40" and "a new DLT at 20 mg" in " ".join(found.notices)
+
+
+@pytest.mark.parametrize(
+    ("given", "as_of", "words"),
+    [(15, 100, "nobody further should be treated"), (20, 70, "No dose can be inserted while")],
+)
+def test_another_dose_than_the_one_inserted_is_said_in_the_box(tmp_path, given, as_of, words):
+    trial = Running.timed(tmp_path, insertion={})
+    rows = people(10, 0, 1, 2, cohort=1) + people(20, 40, 41, 42, dlts=(50, 51), cohort=2)
+    trial.record(rows, 75, insert=12)
+    found = trial.decide(rows + people(given, 76, cohort=3), as_of + 10)
+    assert words in " ".join(found.notices)
+
+
+def test_a_cohort_after_the_committees_stop_is_not_blamed_on_a_stopping_rule(tmp_path):
+    trial = Running(tmp_path)
+    trial.record("1NNN", stop=True)
+    assert "20 mg after the safety review committee had ended" in " ".join(
+        trial.decide("1NNN 2NNN").summary
     )

@@ -132,7 +132,7 @@ def test_every_template_of_an_older_release_serves_a_trial_with_a_record(tmp_pat
         "committee has closed",
         "“Rash”",
         "The last meeting on record",
-        "have lost something",
+        "have fallen",
     ):
         assert words in trial.text("decision")
     assert any("our own text stands in" in warning for warning in built.warnings)
