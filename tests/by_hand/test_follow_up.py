@@ -20,10 +20,10 @@ def site(tmp_path):
 @pytest.mark.parametrize(
     ("cells", "evaluable", "dlts", "listed"),
     [
-        ("N,2025-05-19,", 0, 0, "and so not evaluable: row 5"),
-        ("N,2025-06-15,", 0, 0, "and so not evaluable: row 5"),
+        ("N,2025-05-19,", 0, 0, "are not evaluable: row 5"),
+        ("N,2025-06-15,", 0, 0, "are not evaluable: row 5"),
         ("N,2025-06-16,Y", 1, 0, None),  # the window's last day
-        ("N,2025-06-15,Y", 1, 0, "flagged as evaluable and so counted: row 5"),
+        ("N,2025-06-15,Y", 1, 0, "flagged as evaluable, are counted: row 5"),
         ("Y,2025-05-25,Y", 1, 1, None),
     ],
 )

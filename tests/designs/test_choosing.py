@@ -171,6 +171,6 @@ def test_boin12_inserts_a_dose_and_writes_every_document(tmp_path):
     built = reportgen.build(spec, outcomes="1NNN 2BBN", out=tmp_path / "out")
     assert built.results["decision"]["next_doses"] == [15]
     text = {name: (built.folder / f"{name}.md").read_text("utf-8") for name in built.documents}
-    assert "Rank of desirability" in text["protocol"] and "Rank of desirability" in text["sap"]
+    assert "Desirability of a dose" in text["protocol"] and "Desirability of a dose" in text["sap"]
     assert "DLT rate low if DLTs" in text["amendment"]
     assert not any("highest response rate" in document for document in text.values())

@@ -81,7 +81,7 @@ def test_the_cautions_of_a_toxic_forecast(tmp_path):
     data.write_text(rows + "5,2100,3,0\n")
     found = cautions(reportgen.decide(BOIN, data))
     assert ("no_dlt_deescalation", 2100) in found
-    assert found["borrowing_changed_move", 2100].endswith("would be to escalate.")
+    assert found["borrowing_changed_move", 2100].endswith("would say to escalate.")
 
 
 def test_inserting_far_above_the_doses_tried_skips_one(tmp_path):

@@ -34,17 +34,17 @@ def test_every_problem_is_reported_at_once_with_its_line():
     )
     found = problems(text)
     assert [(line, place) for line, place, _ in found] == [
-        (29, "doses.levels[3]"),
-        (33, "design.target_toxicity"),
-        (34, "design.cohortsize"),
-        (41, None),
-        (53, "scenarios[3].toxicity"),
+        (39, "doses.levels[3]"),
+        (43, "design.target_toxicity"),
+        (44, "design.cohortsize"),
+        (51, None),
+        (63, "scenarios[3].toxicity"),
     ]
     hints = [
         "doses must rise",
         "write 0.30",
         'did you mean "cohort_size"',
-        "first on line 40",
+        "first on line 50",
         "3 rates for 4",
     ]
     for (_, _, message), hint in zip(found, hints, strict=True):
