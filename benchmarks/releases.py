@@ -22,7 +22,6 @@ from benchmarks.measuring import ROOT, print_row, write_spec
 
 RELEASES = {"1.0": "2610286", "1.1": "171ffbe"}
 TURNS = 7
-SPECS = ROOT / "specs"
 Arguments = list[object]
 
 
@@ -78,8 +77,9 @@ def searches(folder: Path) -> Iterator[Race]:
 
 
 def races(folder: Path) -> Iterator[Race]:
-    example = [SPECS / "insertion-boin.yaml", "--data", SPECS / "insertion-cohorts.csv"]
-    dated = [SPECS / "pending-trial.yaml", "--data", SPECS / "pending-trial.csv", "--as-of"]
+    specs = folder / "1.1/specs"  # ours have keys that it does not know
+    example = [specs / "insertion-boin.yaml", "--data", specs / "insertion-cohorts.csv"]
+    dated = [specs / "pending-trial.yaml", "--data", specs / "pending-trial.csv", "--as-of"]
     exact = write_spec(
         folder / "exact.yaml",
         5,
@@ -95,7 +95,7 @@ def races(folder: Path) -> Iterator[Race]:
     yield Race("`decide` on pending outcomes", ["decide", *dated, "2026-11-23"])
     yield Race(
         "`decide` on a SAS file",
-        ["decide", SPECS / "adsl-trial.yaml", "--data", SPECS / "adsl.xpt"],
+        ["decide", specs / "adsl-trial.yaml", "--data", specs / "adsl.xpt"],
     )
     large = large_export(folder)
     for suffix in ("csv", "xlsx", "xpt", "sas7bdat"):
@@ -106,13 +106,13 @@ def races(folder: Path) -> Iterator[Race]:
     )
     for name in ("pending-trial", "backfill-trial", "boin12-trial"):
         yield Race(
-            f"`build` of {name}.yaml", ["build", SPECS / f"{name}.yaml", "--out", folder / name]
+            f"`build` of {name}.yaml", ["build", specs / f"{name}.yaml", "--out", folder / name]
         )
     yield Race("`oc`, exactly", ["oc", exact])
     yield Race("`oc`, 1,000,000 trials a scenario", ["oc", simulated, "--workers", 1])
     for name in ("insertion-boin-et", "boin12-trial", "pending-trial", "backfill-trial"):
-        yield Race(f"`oc` on {name}.yaml", ["oc", SPECS / f"{name}.yaml", "--workers", 1])
-    yield Race("`calibrate` on calibration.yaml", ["calibrate", SPECS / "calibration.yaml"])
+        yield Race(f"`oc` on {name}.yaml", ["oc", specs / f"{name}.yaml", "--workers", 1])
+    yield Race("`calibrate` on calibration.yaml", ["calibrate", specs / "calibration.yaml"])
     yield from searches(folder)
 
 
