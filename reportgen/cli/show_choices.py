@@ -14,6 +14,7 @@ def calibration(found: Calibration, written: Path | None) -> None:
     [objective] = found.objective.values()
     limits = [f"{o.measure}\n({o.over})" for o in shown[0].requirements]
     say("Efficient designs", bold=True)
+    say("No other design is at least as good as one of these on every measure, and better on one.")
     head = [*(key.replace(".", ".\n") for key in found.grid), *limits, f"{objective}\n(mean)"]
     rows = [
         [

@@ -28,6 +28,17 @@ _MEASURES = {
     "correct_obd": "Correct\nOBD (%)",
     "above_mtd": "MTD too\nhigh (%)",
 }
+_CAUTIONS = {
+    "toxic_next_dose": "The next dose's own counts call for de-escalation",
+    "no_dlt_deescalation": "The rules de-escalate without a DLT",
+    "borrowing_changed_move": "Borrowing changes the decision",
+    "high_skeleton": "The inserted dose is predicted to be too toxic",
+    "skipped_dose": "A dose is skipped",
+    "toxic_lower_dose": "A lower dose's counts call for de-escalation",
+    "pooling_bolder": "Pooled counts give a less cautious decision",
+    "thin_selection": "The selected dose rests on few data",
+    "toxic_selection": "The selected dose's counts call for de-escalation",
+}
 _TOXICITY_LINES = {"escalate": "Escalate if DLTs <=", "deescalate": "De-escalate if DLTs >="}
 _EFFICACY_LINES = {
     "deescalate": "De-escalate if DLTs >=",
@@ -171,7 +182,7 @@ def _cautions(results: Sequence[ScenarioResult]) -> None:
     say()
     say("Cautions per 100 trials of the primary design", bold=True)
     rows = [
-        [kind, *(mean_count(100 * result.cautions[kind]) for result in results)]
+        [_CAUTIONS[kind], *(mean_count(100 * result.cautions[kind]) for result in results)]
         for kind in results[0].cautions
         if any(result.cautions[kind] for result in results)
     ]
@@ -215,7 +226,8 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     rows.append(["benchmark", "MTD (%)", *map(best.get, truth.doses), ""])
     table(["Design", "Dose", *map(names.level, truth.doses), "None"], rows, stubs=2)
 
-    measures = {name: head for name, head in _MEASURES.items() if efficacy or name != "correct_obd"}
+    has_obd = any(result.correct_obd is not None for result in results)
+    measures = {name: head for name, head in _MEASURES.items() if has_obd or name != "correct_obd"}
     measures["treated_above_mtd"] = "Treated above\nthe MTD (%)"
     times = {"duration_months": "Mean\nmonths", "turned_away": "Turned\naway"}
     times = times if any(result.duration_trials for result in results) else {}
