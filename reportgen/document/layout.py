@@ -16,6 +16,7 @@ NOTE_SIZE = 9.0
 CELL_PADDING = 4.0
 PAPER = {"letter": (612.0, 792.0), "a4": (595.3, 841.9)}
 
+_MOST_COLUMNS = 18  # beside the stubs; the eye loses its column among more
 _MOST_LINES_KEPT_TOGETHER = 18
 _MOST_LEAD_IN_CHARACTERS = 260
 # Rough sizes in points, to judge how much of a page a block takes.
@@ -101,7 +102,7 @@ def _fit(grid: Grid, stubs: int, page: Page) -> list[Grid]:
     least, wanted = _needs(grid, page)
     room, stubs = page.text_width, min(stubs, len(least) - 1)
     data = list(range(stubs, len(least)))
-    for count in range(1, len(data) + 1):
+    for count in range(math.ceil(len(data) / _MOST_COLUMNS), len(data) + 1):
         size = math.ceil(len(data) / count)
         groups = [
             [*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)
@@ -155,12 +156,12 @@ def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> lis
     return [low + share * (high - low) for low, high in zip(least, wanted, strict=True)]
 
 
-def in_blocks(grid: Grid, stubs: int, most: int) -> list[Grid]:
-    """For a format with no page: blocks of at most so many columns, each after the stubs."""
+def in_blocks(grid: Grid, stubs: int) -> list[Grid]:
+    """For a format with no page: blocks of columns, each after the stubs."""
     data = range(stubs, len(grid.left_aligned))
-    if len(data) <= most:
+    if len(data) <= _MOST_COLUMNS:
         return [grid]
-    size = math.ceil(len(data) / math.ceil(len(data) / most))
+    size = math.ceil(len(data) / math.ceil(len(data) / _MOST_COLUMNS))
     groups = [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
     return [
         Grid(

@@ -9,7 +9,6 @@ from reportgen.document.escaping import escape
 from reportgen.document.layout import in_blocks
 from reportgen.document.model import Block, Grid, Inline, Math, Text
 
-_MOST_COLUMNS = 18
 _MARKUP = re.compile(r"([\\`*\[\]$|~]|(?<![^\W_])_|_(?![^\W_])|<(?![\d ])|^[#>]|&(?! ))")
 
 
@@ -55,7 +54,7 @@ def _block(block: Block) -> str:
             return "\n".join(_item(block, index) for index in range(len(block.items)))
         case model.Table():
             caption = [f"**Table {block.number}.** {_inlines(block.caption)}"] * bool(block.number)
-            grids = [part for g in block.grids for part in in_blocks(g, block.stubs, _MOST_COLUMNS)]
+            grids = [part for g in block.grids for part in in_blocks(g, block.stubs)]
             return "\n\n".join([*caption, *map(_grid, grids), *map(_inlines, block.notes)])
         case model.Figure():
             caption = [f"**Figure {block.number}.** {_inlines(block.caption)}"] * bool(block.number)
