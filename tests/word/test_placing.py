@@ -493,3 +493,11 @@ def test_a_template_with_other_headings(host, place, tmp_path):
 
 def test_a_draft_is_named_as_one(example_build, host, place):
     assert any("is a draft" in warning for warning in place(example_build.folder, host).warnings)
+
+
+@pytest.mark.parametrize("track", [False, True])
+def test_a_heading_added_without_updating_fields(track, versions, placed, place):
+    added = heading(1, "Synopsis") + paragraph(reference(13, "2.2 below", r"\r \p"))
+    edit(placed, lambda root: root[0].__setitem__(slice(0), xml(added)))
+    lines = texts(place(versions.first, placed, track=track).file)
+    assert {"Safety is in Section 3.2.", "3.2 below"} <= set(lines)

@@ -21,6 +21,8 @@ from reportgen.render.word import runs
 from reportgen.render.word.markup import named
 
 _NUMBER = re.compile(r"\d+(?:[-.\u2011–]\d+)*")
+_NUMERAL = r"\(?\b(?:\d+|[IVXL]+|[ivxl]+|[A-Za-z])\b\)?"
+_ANY_NUMBER = re.compile(rf"{_NUMERAL}(?:[-.:\u2011–—]{_NUMERAL})*\.?")
 
 
 class Target(NamedTuple):
@@ -78,7 +80,10 @@ def settle_ours(content: Any, targets: Mapping[str, Target], absent: Mapping[str
 def update_theirs(
     root: Any, before: Mapping[str, Target], after: Mapping[str, Target], reviser: Reviser
 ) -> Iterator[str]:
-    """Only those whose target has changed. Yields the text of any whose target has gone."""
+    """Those whose target has changed, and any that cites a heading by an old number.
+
+    Yields the text of any whose target has gone.
+    """
     for reference in references_in(root):
         was, now = before.get(reference.words[1]), after.get(reference.words[1])
         if was and not (now and (now.text or not was.text)):
@@ -86,8 +91,22 @@ def update_theirs(
         elif was and now:
             by_number = any(reference.switch(letter) is not None for letter in "rnw")
             old, new = (was.number, now.number) if by_number else (was.text, now.text)
-            if old != new and new and reference.text != new:
+            if by_number and now.is_heading and (text := _recounted(reference.text, new)):
+                reviser.show(reference, text)
+            elif old != new and new and reference.text != new:
                 reviser.show(reference, _updated(reference.text, old, new))
+
+
+def _recounted(shown_text: str, number: str) -> str | None:
+    """None unless each holds one number. A heading's "(a)" may be cited in full, as "2.1(a)"."""
+    old, new = (list(_ANY_NUMBER.finditer(text)) for text in (shown_text, number))
+    if not len(old) == len(new) == 1:
+        return None
+    was, now = old[0][0].rstrip("."), new[0][0]
+    is_alike = re.sub(r"\w+", "", was) == re.sub(r"\w+", "", now)
+    if not (is_alike or "." in now):
+        return None
+    return shown_text[: old[0].start()] + now + shown_text[old[0].start() + len(was) :]
 
 
 def _updated(shown_text: str, old: str, new: str) -> str:
