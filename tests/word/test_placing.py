@@ -501,3 +501,40 @@ def test_a_heading_added_without_updating_fields(track, versions, placed, place)
     edit(placed, lambda root: root[0].__setitem__(slice(0), xml(added)))
     lines = texts(place(versions.first, placed, track=track).file)
     assert {"Safety is in Section 3.2.", "3.2 below"} <= set(lines)
+
+
+@pytest.mark.parametrize(
+    ("result", "is_edit"),
+    [
+        ("{} or Section 9.9", True),
+        ("{}, 9.9", True),
+        ("not {}", True),
+        ("\u200eB.12", False),
+        ("Error! Reference source not found.", False),
+        ("Fehler! Verweisquelle konnte nicht gefunden werden.", False),
+    ],
+)
+def test_words_typed_within_a_cross_reference(result, is_edit, versions, placed, place):
+    def type_in(root):
+        path = ".//w:r[contains(w:instrText, 'REF')]/following-sibling::w:r[w:t][1]/w:t"
+        for node in find(control(root, "design"), path):
+            node.text = result.format(node.text)
+
+    expected = texts(placed)
+    edit(placed, type_in)
+    if is_edit:
+        with pytest.raises(reportgen.InputError, match=f"now reads .*{result.format('.*')}"):
+            place(versions.first, placed)
+    assert texts(place(versions.first, placed, overwrite=is_edit).file) == expected
+
+
+def test_rewording_a_heading_that_we_cite_by_title_is_no_edit(versions, place, tmp_path):
+    body = marker("design") + heading(1, "Trial Stopping Rules") + marker("stopping_rules")
+    host = write_host(tmp_path / "h.docx", body, styles=hosts.styles(are_numbered=False))
+    placed = place(versions.first, host).file
+
+    def rename(root):
+        find(root, "w:body/w:p//w:t[.='Trial Stopping Rules']")[0].text = "Halting"
+
+    edit(placed, rename)
+    assert "design" in place(versions.second, placed).placed

@@ -3,6 +3,7 @@
 import copy
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -152,13 +153,20 @@ def fields_in(root: Any) -> list[Field]:
     return found
 
 
-def wording(block: Any) -> str:
-    """What a paragraph, row or table says, in a form that saving or renumbering leaves alone."""
+def wording(block: Any, is_typed_in: Callable[[Field], bool] = lambda _: False) -> str:
+    """What a paragraph, row or table says, in a form that saving or renumbering leaves alone.
+
+    A field that `is_typed_in` is given as it reads.
+    """
     if block.tag == TABLE:
-        return "\n".join(map(wording, named(block, "tr")))
+        return "\n".join(wording(row, is_typed_in) for row in named(block, "tr"))
     if block.tag == ROW:
-        return " | ".join(map(wording, named(block, "tc")))
-    numbers = [item for item in fields_in(block) if item.words[0] in _NUMBERING_FIELDS]
+        return " | ".join(wording(cell, is_typed_in) for cell in named(block, "tc"))
+    numbers = [
+        item
+        for item in fields_in(block)
+        if item.words[0] in _NUMBERING_FIELDS and not is_typed_in(item)
+    ]
     masks = {node: "" for item in numbers for node in item.result}
     masks |= {item.start: "#" for item in numbers}
     pieces = [masks[node] if node in masks else _words_of(node) for node in block.iter()]

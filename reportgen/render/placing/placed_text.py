@@ -2,14 +2,14 @@
 
 import copy
 import uuid
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from difflib import SequenceMatcher
 from typing import Any
 
 from docx.opc.constants import CONTENT_TYPE
 from lxml import etree
 
-from reportgen.render.editing.elements import wording
+from reportgen.render.editing.elements import Field, wording
 from reportgen.render.editing.word_file import WordFile
 from reportgen.render.placing.places import Place, remove_anchors
 from reportgen.render.word.markup import remove, select
@@ -30,9 +30,11 @@ def as_accepted(place: Place) -> list[Any]:
     return list(content)
 
 
-def lines_of(blocks: list[Any]) -> list[str]:
+def lines_of(
+    blocks: list[Any], is_typed_in: Callable[[Field], bool] = lambda _: False
+) -> list[str]:
     """A line for each paragraph and each row."""
-    lines = (line for block in blocks for line in wording(block).split("\n"))
+    lines = (line for block in blocks for line in wording(block, is_typed_in).split("\n"))
     return [line for line in lines if line]
 
 
@@ -72,13 +74,21 @@ class PlacedText:
         )
         return next(([line.text or "" for line in section] for section in found), None)
 
-    def store(self, name: str, lines: list[str]) -> None:
-        if lines == self.lines(name):
+    def titles(self, name: str) -> list[str]:
+        """Those that its cross-references showed, since the host's headings may be reworded."""
+        sections = () if self.root is None else self.root
+        found = (each.get("titles", "") for each in sections if each.get("name") == name)
+        return str(next(found, "")).splitlines()
+
+    def store(self, name: str, lines: list[str], titles: list[str]) -> None:
+        if (lines, titles) == (self.lines(name), self.titles(name)):
             return
         if self.root is None:
             self.root = self._new_part()
         remove(*(section for section in self.root if section.get("name") == name))
         section = etree.SubElement(self.root, f"{{{_SPACE}}}section", name=name)
+        if titles:
+            section.set("titles", "\n".join(titles))
         for line in lines:
             etree.SubElement(section, f"{{{_SPACE}}}line").text = line
 

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from reportgen.problems import InputError, Problem, quoted
@@ -37,9 +38,9 @@ class Placing:
         self.warnings: list[str] = []
 
     def place(self, sections: Mapping[str, Section]) -> None:
-        self._check_for_edits()
-        pictures = {key for p in self.places for key in select(p.content, ".//a:blip/@r:embed")}
         before = references.targets_in(self.outline)
+        self._check_for_edits(before)
+        pictures = {key for p in self.places for key in select(p.content, ".//a:blip/@r:embed")}
         importers = self._fit(sections)
         pairs = self._pair(sections)
         self._number_ours(sections)
@@ -57,7 +58,7 @@ class Placing:
     def _is_empty(self, place: Place) -> bool:
         return all(map(is_marker, lines_of(self.earlier[place.name])))
 
-    def _check_for_edits(self) -> None:
+    def _check_for_edits(self, targets: Mapping[str, references.Target]) -> None:
         problems = []
         for place in (place for place in self.places if not self._is_empty(place)):
             if (placed := self.record.lines(place.name)) is None:
@@ -66,7 +67,9 @@ class Placing:
                 ]
                 mend = "check the section yourself, and then give --overwrite"
             else:
-                found = list(edits(placed, lines_of(self.earlier[place.name])))
+                titles = self.record.titles(place.name)
+                is_typed_in = partial(references.is_typed_in, targets=targets, titles=titles)
+                found = list(edits(placed, lines_of(self.earlier[place.name], is_typed_in)))
                 mend = "undo that edit and make it in the spec, or give --overwrite to lose it"
             mend = "the section was replaced all the same" if self.overwrite else mend
             problems += [self._problem(place, f"{edit}; {mend}") for edit in found]
@@ -119,7 +122,8 @@ class Placing:
 
     def _merge(self, place: Place, pairs: list[Pair]) -> None:
         found, was_empty = self.found[place.name], self._is_empty(place)
-        self.record.store(place.name, lines_of(list(place.content)))
+        titles = references.titles_cited(place.content)
+        self.record.store(place.name, lines_of(list(place.content)), titles)
         changes = self.reviser.changes
         blocks = merged(pairs, self.reviser)
         if self.reviser.changes == changes:

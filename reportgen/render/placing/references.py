@@ -1,6 +1,7 @@
 """Make cross-references show what they point to, without Word's having to update them."""
 
 import re
+import unicodedata
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -23,6 +24,10 @@ from reportgen.render.word.markup import named
 _NUMBER = re.compile(r"\d+(?:[-.\u2011–]\d+)*")
 _NUMERAL = r"\(?\b(?:\d+|[IVXL]+|[ivxl]+|[A-Za-z])\b\)?"
 _ANY_NUMBER = re.compile(rf"{_NUMERAL}(?:[-.:\u2011–—]{_NUMERAL})*\.?")
+
+# Word's "Error! Reference source not found." in any language, and LibreOffice's.
+_FIELD_ERROR = re.compile(r"¡?[^\W\d]+ ?[!！][^.。\d]+[.。]|(?:Error|Fehler|Erreur) ?:[^.\d]+$")
+_USUAL_FORMS = {"", "#", "Table #", "Figure #"}
 
 
 class Target(NamedTuple):
@@ -51,6 +56,24 @@ def targets_in(outline: Outline) -> dict[str, Target]:
 
 def references_in(root: Any) -> Iterator[Field]:
     return (item for item in fields_in(root) if item.words[0] == "REF")
+
+
+def _form(text: str) -> str:
+    """What is left of a field's result whichever number it shows."""
+    visible = "".join(c for c in text if unicodedata.category(c) != "Cf")  # Word adds such marks
+    return _ANY_NUMBER.sub("#", _FIELD_ERROR.sub("0", " ".join(visible.split())))
+
+
+def titles_cited(content: Any) -> list[str]:
+    """The results that are more than a number."""
+    return sorted({r.text for r in references_in(content) if _form(r.text) not in _USUAL_FORMS})
+
+
+def is_typed_in(item: Field, targets: Mapping[str, Target], titles: list[str]) -> bool:
+    """Whether a field shows what neither placing it, with `titles`, nor an update would give."""
+    target = targets.get(item.words[1], Target("", "", False))
+    known = map(_form, (target.text, target.number, *titles))
+    return _form(item.text) not in {*_USUAL_FORMS, *known}
 
 
 def settle_ours(content: Any, targets: Mapping[str, Target], absent: Mapping[str, str]) -> set[str]:
