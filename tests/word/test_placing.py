@@ -538,3 +538,19 @@ def test_rewording_a_heading_that_we_cite_by_title_is_no_edit(versions, place, t
 
     edit(placed, rename)
     assert "design" in place(versions.second, placed).placed
+
+
+def test_a_section_break_on_the_last_paragraph_moves_below(versions, place, tmp_path):
+    body = paragraph("[[reportgen: design]]", properties=word_files.section()) + paragraph("Next")
+    placed = place(versions.first, write_host(tmp_path / "h.docx", body)).file
+    below = "//w:sdt/following-sibling::*[1]/w:pPr/w:sectPr"
+
+    def fold(root):
+        [section_break] = find(root, below)
+        own = section_break.getparent().getparent()
+        find(control(root, "design"), "w:p/w:pPr")[-1].append(section_break)
+        root[0].remove(own)
+
+    edit(placed, fold)
+    root = part(place(versions.second, placed).file)
+    assert len(find(root, below)) == 1 and len(find(root, "//w:sectPr")) == 2

@@ -35,7 +35,14 @@ def refusal(versions, cli, tmp_path):
         (paragraph("[[reportgen: design]]", '<w:r><w:br w:type="page"/></w:r>'), "is not alone"),
         (table(row(DESIGN, paragraph())), "is in a table; put it in"),
         (paragraph(text_box("[[reportgen: design]]")), "is in a text box; put it in"),
-        (paragraph("[[reportgen: design]]", properties=section()), "holds a section break; move"),
+        (
+            control(heading(1, "Ours"), '<w:tag w:val="reportgen: rationale"/>')
+            + control(
+                paragraph(properties=section()) + paragraph("End"),
+                '<w:tag w:val="reportgen: design"/>',
+            ),
+            '"Plan": [[reportgen: design]] holds a section break; move',
+        ),
         (paragraph(deleted("[[reportgen: design]]")), "is in deleted text"),
         (control(marker("rationale"), '<w:tag w:val="reportgen: design"/>'), "overlaps another"),
     ],

@@ -1,5 +1,6 @@
 """Find the places in a host: its markers, and the sections that were placed before."""
 
+import copy
 import re
 import zlib
 from collections.abc import Iterator
@@ -11,8 +12,11 @@ from docx.oxml.ns import qn
 from reportgen.problems import InputError, Problem, nearest, quoted
 from reportgen.render.editing.elements import (
     FALLBACK,
+    ID,
     NAME,
     PARAGRAPH,
+    child,
+    first_child,
     is_deleted,
     make,
     paragraph_of,
@@ -101,7 +105,10 @@ class _Finder:
 
     def problem(self, element: Any, message: str) -> Problem:
         above = select(element, "preceding::w:p")
-        heading = next((p for p in reversed(above) if self.outline.level(p)), None)
+        ours = _placed_paragraphs(self.host.body)
+        heading = next(
+            (p for p in reversed(above) if p not in ours and self.outline.level(p)), None
+        )
         where = (
             "before the first heading" if heading is None else f"under {quoted(text_of(heading))}"
         )
@@ -116,6 +123,7 @@ class _Finder:
         blocks = siblings[siblings.index(first) : siblings.index(last) + 1]
         enclosure = next((text for tag, text in _ENCLOSURES.items() if _is_in(first, tag)), None)
         others = {place.control for place in self.places.values()}
+        _move_final_break(blocks, self.host)
         if name in self.places:
             earlier = self.problem(self.places[name].content, "").place
             self.refuse(first, f"{marker} already has a place {earlier}; delete one of the two")
@@ -173,6 +181,29 @@ class _Finder:
                 self.refuse(paragraph, f"{quoted(match[0])} is not alone in its paragraph; {_MOVE}")
             elif not _is_within(paragraph, self.places.get(name)):
                 self.add(name, paragraph, paragraph)
+
+
+def _placed_paragraphs(body: Any) -> set[Any]:
+    """Those within a section's control or its anchors, whether or not it has been found yet."""
+    controls = select(body, f".//w:sdt[starts-with(w:sdtPr/w:tag/@w:val, '{_tag('')}')]")
+    found, paragraphs = set(within(controls, "p")), named(body, "p")
+    holders = {mark.get(NAME): paragraph_of(mark) for mark in named(body, "bookmarkStart")}
+    for name in NAMES:
+        first, last = map(holders.get, _anchors(name))
+        if first is not None and last is not None:
+            found.update(paragraphs[paragraphs.index(first) : paragraphs.index(last) + 1])
+    return found
+
+
+def _move_final_break(blocks: list[Any], host: WordFile) -> None:
+    """LibreOffice folds a section break's own paragraph into the one above on saving."""
+    for last in named(blocks[-1], "p")[-1:]:
+        if (section_break := child(last, "pPr/sectPr")) is not None:
+            blocks[-1].addnext(own := make("p"))
+            for change in select(last, "w:pPr/w:rPr/*[self::w:ins or self::w:del]"):
+                first_child(first_child(own, "pPr"), "rPr").append(twin := copy.deepcopy(change))
+                twin.set(ID, str(host.new_id()))
+            first_child(own, "pPr").append(section_break)
 
 
 def _is_in(element: Any, tag: str) -> bool:
