@@ -347,6 +347,9 @@ def test_comments_and_references_into_a_section_outlast_it(versions, place, tmp_
         )
         == 3
     )
+    [home] = find(part(result.file), "//w:p[.//w:commentReference]")
+    assert "fever" in text(home) + text(home.getprevious())
+    assert any('a comment was on "bleeding", which this build' in w for w in result.warnings)
     assert "xTable 2gone" in texts(result.file)
     assert any(
         'cross-reference "gone" points to text that is no longer there' in w

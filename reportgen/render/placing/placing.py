@@ -6,7 +6,17 @@ from functools import partial
 from typing import Any
 
 from reportgen.problems import InputError, Problem, quoted
-from reportgen.render.editing.elements import ID, NAME, fields_in, run_like, within
+from reportgen.render.editing.elements import (
+    ID,
+    NAME,
+    PARAGRAPH,
+    TABLE,
+    fields_in,
+    paragraph_of,
+    run_like,
+    within,
+    wording,
+)
 from reportgen.render.editing.importing import Importer
 from reportgen.render.editing.merging import merged, take_over_names
 from reportgen.render.editing.pairing import Pair, paired
@@ -17,9 +27,10 @@ from reportgen.render.placing.outline import Outline
 from reportgen.render.placing.placed_text import PlacedText, as_accepted, edits, lines_of
 from reportgen.render.placing.places import Place, is_marker, marker_for, set_anchors
 from reportgen.render.placing.sections import Section
-from reportgen.render.word.markup import named, remove, select
+from reportgen.render.word.markup import local_name, named, remove, select, text_of
 
 _REVISIONS = "ins del moveFrom moveTo"
+_COMMENT_MARKS = "commentRangeStart commentRangeEnd commentReference"
 _BOOKMARK_ENDS = ("bookmarkStart", "bookmarkEnd")
 
 
@@ -124,7 +135,7 @@ class Placing:
         found, was_empty = self.found[place.name], self._is_empty(place)
         titles = references.titles_cited(place.content)
         self.record.store(place.name, lines_of(list(place.content)), titles)
-        changes = self.reviser.changes
+        changes, commented = self.reviser.changes, _commented(pairs)
         blocks = merged(pairs, self.reviser)
         if self.reviser.changes == changes:
             place.content[:] = found
@@ -138,9 +149,25 @@ class Placing:
         place.content[:] = blocks
         remove(*select(place.control, "w:sdtPr/w:showingPlcHdr"))  # of a control once emptied
         self.changed.append(place.name)
-        _keep_comments(place, found, self.host.body)
+        self._keep_comments(place, pairs, commented)
         _drop_half_bookmarks(found, self.host.body)
         set_anchors(place, self.host)
+
+    def _keep_comments(self, place: Place, pairs: list[Pair], commented: dict[str, int]) -> None:
+        lost: dict[str, list[Any]] = {}
+        for tag in _COMMENT_MARKS.split():
+            for mark in _lost(self.found[place.name], self.host.body, tag):
+                lost.setdefault(mark.get(ID), []).append(mark)
+        for key, marks in lost.items():
+            home = _nearest_paragraph(place, pairs, commented.get(key, len(pairs)), self.outline)
+            for mark in marks:
+                _attach(mark, home)
+            was = next((text_of(p) for p in map(paragraph_of, marks) if p is not None), "")
+            message = (
+                f"a comment was on {quoted(was)}, which this build removes, and is now on "
+                f"{quoted(text_of(home))}; move or resolve it in Word"
+            )
+            self.warnings.append(str(self._problem(place, message)))
 
     def _update_references(self, before: Mapping[str, references.Target]) -> None:
         after = references.targets_in(self.outline)
@@ -166,17 +193,33 @@ class Placing:
             )
 
 
-def _keep_comments(place: Place, found: list[Any], body: Any) -> None:
-    """A comment whose paragraph has gone now covers the section."""
-    paragraphs = named(place.content, "p")
-    for tag in ("commentRangeStart", "commentRangeEnd", "commentReference"):
-        for mark in _lost(found, body, tag):
-            if tag == "commentRangeStart":
-                paragraphs[0].insert(len(select(paragraphs[0], "w:pPr")), copy.deepcopy(mark))
-            elif tag == "commentRangeEnd":
-                paragraphs[-1].append(copy.deepcopy(mark))
-            else:
-                paragraphs[-1].append(run_like(mark.getparent(), copy.deepcopy(mark)))
+def _commented(pairs: list[Pair]) -> dict[str, int]:
+    """For each comment, the first pair whose earlier block has one of its marks."""
+    earlier = reversed([(n, was) for n, (was, _) in enumerate(pairs) if was is not None])
+    return {mark.get(ID): n for n, was in earlier for mark in named(was, _COMMENT_MARKS)}
+
+
+def _nearest_paragraph(place: Place, pairs: list[Pair], at: int, outline: Outline) -> Any:
+    """What follows a paragraph has taken its place, unless it is a heading. A table has a caption."""
+    left = set(place.content)
+    earlier, later = (
+        [b for pair in side for b in pair if b in left and b.tag == PARAGRAPH and wording(b)]
+        for side in (pairs[:at], pairs[at:])
+    )
+    is_table = any(
+        block is not None and block.tag == TABLE for p in pairs[at : at + 1] for block in p
+    )
+    if later and not (earlier and (is_table or outline.level(later[0]))):
+        return later[0]
+    return (earlier or named(place.content, "p"))[-1]
+
+
+def _attach(mark: Any, paragraph: Any) -> None:
+    kind, twin = local_name(mark.tag), copy.deepcopy(mark)
+    if kind == "commentRangeStart":
+        paragraph.insert(len(select(paragraph, "w:pPr")), twin)
+    else:
+        paragraph.append(twin if kind == "commentRangeEnd" else run_like(mark.getparent(), twin))
 
 
 def _drop_half_bookmarks(found: list[Any], body: Any) -> None:
