@@ -557,3 +557,15 @@ def test_a_section_break_on_the_last_paragraph_moves_below(versions, place, tmp_
     edit(placed, fold)
     root = part(place(versions.second, placed).file)
     assert len(find(root, below)) == 1 and len(find(root, "//w:sectPr")) == 2
+
+
+@pytest.mark.parametrize(("side", "fits"), [(2300, True), (4400, False)])
+def test_a_narrowed_decision_table_keeps_its_numbers_whole(side, fits, versions, place, tmp_path):
+    narrow = paragraph(properties=word_files.section(size=hosts.A4, side=side))
+    result = place(versions.first, write_host(tmp_path / "h.docx", marker("design") + narrow))
+    table = find(part(result.file), "//w:tbl[w:tr[1]/w:tc//w:t='12']")[0]
+    widths = list(map(int, find(table, "w:tblGrid/*/@w:w")))
+    margins = find(table, "sum(w:tblPr/w:tblCellMar/*/@w:w)")
+    assert sum(widths) <= 11906 - 2 * side
+    assert (widths[-1] - margins >= 250) == fits  # two bold digits in a wide font
+    assert any(re.search(r'"Table \d.* too wide', w) for w in result.warnings) != fits

@@ -13,6 +13,7 @@ from reportgen.render.editing.elements import (
     make,
     parsed,
     within,
+    wording,
 )
 from reportgen.render.editing.importing import (
     STYLE_ID,
@@ -23,6 +24,7 @@ from reportgen.render.editing.importing import (
 )
 from reportgen.render.editing.merging import our_bookmarks
 from reportgen.render.editing.word_file import WordFile
+from reportgen.render.placing.columns import fit_columns
 from reportgen.render.placing.outline import DEEPEST, Outline, whole
 from reportgen.render.placing.places import Place
 from reportgen.render.placing.sections import Section
@@ -124,18 +126,23 @@ def end_in_paragraphs(blocks: list[Any]) -> None:
         blocks.append(make("p"))
 
 
-def narrow_to_page(blocks: list[Any], place: Place) -> None:
+def narrow_to_page(blocks: list[Any], place: Place, outline: Outline) -> list[Any]:
+    """Returns the tables that are too wide to be narrowed without breaking words."""
     if not (room := _text_width(place)):
-        return
-    for table in within(blocks, "tbl"):
-        width = sum(whole(column.get(qn("w:w"))) for column in named(table, "gridCol"))
-        for part in named(table, "tblW gridCol tcW") if width > room else ():
-            part.set(qn("w:w"), str(whole(part.get(qn("w:w"))) * room // width))
+        return []
     for drawing in within(blocks, "drawing"):
         sizes = select(drawing, ".//*[@cx]")
         width, most = int(sizes[0].get("cx")), room * _EMU_PER_TWIP
         for size in sizes if width > most else ():
             size.attrib.update({n: str(int(size.get(n)) * most // width) for n in ("cx", "cy")})
+    return [table for table in within(blocks, "tbl") if not fit_columns(table, room, outline)]
+
+
+def name_of(table: Any) -> str:
+    """Its caption, or else its first row."""
+    above = (text_of(block) for block in table.itersiblings(PARAGRAPH, preceding=True))
+    caption = next(filter(None, above), "")
+    return caption if caption.startswith("Table") else wording(named(table, "tr")[0])
 
 
 def _text_width(place: Place) -> int:

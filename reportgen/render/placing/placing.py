@@ -45,6 +45,7 @@ class Placing:
         self.record = PlacedText(host)
         self.found = {place.name: list(place.content) for place in places}
         self.earlier = {place.name: as_accepted(place) for place in places}
+        self.cramped: dict[str, list[Any]] = {}
         self.changed: list[str] = []
         self.warnings: list[str] = []
 
@@ -56,6 +57,7 @@ class Placing:
         pairs = self._pair(sections)
         self._number_ours(sections)
         for place in self.places:
+            self._name_cramped_tables(place)
             self._merge(place, pairs[place.name])
         self._update_references(before)
         for importer in importers:
@@ -101,7 +103,7 @@ class Placing:
             above = fitting.heading_above(place, self.places, self.outline)
             fitting.set_headings(section, above, self.outline, everything)
             fitting.end_in_paragraphs(section.blocks)
-            fitting.narrow_to_page(section.blocks, place)
+            self.cramped[place.name] = fitting.narrow_to_page(section.blocks, place, self.outline)
         return list(importers.values())
 
     def _pair(self, sections: Mapping[str, Section]) -> dict[str, list[Pair]]:
@@ -130,6 +132,15 @@ class Placing:
                     f"yellow placeholder; add {marker_for(name)}"
                 )
                 self.warnings.append(str(self._problem(place, message)))
+
+    def _name_cramped_tables(self, place: Place) -> None:
+        for name in dict.fromkeys(map(fitting.name_of, self.cramped[place.name])):
+            message = (
+                f"the table {quoted(name)} is too wide for the page, so its words or numbers may "
+                "break over lines; check it in Word, and give the style Table Text and the style "
+                "Table Heading smaller type, or the section a wider page"
+            )
+            self.warnings.append(str(self._problem(place, message)))
 
     def _merge(self, place: Place, pairs: list[Pair]) -> None:
         found, was_empty = self.found[place.name], self._is_empty(place)
