@@ -9,6 +9,7 @@ from designs.conduct.closures import after_closures, stopped
 from designs.conduct.course import Conduct
 from designs.conduct.filling import filled_first
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling, Seen
+from designs.conduct.stepping import with_state
 from designs.decisions.insertion import insert
 from designs.decisions.step import Step
 from designs.options.stopping import cohort_sizes
@@ -32,6 +33,7 @@ def after_ruling(conduct: Conduct, ruling: Ruling, fills: bool) -> Conduct:
         if ruling.no_insert:
             raise RulingError("give", "declined")
         ruling = ruling._replace(give=None, insert=ruling.give)
+    conduct = with_awaited(conduct) if goes_elsewhere(ruling) else conduct
     _check(conduct, ruling)
     conduct = after_closures(stopped(conduct) if ruling.stop else conduct, ruling)
     conduct = filled_first(conduct) if fills else conduct
@@ -172,6 +174,23 @@ def with_inserted(conduct: Conduct, state: States, dose: int) -> States:
     # A dose that would have closed for want of a lower one has not, if one was proposed.
     state = replace(state, ceiling=conduct.state.ceiling)
     return insert(conduct.design, state, np.array([0]), dose)
+
+
+def goes_elsewhere(ruling: Ruling) -> bool:
+    """Whether the committee does something other than go on with the insertion in hand."""
+    return bool(ruling.give or ruling.stop or ruling.close)
+
+
+def with_awaited(conduct: Conduct) -> Conduct:
+    """A new dose that someone has received stays in the trial, although nobody there is evaluable."""
+    if not conduct.awaited or conduct.without_insertion.states.has_inserted:
+        return conduct
+    design, state = conduct.design, conduct.without_insertion.states
+    complete = history.known_on(design, state, conduct.cohorts, None)
+    inserted = with_inserted(conduct, complete, design.index(conduct.awaited))
+    by_committee = conduct.awaited != conduct.proposed_dose
+    now = replace(conduct, awaited=None, at_insertion=inserted, by_committee=by_committee)
+    return with_state(now, history.known_on(design, inserted, conduct.cohorts, conduct.day))
 
 
 def _obstacle(conduct: Conduct, dose: float, is_new: bool) -> str | None:

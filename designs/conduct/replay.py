@@ -13,7 +13,7 @@ import numpy as np
 from designs.conduct import departures, history
 from designs.conduct.amending import as_counted, carried_into, under_rules
 from designs.conduct.closures import after_meeting
-from designs.conduct.committee import after_ruling, with_inserted
+from designs.conduct.committee import after_ruling, goes_elsewhere, with_awaited, with_inserted
 from designs.conduct.course import Conduct
 from designs.conduct.filling import without_overstep
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling
@@ -53,10 +53,14 @@ def replay(
                 and (on := under_rules(conduct, coming, cohorts)).next_doses
             ):
                 conduct = on  # only the amendment lets the trial go on, so it was in force by then
+            if conduct.meetings and cohort.dose != conduct.awaited:
+                conduct = with_awaited(conduct)
             after = _after_cohort(conduct, as_counted(conduct.design, cohort), held, coming)
             conduct = without_overstep(conduct, departures.once_filled(after)) if fills else after
         for meeting in held:
-            conduct = after_meeting(under_rules(conduct, meeting.rules, cohorts), meeting)
+            conduct = under_rules(conduct, meeting.rules, cohorts)
+            conduct = with_awaited(conduct) if goes_elsewhere(meeting.ruling) else conduct
+            conduct = after_meeting(conduct, meeting)
         conduct = departures.once_closed(conduct) if fills else conduct
     conduct = after_ruling(under_rules(conduct, today, cohorts), ruling, fills)
     if conduct.decided.inserting.item():

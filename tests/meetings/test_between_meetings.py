@@ -452,3 +452,19 @@ def test_a_cohort_after_the_committees_stop_is_not_blamed_on_a_stopping_rule(tmp
     assert "20 mg after the safety review committee had ended" in " ".join(
         trial.decide("1NNN 2NNN").summary
     )
+
+
+@pytest.mark.parametrize("dlts", [(), (80,)])
+def test_an_inserted_dose_with_nobody_evaluable_stays_in_the_trial(tmp_path, dlts):
+    trial = Running.timed(tmp_path, insertion={}, **MD)
+    rows = people(10, 0, 1, 2, cohort=1) + people(20, 40, 41, 42, dlts=(50, 51), cohort=2)
+    rows = [row | {"evaluable": "Y"} for row in rows]
+    trial.record(rows, 75)
+    rows += people(15, 76, dlts=dlts, cohort=3, evaluable="N")
+    assert step_of(trial.record(rows, 85, give=10).decision) == "de-escalate 10"
+    found = trial.decide(rows + people(10, 90, 91, 92, cohort=4, evaluable="Y"), 125)
+    assert step_of(found) == "escalate 15"
+    assert "nobody has received" not in " ".join(found.summary)
+    trial.record(rows, 86, stop=True)
+    trial.build(rows, 86)
+    assert "| 15 | 1 | 1 | 0 | 0 |" in trial.text("report")
