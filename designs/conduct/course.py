@@ -95,6 +95,11 @@ class Conduct:
         doses = self.design.doses
         return tuple(d for d in doses if d in self.design.levels or d == self.inserted_dose)
 
+    @property
+    def doses_shown(self) -> tuple[float, ...]:
+        """Those, and any new dose that was given to nobody evaluable and then abandoned."""
+        return tuple(sorted({*self.doses, *(cohort.dose for cohort in self.cohorts)}))
+
     def closure_at(self, dose: float) -> str | None:
         """The reason on record for closing this dose, or else the nearest below it."""
         nearest = max((other for other in self.closures if other <= dose), default=None)

@@ -60,10 +60,10 @@ def _heights(
     places = [(e.dose, n) for e, n in zip(entries, _lanes(trial, entries, named), strict=True)]
     tall = {place for place, e in zip(places, entries, strict=True) if e.person.name in named}
     lanes = sorted(set(places))
-    room = _MOST_HEIGHT - len(tall) * _NAMED_LANE - len(trial.doses) * _BAND_PADDING
+    room = _MOST_HEIGHT - len(tall) * _NAMED_LANE - len(trial.doses_shown) * _BAND_PADDING
     usual = min(_LANE, max(room / max(len(lanes) - len(tall), 1), _LANE / 2))
     edges, middles = [0.0], {}
-    for dose in trial.doses:
+    for dose in trial.doses_shown:
         sizes = {lane: _NAMED_LANE if lane in tall else usual for lane in lanes if lane[0] == dose}
         band = max(sum(sizes.values()) + _BAND_PADDING, _LEAST_BAND)
         floor = edges[-1] + (band - sum(sizes.values())) / 2
@@ -163,7 +163,7 @@ def timeline(
         for edge in edges[1:-1]:
             axes.axhline(edge, color="0.9", linewidth=0.6, zorder=0)
         middles = [(low + high) / 2 for low, high in pairwise(edges)]
-        axes.set_yticks(middles, [dose_names.level(dose) for dose in trial.doses])
+        axes.set_yticks(middles, [dose_names.level(dose) for dose in trial.doses_shown])
         axes.set(xlim=axes.get_xlim(), ylim=(0, edges[-1]), ylabel=labels["dose"])
         axes.set_title(title, loc="left", pad=6 + 10 * has_cohorts)
         if has_cohorts:

@@ -38,7 +38,7 @@ def course(
     handles = {}
     panels = figure.subplots(len(trials), squeeze=False)[:, 0]
     for axes, trial, title in zip(panels, trials, titles, strict=True):
-        doses, efficacy = trial.doses, trial.design.rule.uses_efficacy
+        doses, efficacy = trial.doses_shown, trial.design.rule.uses_efficacy
         points: dict[str, list[tuple[float, float]]] = {
             name: [] for name in (*_OUTCOMES, "response")
         }

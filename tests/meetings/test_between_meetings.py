@@ -468,3 +468,13 @@ def test_an_inserted_dose_with_nobody_evaluable_stays_in_the_trial(tmp_path, dlt
     trial.record(rows, 86, stop=True)
     trial.build(rows, 86)
     assert "| 15 | 1 | 1 | 0 | 0 |" in trial.text("report")
+
+
+@pytest.mark.drawn
+@pytest.mark.parametrize("as_of", [125, None])
+def test_an_abandoned_new_dose_is_still_drawn_and_its_dlt_is_told(tmp_path, as_of):
+    trial = Running.timed(tmp_path, insertion={}, **MD)
+    rows = people(10, 0, 1, 2, cohort=1) + people(20, 40, 41, 42, dlts=(50, 51), cohort=2)
+    rows = [row | {"evaluable": "Y"} for row in rows]
+    trial.build(rows + people(15, 76, dlts=(80,), cohort=3, evaluable="N"), as_of, no_insert=True)
+    assert "1 DLT at 15 mg is not counted" in trial.text("decision")
