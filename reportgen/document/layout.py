@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import takewhile
 
@@ -98,15 +98,18 @@ def _needs(grid: Grid, page: Page) -> tuple[list[float], list[float]]:
     return least, wanted
 
 
+def _divisions(columns: int, stubs: int) -> Iterator[list[list[int]]]:
+    """Each way to part the columns into even blocks that repeat the stubs, fewest blocks first."""
+    data = range(stubs, columns)
+    for count in range(math.ceil(len(data) / _MOST_COLUMNS), len(data) + 1):
+        size = math.ceil(len(data) / count)
+        yield [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
+
+
 def _fit(grid: Grid, stubs: int, page: Page) -> list[Grid]:
     least, wanted = _needs(grid, page)
     room, stubs = page.text_width, min(stubs, len(least) - 1)
-    data = list(range(stubs, len(least)))
-    for count in range(math.ceil(len(data) / _MOST_COLUMNS), len(data) + 1):
-        size = math.ceil(len(data) / count)
-        groups = [
-            [*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)
-        ]
+    for groups in _divisions(len(least), stubs):
         if all(sum(least[column] for column in group) <= room for group in groups):
             break
     if len(groups) > 1:
@@ -158,11 +161,9 @@ def _shares(least: Sequence[float], wanted: Sequence[float], room: float) -> lis
 
 def in_blocks(grid: Grid, stubs: int) -> list[Grid]:
     """For a format with no page: blocks of columns, each after the stubs."""
-    data = range(stubs, len(grid.left_aligned))
-    if len(data) <= _MOST_COLUMNS:
+    if len(grid.left_aligned) - stubs <= _MOST_COLUMNS:
         return [grid]
-    size = math.ceil(len(data) / math.ceil(len(data) / _MOST_COLUMNS))
-    groups = [[*range(stubs), *data[first : first + size]] for first in range(0, len(data), size)]
+    groups = next(_divisions(len(grid.left_aligned), stubs))
     return [
         Grid(
             [_columns(row, kept) for row in grid.rows],
