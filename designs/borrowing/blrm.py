@@ -1,25 +1,18 @@
-"""The Bayesian logistic regression model (BLRM), by deterministic quadrature, in batches.
-
-The trapezoid rule converges exponentially on this posterior, so halving the step about squares
-the error. A data set is accepted on a grid when every second node alone gives nearly the same
-answer. Most pass on a grid that all data sets share, which makes a batch two matrix products; the
-rest get a grid of their own. No result depends on the other data sets in its batch.
-"""
+"""What the Bayesian logistic regression model (BLRM) forecasts at an inserted dose."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from designs.borrowing.blrm_adaptive import HALF_GRID_AGREEMENT, adaptive_moments
+from designs.models.blrm_integrands import GridSize, Nodes, Steps
+from designs.models.blrm_quadrature import integrate
 from designs.numerics.arrays import Array
-from designs.numerics.special import expit, log_expit
-from designs.trial.settings import BlrmPrior
+from designs.numerics.special import expit
+from designs.trial.settings import BlrmPrior, PriorPart
 
-_SHARED_GRID_SIZES = ((57, 97), (85, 169), (169, 337))
-_EDGE_MASS = 1e-9
-_NODES_AT_ONCE = 200_000  # stays in the processor's cache
+_HALF_GRID_AGREEMENT = 5e-5
 
 
 class BlrmFit(NamedTuple):
@@ -32,73 +25,43 @@ class BlrmFit(NamedTuple):
     variance: Array
 
 
+@dataclass(frozen=True)
+class Moments:
+    """The Integrand of alpha, beta, the DLT rate at one dose, and that rate's square."""
+
+    log_dose: float
+    count: int = 4
+
+    def at(self, nodes: Nodes) -> Array:
+        rate = expit(nodes.logits(self.log_dose))
+        return np.array(np.broadcast_arrays(nodes.alpha, nodes.beta, rate, rate**2))
+
+    def tolerance(self, means: Array) -> Array:
+        scale = np.abs(means)
+        scale[1] = 1.0  # the mean of alpha may be near 0
+        return np.asarray(_HALF_GRID_AGREEMENT * scale)
+
+    def steps(self, prior: PriorPart, patients: int) -> Steps:
+        return Steps(min(0.5, 0.8 * prior.narrowest_alpha(patients)))
+
+    def grids(self, prior: PriorPart, patients: int) -> Sequence[GridSize]:
+        return GridSize(57, 97), GridSize(85, 169), GridSize(169, 337)
+
+    def step_error(self, prior: PriorPart, patients: int, step: Array) -> None:
+        return None
+
+
 def fit_blrm(
     prior: BlrmPrior, doses: Sequence[float], new_dose: float, patients: Array, dlts: Array
 ) -> BlrmFit:
     """Posterior summaries at `new_dose` for counts indexed [dose, data set]."""
-    log_doses = np.log(np.array(doses) / prior.reference_dose)
+    log_doses = np.log(np.array(doses) / prior.reference_dose).tolist()
     log_new = float(np.log(new_dose / prior.reference_dose))
-    moments = np.empty((4, patients.shape[1]))
-    pending = np.arange(patients.shape[1])
-    outcomes = np.vstack([dlts, patients - dlts, np.ones(len(pending))]).T
-    for size in _SHARED_GRID_SIZES:
-        if len(pending):
-            grid = _shared_grid(prior, tuple(log_doses), log_new, size)
-            moments[:, pending], accurate = _integrate(outcomes[pending], *grid)
-            pending = pending[~accurate]
-    for row in pending:
-        moments[:, row] = adaptive_moments(
-            prior, log_doses, log_new, patients[:, row], dlts[:, row]
-        )
-    alpha, beta, mean, square = moments
+    part = PriorPart(prior.alpha, prior.log_beta)
+    alpha, beta, mean, square = integrate(part, log_doses, Moments(log_new), patients, dlts).means
     return BlrmFit(alpha, beta, expit(alpha + beta * log_new), mean, square - mean**2)
 
 
 def curve(prior: BlrmPrior, alpha: Array | float, beta: Array | float, doses: Array) -> Array:
     """The DLT rates at these doses. The arguments broadcast."""
     return np.asarray(expit(alpha + beta * np.log(doses / prior.reference_dose)))
-
-
-def _stretched(centre: float, first: float, last: float, nodes: int) -> tuple[Array, Array]:
-    """Standard-normal nodes that crowd around `centre`, and the logs of their weights."""
-    scale = 1.5
-    ends = np.arcsinh((np.array([first, last]) - centre) / scale)
-    even = np.linspace(ends[0], ends[1], nodes)
-    z = centre + scale * np.sinh(even)
-    return z, np.log(np.cosh(even)) - z**2 / 2
-
-
-@lru_cache(maxsize=24)
-def _shared_grid(
-    prior: BlrmPrior, log_doses: tuple[float, ...], log_new: float, size: tuple[int, int]
-) -> tuple[Array, Array]:
-    """Log-likelihood terms [outcome, node], and the functions to integrate [node, function]."""
-    z_alpha, weight_alpha = _stretched(0.0, -7.5, 7.5, size[0])
-    z_beta, weight_beta = _stretched(0.7, -7.5, 7.5 + prior.log_beta.sd, size[1])
-    i, j = (index.ravel() for index in np.indices(size))
-    alpha = prior.alpha.mean + prior.alpha.sd * z_alpha[i]
-    beta = np.exp(prior.log_beta.mean + prior.log_beta.sd * z_beta[j])
-    logits = alpha + beta * np.array(log_doses)[:, None]
-    terms = np.vstack([log_expit(logits), log_expit(-logits), weight_alpha[i] + weight_beta[j]])
-
-    rate = expit(alpha + beta * log_new)
-    functions = np.array([np.ones_like(rate), alpha, beta, rate, rate**2])
-    edge = (i == 0) | (j == 0) | (i == size[0] - 1) | (j == size[1] - 1)
-    halves = [2 * functions * (index % 2 == 0) for index in (i, j)]
-    return terms, np.vstack([functions, *halves, edge * (1 + beta)]).T.copy()
-
-
-def _integrate(outcomes: Array, terms: Array, functions: Array) -> tuple[Array, Array]:
-    sums = np.empty((len(outcomes), functions.shape[1]))
-    rows = max(8, _NODES_AT_ONCE // len(functions))
-    for first in range(0, len(outcomes), rows):
-        density = outcomes[first : first + rows] @ terms
-        density -= density.max(axis=1, keepdims=True)
-        np.maximum(density, -200.0, out=density)  # underflow is slow, and this much adds nothing
-        sums[first : first + rows] = np.exp(density, out=density) @ functions
-    whole, half_alpha, half_beta, edge = np.split((sums / sums[:, :1]).T, [5, 10, 15])
-    scale = np.abs(whole)
-    scale[1] = 1.0  # the mean of alpha may be near 0
-    error = np.maximum(np.abs(half_alpha - whole), np.abs(half_beta - whole))
-    accurate = (error <= HALF_GRID_AGREEMENT * scale).all(axis=0) & (edge[0] < _EDGE_MASS)
-    return whole[1:], accurate

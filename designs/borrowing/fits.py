@@ -1,6 +1,5 @@
 """A skeleton and an ESS from the data, with each distinct data set fitted once."""
 
-from collections.abc import Callable
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -9,14 +8,11 @@ import numpy as np
 from designs.borrowing.blrm import fit_blrm
 from designs.borrowing.polynomial import fit_polynomials, logit_normal_moments
 from designs.design import Design
-from designs.numerics.arrays import TOLERANCE, Array, group
+from designs.numerics.arrays import TOLERANCE, Array
+from designs.numerics.remembering import Fitter, remembering
 from designs.numerics.special import expit
 from designs.trial.settings import BlrmPrior
 from designs.trial.states import TOXICITY, Counts
-
-_MOST_REMEMBERED = 200_000
-# Far finer than the quadrature's accuracy; it hides last-bit differences between batches.
-_DECIMALS = 10
 
 
 class Fit(NamedTuple):
@@ -60,11 +56,8 @@ def forget_fits() -> None:
 
 
 @lru_cache(maxsize=64)
-def _model(
-    blrm: BlrmPrior | None, doses: tuple[float, ...], new_dose: float
-) -> Callable[[Array, Array], Array]:
+def _model(blrm: BlrmPrior | None, doses: tuple[float, ...], new_dose: float) -> Fitter:
     """The BLRM, or without a prior the fractional polynomial, remembering what it has fitted."""
-    known: dict[bytes, complex] = {}  # skeleton + raw ESS * i: the smallest pair that Python has
 
     def fit(patients: Array, events: Array) -> Array:
         if blrm:
@@ -73,21 +66,6 @@ def _model(
             curve, row = fit_polynomials(doses, patients, events), doses.index(new_dose)
             skeleton = expit(curve.logit[row])
             mean, variance = logit_normal_moments(curve.logit[row], curve.logit_sd[row])
-        raw = np.minimum(raw_ess(mean, variance), 1e12)
-        return np.asarray(np.round(skeleton + 1j * raw, _DECIMALS))
+        return np.array([skeleton, np.minimum(raw_ess(mean, variance), 1e12)])
 
-    def remembered(patients: Array, events: Array) -> Array:
-        data = np.vstack([patients, events]).astype(np.int16)
-        members, groups = group([data], data.shape[1])
-        records = np.ascontiguousarray(data[:, members].T)
-        keys = records.view(f"V{records.strides[0]}").ravel().tolist()
-        results = np.array([known.get(key, np.nan) for key in keys], complex)
-        new = np.flatnonzero(np.isnan(results))
-        if len(new):
-            results[new] = fit(patients[:, members[new]], events[:, members[new]])
-            if len(known) > _MOST_REMEMBERED:
-                known.clear()
-            known.update(zip([keys[row] for row in new], results[new].tolist(), strict=True))
-        return np.array([results.real, results.imag])[:, groups]
-
-    return remembered
+    return remembering(fit)

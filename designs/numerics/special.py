@@ -40,6 +40,16 @@ def xlogy(x: Array, y: Array) -> Array:
         return np.asarray(x * np.log(np.where(x == 0, 1.0, y)))
 
 
+def step_weights(places: Array) -> Array:
+    """What stands for the indicator of `places` > 0, at nodes so many even steps past a jump.
+
+    It integrates the sinc interpolant of a density exactly, where 0 and 1 would err by half a step.
+    """
+    from scipy.special import sici  # slow to import
+
+    return np.asarray(0.5 + sici(np.pi * places)[0] / np.pi)
+
+
 @lru_cache(maxsize=16)
 def _pascal(rows: int) -> Array:
     table = np.zeros((rows, rows + 1))

@@ -1,7 +1,10 @@
 """The values that define a design, with every default filled in. Names follow the spec's keys."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from designs.numerics.arrays import Array
 
 
 @dataclass(frozen=True)
@@ -19,6 +22,34 @@ class BlrmPrior:
     reference_dose: float
     alpha: Normal
     log_beta: Normal
+
+
+@dataclass(frozen=True)
+class PriorPart:
+    """A bivariate normal prior of a BLRM's alpha and log beta, and its weight in a mixture."""
+
+    alpha: Normal
+    log_beta: Normal
+    correlation: float = 0.0
+    weight: float = 1.0
+
+    @property
+    def alpha_slope(self) -> float:
+        """How the mean of alpha moves with log beta."""
+        return self.correlation * self.alpha.sd / self.log_beta.sd
+
+    @property
+    def alpha_spread(self) -> float:
+        """The standard deviation of alpha, given beta."""
+        return self.alpha.sd * math.sqrt(1 - self.correlation**2)
+
+    def alpha_given(self, log_beta: Array) -> Array:
+        """The mean of alpha, given log beta."""
+        return self.alpha.mean + self.alpha_slope * (log_beta - self.log_beta.mean)
+
+    def narrowest_alpha(self, patients: int) -> float:
+        """The least that this standard deviation can become, whatever so many participants show."""
+        return 1 / math.sqrt(patients / 4 + 1 / self.alpha_spread**2)
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from designs.borrowing import blrm_mcmc
-from designs.borrowing.blrm import fit_blrm
-from designs.borrowing.blrm_adaptive import adaptive_moments
+from designs.borrowing.blrm import Moments, fit_blrm
 from designs.borrowing.fits import whole_ess
-from designs.trial.settings import BlrmPrior, Normal
+from designs.models.blrm_adaptive import fitted_grid
+from designs.trial.settings import BlrmPrior, Normal, PriorPart
 from tests.support.plain_models import blrm_moments
 
 DOSES = (300, 900, 1500, 2400)
@@ -55,9 +55,10 @@ def test_the_shared_grid_equals_the_adaptive_one_on_random_trials():
     patients[0] += 3
     dlts = random.binomial(patients, np.sort(random.random_sample((4, 120)) ** 2, axis=0))
     found = fit_blrm(USUAL, DOSES, 2100, patients, dlts)
-    logs = np.log(np.array(DOSES) / 1500), np.log(2100 / 1500)
+    model = PriorPart(USUAL.alpha, USUAL.log_beta), np.log(np.array(DOSES) / 1500)
+    moments = Moments(np.log(2100 / 1500))
     expected = np.array(
-        [adaptive_moments(USUAL, *logs, n, t) for n, t in zip(patients.T, dlts.T, strict=True)]
+        [fitted_grid(*model, moments, n, t).means for n, t in zip(patients.T, dlts.T, strict=True)]
     )
     assert (
         pytest.approx(expected[:, :3], rel=1e-6, abs=1e-7)
