@@ -10,9 +10,10 @@ import numpy as np
 from designs.numerics.arrays import NONE, Array
 from designs.rules import RULES, table_of
 from designs.rules.base import Position, Rule
+from designs.rules.model import ModelRule
 from designs.rules.table import TableRule
 from designs.trial.settings import Insertion, Settings, Timing
-from designs.trial.states import States
+from designs.trial.states import Counts, States
 
 
 class Reopened(NamedTuple):
@@ -49,6 +50,22 @@ class Design:
     def table(self) -> TableRule:
         """The table that reads one dose's own counts, for closing and for cautions."""
         return table_of(self.rule)
+
+    @property
+    def model(self) -> ModelRule | None:
+        """The rule, if it is one that chooses from a model of all doses."""
+        return self.rule if isinstance(self.rule, ModelRule) else None
+
+    def closes(self, counts: Counts, at_lowest: Array) -> Array:
+        """Whether these counts close their dose for toxicity."""
+        if self.rule.closes_by_counts:
+            return self.table.closes(counts, at_lowest)
+        return np.zeros(counts.patients.shape, bool)
+
+    @property
+    def stated_levels(self) -> tuple[float, ...]:
+        """The planned doses, without those that only a model's own keys add."""
+        return tuple(dose for dose in self.levels if dose not in self.settings.further_doses)
 
     @property
     def candidates(self) -> tuple[float, ...]:
@@ -160,6 +177,7 @@ class Design:
             memory=np.zeros((self.endpoints if self.borrows else 0, 3, 1)),
             label=np.zeros(1, np.int32),
             backfilled=np.zeros((doses, 1), np.int16) if self.settings.backfill else None,
+            latest=np.zeros((2, 1), np.int16) if self.rule.reads_latest_cohort else None,
         )
 
     def position(self, states: States) -> Position:

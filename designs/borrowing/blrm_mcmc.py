@@ -1,74 +1,14 @@
-"""The BLRM again, by PyMC's No-U-Turn sampler: a check on the quadrature that governs."""
+"""An inserted dose's BLRM again, by MCMC."""
 
-import logging
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 
 from designs.borrowing.blrm import curve, fit_blrm
+from designs.models import mcmc
+from designs.models.mcmc import Effort, Sampled, summarise
 from designs.numerics.arrays import Array
 from designs.trial.settings import BlrmPrior
-
-CHAINS = 4
-MOST_R_HAT = 1.01
-FEWEST_EFFECTIVE_DRAWS = 400
-MOST_DIVERGENT_SHARE = 0.001
-MOST_STANDARD_ERRORS = 4.0
-
-
-class Effort(NamedTuple):
-    """The sampler's settings for one attempt."""
-
-    tune: int
-    draws: int
-    target_accept: float
-
-
-EFFORTS = (Effort(1000, 2000, 0.9), Effort(3000, 6000, 0.99))
-
-
-@dataclass(frozen=True)
-class Summary:
-    """One quantity's posterior, by both methods."""
-
-    quadrature: float
-    mean: float
-    sd: float
-    lower: float
-    upper: float
-    standard_error: float
-    difference: float  # from the quadrature, in Monte Carlo standard errors
-    r_hat: float
-    effective_draws: float
-
-
-@dataclass(frozen=True)
-class Sampled:
-    """The MCMC fit: its summaries, and the draws of alpha and beta."""
-
-    seed: int
-    effort: Effort
-    divergences: int
-    summaries: dict[str, Summary]  # alpha, beta, rate and variance (of the rate at the new dose)
-    alpha: Array
-    beta: Array
-
-    @property
-    def converged(self) -> bool:
-        """Whether divergences, R-hat and effective draws are all within their limits."""
-        return self.divergences <= MOST_DIVERGENT_SHARE * self.alpha.size and all(
-            summary.r_hat <= MOST_R_HAT and summary.effective_draws >= FEWEST_EFFECTIVE_DRAWS
-            for summary in self.summaries.values()
-        )
-
-    @property
-    def agrees(self) -> bool:
-        """Whether every posterior mean is close enough to the quadrature's."""
-        return all(abs(s.difference) <= MOST_STANDARD_ERRORS for s in self.summaries.values())
 
 
 def sample_blrm(
@@ -79,22 +19,21 @@ def sample_blrm(
     dlts: Array,
     seed: int,
 ) -> Sampled:
-    """Runs longer if the first run fails a check. The caller must still check the result."""
+    """Its summaries are of alpha, beta, and the rate at the new dose and that rate's variance."""
     exact = fit_blrm(prior, doses, new_dose, patients[:, None], dlts[:, None])
-    with _quiet():
-        for effort in EFFORTS:
-            alpha, beta, divergences = _draw(prior, doses, patients, dlts, seed, effort)
-            rate = curve(prior, alpha, beta, np.array(new_dose))
-            summaries = {
-                "alpha": _summarise(alpha, exact.alpha),
-                "beta": _summarise(beta, exact.beta),
-                "rate": _summarise(rate, exact.mean),
-                "variance": _summarise((rate - rate.mean()) ** 2, exact.variance),
-            }
-            sampled = Sampled(seed, effort, divergences, summaries, alpha.ravel(), beta.ravel())
-            if sampled.converged and sampled.agrees:
-                break
-    return sampled
+
+    def attempt(effort: Effort) -> Sampled:
+        alpha, beta, divergences = _draw(prior, doses, patients, dlts, seed, effort)
+        rate = curve(prior, alpha, beta, np.array(new_dose))
+        summaries = {
+            "alpha": summarise(alpha, exact.alpha),
+            "beta": summarise(beta, exact.beta),
+            "rate": summarise(rate, exact.mean),
+            "variance": summarise((rate - rate.mean()) ** 2, exact.variance),
+        }
+        return Sampled(seed, effort, divergences, summaries, alpha.ravel(), beta.ravel())
+
+    return mcmc.until_sound(attempt)
 
 
 def _draw(
@@ -113,55 +52,8 @@ def _draw(
         alpha = pm.Normal("alpha", prior.alpha.mean, prior.alpha.sd)
         log_beta = pm.Normal("log_beta", prior.log_beta.mean, prior.log_beta.sd)
         logit = alpha + pm.math.exp(log_beta) * log_doses
-        size, events = patients[tried].astype(float), dlts[tried].astype(float)
-        # The binomial likelihood on the logit scale, which stays finite on a very steep curve.
         pm.Potential(
-            "likelihood",
-            -(events * pm.math.log1pexp(-logit) + (size - events) * pm.math.log1pexp(logit)).sum(),
+            "likelihood", mcmc.binomial_log_likelihood(logit, patients[tried], dlts[tried])
         )
-        trace = pm.sample(
-            **effort._asdict(),
-            chains=CHAINS,
-            cores=1,
-            random_seed=seed,
-            nuts_sampler="pymc",
-            progressbar=False,
-            compute_convergence_checks=False,
-        )
-    draws = trace["posterior"]
-    divergences = int(np.sum(trace["sample_stats"]["diverging"].values))
+        draws, divergences = mcmc.draws_of(effort, seed)
     return draws["alpha"].values, np.exp(draws["log_beta"].values), divergences
-
-
-def _summarise(draws: Array, exact: Array) -> Summary:
-    import arviz
-
-    def number(value: Any) -> float:
-        return float(np.asarray(value).item())
-
-    lower, upper = np.quantile(draws, [0.025, 0.975])
-    error = number(arviz.mcse(draws, method="mean"))
-    return Summary(
-        quadrature=number(exact),
-        mean=float(draws.mean()),
-        sd=float(draws.std(ddof=1)),
-        lower=float(lower),
-        upper=float(upper),
-        standard_error=error,
-        difference=(float(draws.mean()) - number(exact)) / max(error, 1e-300),
-        r_hat=number(arviz.rhat(draws)),
-        effective_draws=number(arviz.ess(draws, method="bulk")),
-    )
-
-
-@contextmanager
-def _quiet() -> Iterator[None]:
-    """The diagnostics are reported in our own words; the libraries' would only alarm."""
-    before = logging.root.manager.disable
-    logging.disable(logging.ERROR)
-    try:
-        with warnings.catch_warnings(record=True), np.errstate(all="ignore"):
-            warnings.simplefilter("ignore")
-            yield
-    finally:
-        logging.disable(before)

@@ -103,6 +103,8 @@ class Calendar:
 
     def _known(self, rows: Array) -> States:
         states = self.whole.take(rows)
+        if states.latest is not None:  # such a rule waits for the whole cohort, so none is unseen
+            states = replace(states, latest=self.latest[:2, rows])
         followed, hidden = self.people.followed(rows, self.now[rows])
         for events, unseen in zip(states.events, hidden, strict=True):
             events -= followed.tally(unseen, states).astype(np.int16)

@@ -1,6 +1,6 @@
 """Random scenarios after Yamada et al. (2026): each simulated trial has true rates of its own."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,8 @@ class Generator:
 
 def draw(design: Design, generator: Generator, count: int, seed: int, block: int = 0) -> Array:
     """True rates, indexed [endpoint, dose, scenario]."""
+    # A model's further doses lie in the gaps, so that every design meets the same curves.
+    design = replace(design.with_doses(design.doses), levels=design.stated_levels)
     rates = [_toxicity(design, generator, count, random_stream(seed, block, _TOXICITY_STREAM))]
     if generator.target_efficacy is not None:
         stream = random_stream(seed, block, _EFFICACY_STREAM)

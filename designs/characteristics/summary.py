@@ -75,7 +75,8 @@ def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict
     """Each trial's value of the measures that do not depend on the true rates."""
     states = endings.states
     doses = states.dose_axis
-    no_mtd, too_toxic = endings.mtd == NONE, all_too_toxic(design, states)
+    no_mtd = endings.mtd == NONE
+    too_toxic = all_too_toxic(design, states) | (endings.stop == Stop.TOXICITY)
     measures = {
         "mtd_selection": endings.mtd == doses,
         "no_mtd": no_mtd,

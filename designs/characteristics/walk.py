@@ -130,9 +130,8 @@ def levels_from(
         states = states.take(parent[going]).at_dose(dose[going])
         sizes = decided.sizes(design, states)
         parent, events, weights = brancher.outcomes(states, sizes, weights[going])
-        states, weights = treat(design, states.take(parent), [sizes[parent], *events]).merged(
-            weights
-        )
+        treated = treat(design, states.take(parent), [sizes[parent], *events], bool(decided.room))
+        states, weights = treated.merged(weights)
         decided = step(design, states)
 
 
@@ -172,10 +171,8 @@ class Collector:
     def endings(self, design: Design) -> Endings:
         """The trials that have finished, with their selections."""
         parts, stops, weights = zip(*self._ended, strict=True)
-        states = join(parts)
-        return Endings(
-            states, np.concatenate(stops), np.concatenate(weights), *select_doses(design, states)
-        )
+        states, stop = join(parts), np.concatenate(stops)
+        return Endings(states, stop, np.concatenate(weights), *select_doses(design, states, stop))
 
     def insertions(self) -> tuple[States, Array]:
         """The states that had just inserted a dose, and their weights."""

@@ -119,8 +119,16 @@ def known_on(design: Design, state: States, cohorts: Sequence[Cohort], day: floa
         counts=np.array(counts[: 1 + design.endpoints]),
         backfilled=backfilled if backfilled.any() or design.settings.backfill else None,
         follow_up=None,
+        latest=_latest(design, state, cohorts, day) if design.rule.reads_latest_cohort else None,
     )
     return state if day is None else observed(design, state, followed_on(design, cohorts, day))
+
+
+def _latest(design: Design, state: States, cohorts: Sequence[Cohort], day: float | None) -> Array:
+    """The last cohort with an evaluable participant at the current dose, as `States.latest`."""
+    current = design.doses[state.current.item()]
+    here = [cohort.counts_on(day)[:2] for cohort in cohorts if cohort.dose == current]
+    return np.array(next((each for each in here[::-1] if each[0]), (0, 0)), np.int16)[:, None]
 
 
 def responded(design: Design, cohorts: Sequence[Cohort], day: float | None) -> Array:

@@ -23,7 +23,7 @@ def with_step(conduct: Conduct, state: States) -> Conduct:
         if decided.inserting.item() or decided.wait.item() == Wait.INSERTION:
             plain = step(design, state, may_insert=False)
     stop = conduct.stop
-    if not stop and (decided.stops == Stop.TOXICITY).any():
+    if not stop and _has_begun(state) and all_too_toxic(design, decided.states):
         lowest = design.doses[plain.states.ceiling.item()]
         stop = Stop.COMMITTEE if conduct.closure_at(lowest) == "committee" else stop
     if stop:
@@ -72,7 +72,7 @@ def _ended(design: Design, ruled: Step, stop: Stop) -> Step:
     if (ruled.stops[: ruled.ties.item()] == stop).all() and ruled.wait.item() in _AT_THE_END:
         return ruled
     state = ruled.states
-    waits = state.has_pending and not all_too_toxic(design, state)
+    waits = state.has_pending and not (all_too_toxic(design, state) or stop == Stop.TOXICITY)
     return replace(
         Step.stopping(state, stop, Wait.SELECTION if waits else Wait.NO), move=ruled.move
     )

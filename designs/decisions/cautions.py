@@ -6,6 +6,7 @@ from designs.borrowing import updating
 from designs.decisions.step import Step
 from designs.design import Design
 from designs.numerics.arrays import NONE, TOLERANCE, Array
+from designs.options.safeguards import guarded_position
 from designs.rules.base import Move
 from designs.trial.states import FIRST_SKELETON, TOXICITY, States
 
@@ -18,6 +19,7 @@ OF_A_DECISION = (
     "skipped_dose",
     "toxic_lower_dose",
     "pooling_bolder",
+    "near_the_limit",
 )
 OF_A_SELECTION = ("thin_selection", "toxic_selection")
 CAUTIONS = (*OF_A_DECISION, *OF_A_SELECTION)
@@ -46,7 +48,15 @@ def of_decisions(design: Design, decided: Step, dose: Array) -> Array:
     found["toxic_lower_dose"] |= toxic_doses_below(design, states, dose).any(axis=0)
     if design.settings.backfill:
         found["pooling_bolder"] = decided.move < own_move(design, states)
+    found["near_the_limit"] = near_the_limit(design, states) != NONE
     return np.array(list(found.values()))
+
+
+def near_the_limit(design: Design, states: States) -> Array:
+    """[state]: the dose whose chance of overdose only just settles a model's choice, or NONE."""
+    if not design.model:
+        return np.full(len(states), NONE, np.int8)
+    return design.model.near_the_limit(guarded_position(design, states))
 
 
 def toxic_doses_below(design: Design, states: States, dose: Array) -> Array:

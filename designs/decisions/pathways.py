@@ -1,13 +1,19 @@
 """What each outcome of the coming cohorts would lead to."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from designs.decisions.offers import Offer, offers_of
 from designs.decisions.step import step, treat
 from designs.design import Design
+from designs.options.stopping import cohort_sizes
+from designs.trial.cohort import Cohort
 from designs.trial.states import States
+
+_MOST_LAST_ROUTES = 16
 
 
 @dataclass(frozen=True)
@@ -22,11 +28,17 @@ class Pathway:
     onward: dict[float, list["Pathway"]]
 
 
-def pathways(design: Design, state: States, dose: float, size: int, depth: int) -> list[Pathway]:
-    """Every outcome of a cohort at `dose` after this one state, followed `depth` cohorts ahead."""
+def pathways(
+    design: Design, state: States, dose: float, size: int, depth: int, fills: bool = False
+) -> list[Pathway]:
+    """Every outcome of a cohort at `dose` after this one state, followed `depth` cohorts ahead.
+
+    With `fills`, the first is the rest of the state's latest cohort.
+    """
     events = np.indices((size + 1,) * design.endpoints, np.int16).reshape(design.endpoints, -1)
     copies = state.at_dose(design.index(dose)).take(np.zeros(events.shape[1], int))
-    decided = step(design, treat(design, copies, [np.full(len(copies), size, np.int16), *events]))
+    cohort = [np.full(len(copies), size, np.int16), *events]
+    decided = step(design, treat(design, copies, cohort, fills))
     found = []
     for row, (dlts, *responses) in enumerate(events.T.tolist()):
         offered = offers_of(design, decided, row)
@@ -39,3 +51,29 @@ def pathways(design: Design, state: States, dose: float, size: int, depth: int) 
         inserting = bool(decided.inserting[row])
         found.append(Pathway(dlts, next(iter(responses), None), inserting, tuple(offered), onward))
     return found
+
+
+class Route(NamedTuple):
+    """One way in which a trial can begin, its next cohort, and what follows each outcome of that."""
+
+    before: tuple[Cohort, ...]
+    dose: float
+    size: int
+    then: list[Offer]  # by the DLTs in that cohort
+
+
+def first_routes(design: Design) -> list[Route]:
+    """Those of as many cohorts as a page holds, shortest first, for a design that has no ties."""
+    state, depth = design.opening_state(), 2
+    size = cohort_sizes(design, state).item()
+    while (size + 1) ** depth <= _MOST_LAST_ROUTES:
+        depth += 1
+
+    def routes(before: tuple[Cohort, ...], dose: float, paths: list[Pathway]) -> Iterator[Route]:
+        yield Route(before, dose, len(paths) - 1, [path.options[0] for path in paths])
+        for path in paths:
+            for later, onward in path.onward.items():
+                yield from routes((*before, Cohort(dose, len(paths) - 1, path.dlts)), later, onward)
+
+    found = routes((), design.start, pathways(design, state, design.start, size, depth))
+    return sorted(found, key=lambda route: len(route.before))

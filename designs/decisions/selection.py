@@ -9,6 +9,8 @@ from designs.borrowing.polynomial import fit_polynomials
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, group, highest
 from designs.numerics.special import expit
+from designs.options.safeguards import guarded_position
+from designs.options.stopping import Stop
 from designs.rules.base import Rates
 from designs.trial.states import EFFICACY, TOXICITY, Counts, States
 
@@ -25,12 +27,15 @@ class Selection(NamedTuple):
     utility: Array
 
 
-def select(design: Design, states: States) -> Selection:
-    """What each state would select if its trial ended now."""
+def select(design: Design, states: States, stop: Array | Stop = Stop.CONTINUE) -> Selection:
+    """What each state would select if its trial ended now, or has ended for this reason."""
     settings, doses, tried = design.settings, states.dose_axis, states.patients > 0
     sizes, events = _with_borrowing(design, states)
     counts = Counts(sizes[TOXICITY], events[TOXICITY])
-    mtd, toxicity = design.rule.select_mtd(counts, tried & (doses < states.ceiling))
+    guarded = guarded_position(design, states)
+    mtd, toxicity = design.rule.select_mtd(guarded, counts, tried & (doses < states.ceiling))
+    # A stop on record stands, although corrected data may no longer call for it.
+    mtd = np.where(stop == Stop.TOXICITY, np.int8(NONE), mtd)
     has_enough = states.patients >= (settings.min_at_selection or 1)
     if settings.min_at_selection:
         mtd = highest(has_enough & (doses <= mtd))
@@ -49,10 +54,10 @@ def select(design: Design, states: States) -> Selection:
     return Selection(mtd, obd, toxicity, *np.where(tried, [efficacy, utility], np.nan))
 
 
-def select_doses(design: Design, states: States) -> tuple[Array, Array]:
+def select_doses(design: Design, states: States, stop: Array) -> tuple[Array, Array]:
     """The MTD and OBD alone, for many states."""
     parts = np.array_split(np.arange(len(states)), 1 + len(states) // _STATES_AT_ONCE)
-    selections = (select(design, states.take(part)) for part in parts)
+    selections = (select(design, states.take(part), stop[part]) for part in parts)
     mtd, obd = np.hstack([(found.mtd, found.obd) for found in selections])
     return mtd, obd
 

@@ -11,7 +11,7 @@ from designs.decisions import insertion
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, at
 from designs.options import reopening, safeguards, titration
-from designs.options.stopping import Stop, cohort_sizes, stops_for
+from designs.options.stopping import Stop, all_too_toxic, cohort_sizes, stops_for
 from designs.rules.base import Move, Position, Reasons, Recommendation
 from designs.rules.closing import is_futile
 from designs.time import backfill, pending
@@ -64,13 +64,18 @@ class Step:
         return np.asarray(np.maximum((self.choices != NONE).sum(axis=0), 1))
 
 
-def treat(design: Design, states: States, cohort: Sequence[Array]) -> States:
-    """These states with a cohort (participants, DLTs and any responses) at each one's current dose."""
+def treat(design: Design, states: States, cohort: Sequence[Array], fills: bool = False) -> States:
+    """These states with a cohort (participants, DLTs and any responses) at each one's current dose.
+
+    With `fills`, it is the rest of their latest cohort.
+    """
     counts = states.counts.copy()
     cells = states.current.astype(np.intp) * len(states) + np.arange(len(states))
     for outcome, added in zip(counts, cohort, strict=True):
         outcome.reshape(-1)[cells] += added
-    return replace(states, counts=counts, memory=updating.scored(design, states, cohort))
+    latest = None if states.latest is None else np.array(cohort[:2]) + fills * states.latest
+    memory = updating.scored(design, states, cohort)
+    return replace(states, counts=counts, memory=memory, latest=latest)
 
 
 def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
@@ -80,9 +85,7 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
     is_timed = design.overlaps or states.follow_up is not None
     states = close_every_dose(design, states) if is_timed else _close_current_dose(design, states)
     # 2. Ask the rule for the next dose.
-    position = design.position(states)
-    if settings.min_to_escalate:
-        position = safeguards.min_to_escalate(design, position, settings.min_to_escalate)
+    position = safeguards.guarded_position(design, states)
     priors = updating.priors_at(design, states.for_table(), states.current)
     # 3. Let titration, pending outcomes or backfill put another move in its place.
     advice, wait, limit = _revised(design, position, design.rule.recommend(position, priors))
@@ -109,13 +112,13 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
         states = _closing_current(states, blocked & ~has_pending)
         choices[:, blocked & ~has_pending] = NONE
     # 6. Stop, wait, or go on.
-    stops = stops_for(design, states, choices)
+    stops = stops_for(design, states, choices, advice)
     if states.follow_up:
         wait = wait_at_the_end(design, states, wait, stops)
         if settings.pending:
             is_too_soon = pending.is_too_soon(settings.pending, states, move, choices)
             wait = also_waiting(wait, is_too_soon, Wait.FOLLOW_UP)
-        wait[(stops == Stop.TOXICITY).any(axis=0)] = Wait.NO
+        wait[all_too_toxic(design, states)] = Wait.NO
     return Step(
         states, move, inserting, choices, stops, wait, advice.move_reasons, advice.dose_reasons
     )
@@ -123,7 +126,7 @@ def step(design: Design, states: States, *, may_insert: bool = True) -> Step:
 
 def _close_current_dose(design: Design, states: States) -> States:
     counts = states.counts_at(states.current)
-    toxic = design.table.closes(counts, states.current <= design.lowest_planned)
+    toxic = design.closes(counts, states.current <= design.lowest_planned)
     if design.reopened:
         toxic = toxic & at(reopening.has_new_dlt(design, states), states.current)
     if len(states.futile):

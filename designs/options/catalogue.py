@@ -38,6 +38,7 @@ OPTIONS = (
     Option("no_dose", always=True),
     Option("sample_size", always=True),
     Option("max_per_dose"),
+    Option("declare"),
     Option("stop_at"),
     Option("min_at_selection", changes_conduct=True),
     Option("obd_method"),

@@ -11,7 +11,13 @@ from designs.rules.base import Move, Position
 from designs.trial.states import TOXICITY, States
 
 
-def min_to_escalate(design: Design, position: Position, fewest: int) -> Position:
+def guarded_position(design: Design, states: States) -> Position:
+    """Where these trials stand, with only the doses open that the safeguards allow."""
+    position, fewest = design.position(states), design.settings.min_to_escalate
+    return _min_to_escalate(design, position, fewest) if fewest else position
+
+
+def _min_to_escalate(design: Design, position: Position, fewest: int) -> Position:
     """The position with no higher dose open while the current one is open and has too few."""
     states, is_open = position.states, position.is_open
     held = at(is_open, states.current) & (at(states.patients, states.current) < fewest)

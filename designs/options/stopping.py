@@ -7,6 +7,7 @@ import numpy as np
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, at
 from designs.options import titration
+from designs.rules.base import Recommendation
 from designs.trial.states import States
 
 
@@ -14,7 +15,7 @@ class Stop(IntEnum):
     """Why a trial stops. Of two reasons, the first is given."""
 
     CONTINUE = 0
-    TOXICITY = 1  # every dose is closed for toxicity
+    TOXICITY = 1  # every dose is closed for toxicity, or a model finds every dose too toxic
     NO_DOSE = 2  # futility has closed every dose that the move allows
     SAMPLE_SIZE = 3
     DOSE_FULL = 4  # the next dose is at its limit of participants
@@ -22,7 +23,7 @@ class Stop(IntEnum):
     COMMITTEE = 6  # a real trial's committee has ended enrolment, or closed every dose
 
 
-def stops_for(design: Design, states: States, choices: Array) -> Array:
+def stops_for(design: Design, states: States, choices: Array, advice: Recommendation) -> Array:
     """[choice, state]: the Stop that takes the place of giving each chosen dose."""
     settings, is_full = design.settings, states.enrolled >= sample_sizes(design, states)
     applying = {
@@ -30,6 +31,8 @@ def stops_for(design: Design, states: States, choices: Array) -> Array:
         Stop.NO_DOSE: _no_dose(design, states, choices, is_full),
         Stop.SAMPLE_SIZE: is_full,
     }
+    if advice.too_toxic is not None:
+        applying[Stop.TOXICITY] |= advice.too_toxic
     if settings.max_per_dose:
         treated = at(states.patients, np.maximum(choices, 0))
         applying[Stop.DOSE_FULL] = treated >= settings.max_per_dose
@@ -39,6 +42,8 @@ def stops_for(design: Design, states: States, choices: Array) -> Array:
     stops = np.zeros(choices.shape, np.int8)
     for reason, applies in reversed(applying.items()):
         np.copyto(stops, np.int8(reason), where=applies)
+    if advice.declared is not None:  # it comes before a full dose, which it explains
+        stops[advice.declared & np.isin(stops, (Stop.CONTINUE, Stop.DOSE_FULL))] = Stop.SETTLED
     return stops
 
 

@@ -73,6 +73,8 @@ class Recommendation(NamedTuple):
     doses: Array  # [choice, state]: the next dose, or tied doses; NONE fills the rest
     move_reasons: Reasons
     dose_reasons: Reasons  # where the move alone does not explain the dose
+    too_toxic: Array | None = None  # the rule itself stops the trial, with no MTD
+    declared: Array | None = None  # or with the current dose as the MTD
 
 
 class Rates(NamedTuple):
@@ -98,6 +100,8 @@ class Rule(ABC):
     uses_efficacy: ClassVar[bool] = False
     low_toxicity_share: ClassVar[float] = 0.6
     unused_keys: ClassVar[frozenset[str]] = EFFICACY_KEYS | {"interval"}
+    closes_by_counts: ClassVar[bool] = True
+    reads_latest_cohort: ClassVar[bool] = False
     may_borrow: ClassVar[bool] = False
     takes_pending: ClassVar[bool] = False
     takes_backfill: ClassVar[bool] = False
@@ -114,7 +118,7 @@ class Rule(ABC):
         """The highest estimate that `bound_mtd` accepts."""
         return boundary(self.settings.target_toxicity, self.settings.high_toxicity)
 
-    def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
+    def select_mtd(self, position: Position, counts: Counts, eligible: Array) -> Selected:
         """The MTD among the eligible doses, and the DLT estimates. All are [dose, state]."""
         estimates = toxicity_estimates(self.settings, counts, eligible)
         bound = self.mtd_bound + TOLERANCE if self.settings.bound_mtd else np.inf

@@ -88,9 +88,9 @@ class Boin12(base.Rule):
         reasons = {"most_desirable": ~is_down, "explored": ~is_down & explores}
         return Recommendation(move, dose.astype(np.int8)[None], {"table": True}, reasons)
 
-    def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
+    def select_mtd(self, position: Position, counts: Counts, eligible: Array) -> Selected:
         """Closed doses take part in the regression, but none is the MTD."""
-        closest, estimates = super().select_mtd(counts, counts.patients > 0)
+        closest, estimates = super().select_mtd(position, counts, counts.patients > 0)
         up_to_closest = np.arange(len(eligible))[:, None] <= closest
         return Selected(highest(eligible & up_to_closest), estimates)
 

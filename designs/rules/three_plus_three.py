@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from designs.numerics.arrays import Array, highest
-from designs.rules.base import EFFICACY_KEYS, Move, Prior, Selected
+from designs.rules.base import EFFICACY_KEYS, Move, Position, Prior, Selected
 from designs.rules.table import TableRule, Verdict
 from designs.trial.states import Counts
 
@@ -40,7 +40,7 @@ class ThreePlusThree(TableRule):
     def is_toxic(self, counts: Counts) -> Array:
         return np.asarray(counts.dlts >= 2)
 
-    def select_mtd(self, counts: Counts, eligible: Array) -> Selected:
+    def select_mtd(self, position: Position, counts: Counts, eligible: Array) -> Selected:
         observed = np.where(eligible, counts.dlts / np.maximum(counts.patients, 1), np.nan)
         # A dose that the committee has reopened can be open with two DLTs.
         return Selected(

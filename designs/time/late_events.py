@@ -19,7 +19,7 @@ def lowest_closed(design: Design, states: States) -> Array:
         # until then, as in a design without backfill, the pending count as having none.
         left_out = states.follow_up.pending[TOXICITY] * ~states.follow_up.in_cohort
         counts = counts._replace(patients=counts.patients - left_out)
-    toxic = design.table.closes(counts, states.dose_axis <= design.lowest_planned)
+    toxic = design.closes(counts, states.dose_axis <= design.lowest_planned)
     first = lowest(toxic & reopening.has_new_dlt(design, states) if design.reopened else toxic)
     return np.minimum(first_of(first, states.ceiling), states.ceiling)
 

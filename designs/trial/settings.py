@@ -53,6 +53,42 @@ class PriorPart:
 
 
 @dataclass(frozen=True)
+class Declare:
+    """When a BLRM ends the trial early, with the current dose as its MTD."""
+
+    at_dose: int
+    on_target: float
+    total: int | None
+
+
+@dataclass(frozen=True)
+class Blrm:
+    """The BLRM design. A design's `levels` include its `further_doses`."""
+
+    reference_dose: float
+    prior: tuple[PriorPart, ...]
+    target_interval: tuple[float, float]
+    overdose_limit: float
+    max_step: float
+    choose: str
+    declare: Declare | None
+    further_doses: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Crm:
+    """The CRM design. `half_width` and `prior_mtd` are None where the skeleton was stated."""
+
+    model: str
+    doses: tuple[float, ...]
+    skeleton: tuple[float, ...]  # at those doses
+    prior_sd: float
+    stop_cutoff: float
+    half_width: float | None
+    prior_mtd: float | None
+
+
+@dataclass(frozen=True)
 class Insertion:
     """The plan for inserting a dose, and for what it borrows."""
 
@@ -174,6 +210,19 @@ class Settings:
     utility: Utility | None = None
     pending: Pending | None = None
     backfill: Backfill | None = None
+    crm: Crm | None = None
+    blrm: Blrm | None = None
+    select_untried: bool | None = None
+
+    @property
+    def declare(self) -> Declare | None:
+        """A BLRM's rule for ending early."""
+        return self.blrm.declare if self.blrm else None
+
+    @property
+    def further_doses(self) -> tuple[float, ...]:
+        """The doses that a BLRM may give beside those of `doses.levels`."""
+        return self.blrm.further_doses if self.blrm else ()
 
     @property
     def never_bolder(self) -> bool:

@@ -55,6 +55,9 @@ class States:
     label: Array  # states with different labels never merge
     backfilled: Array | None = None  # [dose, state]: those of the participants who are backfill
     follow_up: FollowUp | None = None  # None where the calendar plays no part
+    latest: Array | None = (
+        None  # [participants | DLTs, state]: the latest cohort, if a rule reads it
+    )
 
     def __len__(self) -> int:
         return len(self.current)
@@ -145,7 +148,7 @@ class States:
     def merged(self, weights: Array) -> tuple["States", Array]:
         """The distinct states, and for each the sum of its copies' weights."""
         parts = (self.label, self.counts, self.current, self.inserted, self.ceiling, self.futile)
-        keys = [*parts, self.backfilled, as_key(self.memory)]
+        keys = [*parts, self.backfilled, self.latest, as_key(self.memory)]
         blocks = (key.reshape(-1, len(self)) for key in keys if key is not None and key.size)
         members, groups = group(blocks, len(self))
         totals = np.bincount(groups, weights, len(members)).astype(weights.dtype, copy=False)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS
+from designs.models.mcmc import MOST_STANDARD_ERRORS
 
 TOLERANCE = 1e-8  # absolute, or relative for a number above 1
 _NOT_RESULTS = ("states",)  # how much work the enumeration took
@@ -24,7 +24,7 @@ def _same(stored: Any, found: Any) -> bool:
 def json_changes(stored: Any, found: Any, place: str = "") -> Iterator[Change]:
     """Fields that only the recomputed results have are a newer release's, and no difference."""
     if isinstance(stored, dict) and isinstance(found, dict):
-        if place.endswith("amendment.mcmc"):
+        if place.endswith(("amendment.mcmc", "model_check.mcmc")):
             yield from _mcmc_changes(stored, found, place)
             return
         for name, value in stored.items():

@@ -9,9 +9,10 @@ import docx
 import numpy as np
 from scipy import stats
 
-from designs.borrowing.blrm_mcmc import MOST_STANDARD_ERRORS, sample_blrm
+from designs.borrowing.blrm_mcmc import sample_blrm
 from designs.characteristics.evaluate import Method
 from designs.decisions.tables import ordinary_table
+from designs.models.mcmc import MOST_STANDARD_ERRORS
 from reportgen import numbers as printed
 from reportgen.inputs.specs.spec import Spec
 from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field, replace
 
+from designs.decisions.pathways import Route
 from designs.decisions.tables import Cells, Rank, ordinary_table, rank_table, surprises
 from designs.design import Design
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
+from reportgen.results.model_fit import plan_of, route_rows
 from reportgen.results.pending_table import PendingLine, pending_lines, pending_rows
 from reportgen.results.plain_data import Frame, Json, Rows, frame
 
@@ -21,7 +23,9 @@ class DoseTable:
 
 
 def planned_tables(design: Design) -> list[DoseTable]:
-    """One table for all planned doses or, with `design.prior`, one for each."""
+    """One table for all planned doses or, with `design.prior`, one for each. A model has none."""
+    if design.model:
+        return []
     pooled = design.largest_sample_size + design.most_backfill if design.most_backfill else 0
     sizes = range(1, max(design.most_at_a_dose, pooled) + 1)
     if design.settings.prior:
@@ -66,29 +70,39 @@ class Boundaries:
     pending: Rows = field(default_factory=list)  # the table for pending outcomes
     ranks: list[Rank] = field(default_factory=list)  # BOIN12's
     _lines: dict[int, list[PendingLine]] = field(default_factory=dict, repr=False)
+    # What a CRM or a BLRM has in place of a table.
+    prior: Rows = field(default_factory=list)
+    pathways: Rows = field(default_factory=list)
+    _routes: list[Route] = field(default_factory=list, repr=False)
 
     @property
     def table(self) -> Frame:
-        """A row for every n; with `design.prior`, for every dose and n."""
-        return frame(table_rows(self))
+        """A row for every n; with `design.prior`, for every dose and n. For a model, its `prior`."""
+        return frame(self.prior or table_rows(self))
 
     def to_dict(self) -> Json:
         result: Json = {
             "escalation": self.escalation,
             "deescalation": self.deescalation,
             "efficacy": self.efficacy,
-            "table": self._tables.get(None) or self._tables[self._start],
+            "table": self._tables.get(None) or self._tables.get(self._start, []),
         }
-        if None not in self._tables:
+        if self._tables and None not in self._tables:
             result["by_dose"] = [
                 {"dose": json_dose(dose), "table": rows} for dose, rows in self._tables.items()
             ]
-        result |= {name: rows for name in ("pending", "ranks") if (rows := getattr(self, name))}
+        further = ("pending", "ranks", "prior", "pathways")
+        result |= {name: rows for name in further if (rows := getattr(self, name))}
         return result | {"warnings": list(self.warnings)}
 
 
 def boundaries_of(design: Design, tables: list[DoseTable], warnings: list[str]) -> Boundaries:
-    """Those tables as rows of cut-offs."""
+    """Those tables as rows of cut-offs; for a model, its prior and its first cohorts."""
+    if plan := plan_of(design):
+        found = Boundaries(None, None, None, tuple(warnings), {}, design.start)
+        return replace(
+            found, prior=plan.prior, pathways=route_rows(plan.routes), _routes=plan.routes
+        )
     rows = {table.dose: _rows(design, table) for table in tables}
     return Boundaries(*design.table.boundaries, tuple(warnings), rows, design.start)
 

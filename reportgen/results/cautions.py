@@ -11,6 +11,7 @@ from designs.conduct import history
 from designs.conduct.course import Conduct
 from designs.decisions import cautions
 from designs.decisions.selection import select
+from designs.numerics.arrays import NONE
 from designs.options import titration
 from designs.rules.base import Move
 from designs.trial.cohort import Cohort
@@ -61,6 +62,7 @@ def cautions_of(trial: Trial) -> list[Caution]:
         doses = conduct.next_doses if conduct.state.patients[conduct.state.current] else []
         found += [caution for dose in doses for caution in _of_next_dose(conduct, dose)]
         found += [] if conduct.next_doses else _of_selection(conduct)
+        found += _of_the_model(conduct)
     if groups := [g for _, g, _ in history.groups(conduct.cohorts) if g.uncounted_dlts]:
         outlook = _if_given(trial, [cohort.with_every_dlt() for cohort in trial.data.cohorts])
         for dose in dict.fromkeys(group.dose for group in groups):
@@ -111,7 +113,7 @@ def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     facts = Facts(next_dose=dose, skipped=between, toxic=toxic, move=unborrowed)
     about = dict.fromkeys(_OF_THE_MOVE, current) | {"toxic_lower_dose": min(toxic, default=dose)}
     for kind in compress(cautions.OF_A_DECISION, flags):
-        if kind not in _OF_THE_MOVE or _follows_the_move(conduct):
+        if kind != "near_the_limit" and (kind not in _OF_THE_MOVE or _follows_the_move(conduct)):
             yield Caution(kind, json_dose(about.get(kind, dose)), facts=facts)
     # A cohort that had the size of its day is not short because the size has been amended since.
     earlier = [m.rules for m in conduct.meetings if m.last_cohort < len(conduct.cohorts)][-1:]
@@ -119,6 +121,24 @@ def _of_next_dose(conduct: Conduct, dose: float) -> Iterator[Caution]:
     is_short = state.patients[state.current] < min(sizes)
     if dose > current and is_short and not titration.under_way(design, state):
         yield Caution("few_evaluable", json_dose(current))
+
+
+def _of_the_model(conduct: Conduct) -> Iterator[Caution]:
+    """They rest on the finished participants, as the memo's figures do."""
+    design, state, decided = conduct.design, conduct.state.finished(), conduct.decided
+    if not design.model:
+        return
+    near = cautions.near_the_limit(design, state).item()
+    if near != NONE and decided.move_reasons and not decided.room:
+        yield Caution("near_the_limit", json_dose(design.doses[near]))
+    tolerable, current = design.model.tolerable(design.position(state)), state.current.item()
+    for dose in conduct.next_doses:
+        if not tolerable[design.index(dose)]:
+            yield Caution("against_the_model", json_dose(dose))
+        if state.latest is not None and design.index(dose) > current and decided.move_reasons:
+            patients, dlts = state.latest.ravel()
+            if dlts and patients > conduct.planned_size:
+                yield Caution("large_cohort", json_dose(design.doses[current]))
 
 
 def _follows_the_move(conduct: Conduct) -> bool:
@@ -130,7 +150,7 @@ def _follows_the_move(conduct: Conduct) -> bool:
 
 def _of_selection(conduct: Conduct) -> Iterator[Caution]:
     design, state = conduct.design, conduct.state
-    found = select(design, state)
+    found = select(design, state, conduct.stop)
     for name, index in (("MTD", found.mtd), ("OBD", found.obd)):
         applying = cautions.of_selecting(design, state, index, as_obd=name == "OBD").ravel()
         facts = Facts(selected_as="MTD and OBD" if found.mtd == found.obd else name)

@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 import numpy as np
 
 from designs.characteristics.benchmark import accuracy, benchmark_selection
-from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates
+from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates, plain
 from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
-from designs.numerics.arrays import NONE
+from designs.numerics.arrays import NONE, TOLERANCE
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import json_dose
@@ -24,6 +25,13 @@ _DOSE_COLUMNS = (
     "backfill_patients",
     "benchmark_selection",
 )
+
+
+class ByInterval(TypedDict):
+    """Each has `under`, `on_target` and `over`: the doses whose true DLT rates lie there."""
+
+    selection: dict[str, float]
+    patients: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -75,6 +83,7 @@ class ScenarioResult:
     benchmark_correct: float = 0.0
     accuracy: float = 0.0
     benchmark_accuracy: float = 0.0
+    by_interval: ByInterval | None = None  # a BLRM's, by its own target interval
 
 
 @dataclass(frozen=True)
@@ -155,7 +164,7 @@ def scenario_result(
     beside = _beside_benchmark(design, found, counted or design.doses)
     if found.trials:
         errors["accuracy"] = beside.pop("accuracy_se")
-    return ScenarioResult(
+    result = ScenarioResult(
         design=name,
         scenario=scenario,
         method=found.method,
@@ -175,6 +184,21 @@ def scenario_result(
         **shown_only(beside),
         **listed(found.estimates),
     )
+    blrm = design.settings.blrm
+    return (
+        replace(result, by_interval=by_interval(result, blrm.target_interval)) if blrm else result
+    )
+
+
+def by_interval(result: ScenarioResult, interval: Sequence[float]) -> ByInterval:
+    """Its selection and participants at doses up to, within and above an interval of true rates."""
+    places = np.searchsorted(np.array(interval) + TOLERANCE, result.true_toxicity)
+
+    def summed(values: Sequence[float]) -> dict[str, float]:
+        sums = plain(np.bincount(places, values, 3))
+        return dict(zip(("under", "on_target", "over"), sums, strict=True))
+
+    return ByInterval(selection=summed(result.mtd_selection), patients=summed(result.patients))
 
 
 def _beside_benchmark(design: Design, found: Characteristics, counted: Sequence[float]) -> Json:
@@ -226,6 +250,8 @@ def overall_rows(results: Sequence[ScenarioResult]) -> Rows:
         row |= {f"stop_{reason}": chance for reason, chance in row.pop("stopping").items()}
         row |= {f"caution_{kind}": rate for kind, rate in row.pop("cautions").items()}
         row |= {f"duration_at_{q}": x for q, x in (row.pop("duration_quantiles") or {}).items()}
+        for measure, parts in (row.pop("by_interval") or {}).items():
+            row |= {f"{measure}_{part}": value for part, value in parts.items()}
         errors = (result.standard_errors or {}).items()
         rows.append(row | {f"{name}_se": se for name, se in errors if isinstance(se, float)})
     return rows

@@ -33,6 +33,7 @@ from reportgen.results.meetings import (
     meetings_of,
     since_last_meeting,
 )
+from reportgen.results.model_fit import ModelFit, fit_in
 from reportgen.results.next_step import NextOutcome, NextStep, next_outcomes, next_step
 from reportgen.results.plain_data import Frame, Json, Result, as_json, frame
 from reportgen.results.release_1_1 import backfill_doses_of_1_1
@@ -80,6 +81,12 @@ class DoseSummary:
     # The participants behind each estimate and interval.
     assessed_for_dlt: int = 0
     assessed_for_response: int | None = None
+    credible_interval: list[float] | None = None  # a model's 95% limits for the DLT rate
+    # A BLRM's chances that the DLT rate is up to, within and above its target interval.
+    under: float | None = None
+    on_target: float | None = None
+    over: float | None = None
+    admissible: bool | None = None
 
 
 class CohortRead(TypedDict):
@@ -131,6 +138,7 @@ class Decision(NextStep, Result):
     since_last_meeting: SinceLastMeeting | None = None
     committee_decision: MeetingRead | None = None  # the meeting whose decision this is
     by_rules: NextStep | None = None  # what today's rules give, where that decision differs
+    model: ModelFit | None = None  # of a CRM or a BLRM
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
 
     @property
@@ -178,7 +186,7 @@ def _selection(conduct: Conduct) -> Selection:
     if not state.enrolled:
         return Selection(none, none, unknown, unknown, unknown)
     if not state.has_pending:
-        return select(design, state)
+        return select(design, state, conduct.stop)
     first, last = (select(design, state.finished(e)) for e in (TOXICITY, design.endpoints - 1))
     return Selection(none, none, first.toxicity, last.efficacy, unknown)
 
@@ -193,6 +201,9 @@ def decision_in(trial: Trial) -> Decision:
     if trial.spec.expected_data.told_as_in_1_1:
         doses = list(map(json_dose, backfill_doses_of_1_1(conduct)))
         decision = replace(decision, backfill_doses=doses)
+    if model := fit_in(conduct):
+        doses_fitted = list(map(_with_figures, decision.doses, model.doses))
+        decision = replace(decision, model=model, doses=doses_fitted)
     return replace(
         decision,
         participants=list(trial.data.participants),
@@ -210,6 +221,11 @@ def decision_in(trial: Trial) -> Decision:
         by_rules=_by_rules(conduct),
         **account.fields() if account else {},
     )
+
+
+def _with_figures(dose: DoseSummary, fitted: Json) -> DoseSummary:
+    shared = {name: fitted[name] for name in fitted.keys() & vars(dose).keys()}
+    return replace(dose, **shared, toxicity_estimate=fitted["estimate"])
 
 
 def _among(

@@ -11,11 +11,13 @@ from designs.borrowing.polynomial import logit_normal_moments
 from designs.borrowing.polynomial_glm import GlmFits, fit_with_statsmodels
 from designs.conduct.course import Conduct
 from designs.design import Design
+from designs.models.mcmc import Sampled
 from designs.trial.settings import BlrmPrior, Normal
 from designs.trial.states import EFFICACY, Counts, States
 from reportgen.numbers import fixed
 from reportgen.problems import ReportgenError
 from reportgen.results.plain_data import Json, as_json
+from reportgen.results.sampler import require_sound, sampler_json
 from reportgen.results.workers import Progress
 
 _FIT_AGREEMENT = 1e-5
@@ -54,7 +56,7 @@ class Evidence:
     largest_n: int
     toxicity: PriorFit
     sensitivity: dict[str, PriorFit]
-    sampled: blrm_mcmc.Sampled | None
+    sampled: Sampled | None
     efficacy: EfficacyFit | None
 
     def to_dict(self) -> Json:
@@ -68,13 +70,7 @@ class Evidence:
             )
             fit = {"augmented": glm.augmented, **result["efficacy"], "models": models}
             result["efficacy"] = chosen | fit
-        result["mcmc"] = self.sampled and {
-            "seed": self.sampled.seed,
-            "chains": blrm_mcmc.CHAINS,
-            **self.sampled.effort._asdict(),
-            "divergences": self.sampled.divergences,
-            "summaries": as_json(self.sampled.summaries),
-        }
+        result["mcmc"] = self.sampled and sampler_json(self.sampled)
         return result
 
 
@@ -99,7 +95,7 @@ def evidence_for(conduct: Conduct, seed: int | None, progress: Progress) -> Evid
         sampled = blrm_mcmc.sample_blrm(
             prior, design.levels, dose, counts.patients, counts.dlts, seed
         )
-        _require_sound(sampled)
+        require_sound(sampled, "insertion.blrm")
     efficacy = _efficacy(design, state, dose, counts) if design.rule.uses_efficacy else None
     sensitivity = {name: fit(other) for name, other in _other_priors(prior).items()}
     return Evidence(largest, fit(prior), sensitivity, sampled, efficacy)
@@ -118,28 +114,6 @@ def _other_priors(prior: BlrmPrior) -> dict[str, BlrmPrior]:
         "higher": replace(prior, alpha=Normal(alpha.mean + 1, alpha.sd)),
         "lower": replace(prior, alpha=Normal(alpha.mean - 1, alpha.sd)),
     }
-
-
-def _require_sound(sampled: blrm_mcmc.Sampled) -> None:
-    summaries = sampled.summaries
-    if not sampled.converged:
-        raise ReportgenError(
-            "The MCMC check of the BLRM did not converge, even in a longer run (R-hat up to "
-            f"{max(s.r_hat for s in summaries.values()):.3f}, as few as "
-            f"{min(s.effective_draws for s in summaries.values()):.0f} effective draws, "
-            f"{sampled.divergences} divergences). Nothing was written. A very wide prior in "
-            "insertion.blrm is the usual cause; --no-mcmc gives a draft meanwhile."
-        )
-    if not sampled.agrees:
-        name, worst = max(summaries.items(), key=lambda item: abs(item[1].difference))
-        raise ReportgenError(
-            f"The two fits of the BLRM differ: the posterior mean of {name} is "
-            f"{worst.quadrature:.5g} by quadrature and {worst.mean:.5g} by MCMC, which is "
-            f"{abs(worst.difference):.3g} Monte Carlo standard errors (at most "
-            f"{blrm_mcmc.MOST_STANDARD_ERRORS:g} are allowed). Nothing was written. If "
-            "insertion.blrm.log_beta is very wide, narrow it: no sampler can find the mean of so "
-            "long a tail. Otherwise run `reportgen qualify` to check this installation."
-        )
 
 
 def _efficacy(design: Design, state: States, dose: float, counts: Counts) -> EfficacyFit:

@@ -18,8 +18,10 @@ from reportgen.results.boundaries import boundaries_of, table_rows
 from reportgen.results.calibration import calibration_rows
 from reportgen.results.evaluation import Sweep
 from reportgen.results.inserted_dose import InsertedTable
+from reportgen.results.model_fit import flat_rows
 from reportgen.results.pending_table import MOST_LISTED, pending_rows
 from reportgen.results.plain_data import Json, Rows, as_json
+from reportgen.results.sampler import sampler_json
 from reportgen.results.settings import settings_of
 from reportgen.results.study import Study
 
@@ -45,6 +47,9 @@ def results_json(study: Study) -> Json:
     }
     if under_way and under_way.first_plan:
         result["first_plan"] = as_json(under_way.first_plan)
+    if under_way and under_way.model_check:
+        sampled = under_way.model_check.sampled
+        result["model_check"] = {"mcmc": sampled and sampler_json(sampled)}
     if study.own_doses:
         result["own_doses"] = as_json(study.own_doses)
     if study.calibration:
@@ -91,7 +96,7 @@ def _settings(study: Study) -> Json:
             for name, value in spec.study.model_dump(exclude={"history"}, warnings=False).items()
         },
         "doses": {
-            "levels": [json_dose(dose) for dose in spec.design.levels],
+            "levels": [json_dose(dose) for dose in spec.design.stated_levels],
             "unit": spec.unit,
             "start": json_dose(spec.design.start),
             "labels": [spec.names.labels[d] for d in spec.design.levels if d in spec.names.labels]
@@ -133,8 +138,11 @@ def csv_tables(study: Study) -> dict[str, Rows]:
     """The rows of each file in tables/, by its stem."""
     spec = study.spec
     every_size = range(min(spec.design.most_at_a_dose, MOST_LISTED) + 1)
+    boundaries = boundaries_of(spec.design, study.tables, [])
     tables: dict[str, Rows] = {
-        "decision-table": table_rows(boundaries_of(spec.design, study.tables, [])),
+        "decision-table": table_rows(boundaries),
+        "prior": flat_rows(boundaries.prior),
+        "first-cohorts": flat_rows(boundaries.pathways),
         "pending-table": pending_rows(spec.design),
         "calibration": calibration_rows(study.calibration) if study.calibration else [],
         "rank-table": rank_table(spec.design),
@@ -151,6 +159,7 @@ def csv_tables(study: Study) -> dict[str, Rows]:
             under_way.trial.data.cohorts, spec.expected_data.needs_grade2
         )
         tables["pathways"] = list(_pathway_rows(under_way.pathways, {}, 1))
+        tables["model"] = flat_rows(model.doses) if (model := under_way.decision.model) else []
     if amendment := study.amendment:
         tables["inserted-dose-table"] = list(_cell_rows(amendment.table, spec.design.endpoints))
         tables["onward-overall"] = characteristics.overall_rows(amendment.onward)

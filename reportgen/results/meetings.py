@@ -16,7 +16,7 @@ from reportgen.results.plain_data import as_json
 from reportgen.results.settings import settings_of
 
 # Sections that a spec may leave out without turning anything off.
-_ALWAYS_THERE = ("study", "safeguards", "blrm", "alpha", "log_beta")
+_ALWAYS_THERE = ("study", "safeguards", "crm", "blrm", "alpha", "log_beta")
 
 
 @dataclass(frozen=True)

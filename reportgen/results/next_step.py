@@ -54,8 +54,9 @@ def ahead_of(conduct: Conduct, depth: int) -> dict[float, list[Pathway]]:
     is_scored = design.insertion and design.insertion.borrowing in ONLINE_METHODS
     is_unclear = state.has_pending or (conduct.decided.room and is_scored and state.has_inserted)
     offers = [] if is_unclear else offers_of(design, conduct.decided)
+    fills = bool(conduct.decided.room)
     return {
-        offer.dose: pathways(design, state.finished(), offer.dose, offer.size, depth)
+        offer.dose: pathways(design, state.finished(), offer.dose, offer.size, depth, fills)
         for offer in offers
         if offer.dose is not None and not offer.stop
     }

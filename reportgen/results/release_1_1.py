@@ -16,6 +16,9 @@ LATER_CAUTIONS = (
     "pooling_bolder",
     "counts_fell",
     "rules_changed",
+    "near_the_limit",
+    "against_the_model",
+    "large_cohort",
 )
 
 

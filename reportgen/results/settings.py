@@ -5,16 +5,17 @@ from typing import Any
 
 from designs.design import Design
 from designs.options.catalogue import OPTIONS, options_in_force
+from designs.rules import MODELS
 from reportgen.inputs.specs.design_keys import Safeguards
 
 # Release 1.0 listed these even when they were off; a later option is listed only when it is on.
 _ALWAYS_LISTED = {"titration", "extra_safe_offset", "max_per_dose", "stop_at"}
+_LISTED_IF_GIVEN = ("utility", "select_untried", *MODELS)
 
 
 def flat_settings(design: Design) -> dict[str, Any]:
     """Each option under its own name, without the keys that the design does not use."""
     off = {kind.name for kind in OPTIONS} - {option.name for option in options_in_force(design)}
-    off |= set() if design.settings.utility else {"utility"}
     unused = design.rule.unused_keys | (off - _ALWAYS_LISTED)
     settings, insertion = (
         {name: value for name, value in asdict(part).items() if name not in unused}
@@ -23,6 +24,7 @@ def flat_settings(design: Design) -> dict[str, Any]:
         for part in (design.settings, design.insertion)
     )
     assert settings is not None
+    settings = {name: x for name, x in settings.items() if x or name not in _LISTED_IF_GIVEN}
     if "prior" in settings:
         settings["prior"] = (
             dict(zip(("toxicity", "efficacy"), settings["prior"], strict=False)) or None
@@ -40,6 +42,8 @@ def flat_settings(design: Design) -> dict[str, Any]:
         for name in ("never_bolder", "max_patients"):
             if not backfill[name]:
                 del backfill[name]
+    if crm := settings.get("crm"):
+        del crm["doses"]  # they are the planned ones
     if "added_doses" in settings:
         settings["added_doses"] = [added._asdict() for added in settings["added_doses"]]
     return {"design": settings, "insertion": insertion}

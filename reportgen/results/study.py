@@ -23,6 +23,7 @@ from reportgen.results.evidence import Evidence, evidence_for
 from reportgen.results.grid import measured_in
 from reportgen.results.inserted_dose import InsertedTable, table_in_force
 from reportgen.results.insertion_states import InsertionStates, by_counts, insertion_states
+from reportgen.results.model_fit import ModelCheck, model_check
 from reportgen.results.next_step import ahead_of
 from reportgen.results.sensitivity import UnderPrior, under_other_priors
 from reportgen.results.workers import Workers
@@ -62,6 +63,7 @@ class UnderWay:
     pathways: dict[float, list[Pathway]]  # for each next dose
     amendment: Amendment | None
     first_plan: list[ScenarioResult]  # for the report, if the design has been amended
+    model_check: ModelCheck | None
 
     @property
     def is_over(self) -> bool:
@@ -103,9 +105,10 @@ class Study:
 
     @property
     def is_draft(self) -> bool:
-        """Whether the MCMC check of an inserted dose was left out."""
+        """Whether the MCMC check of an inserted dose, or of a BLRM's memo, was left out."""
         evidence = self.amendment.evidence if self.amendment else None
-        return evidence is not None and evidence.sampled is None
+        check = evidence or (self.under_way.model_check if self.under_way else None)
+        return check is not None and check.sampled is None
 
 
 def gather(
@@ -150,7 +153,8 @@ def _under_way(trial: Trial, mcmc: bool, workers: Workers) -> UnderWay:
     first_plan = (
         evaluation.as_first_planned(trial.spec, workers) if _is_over(trial, decision) else []
     )
-    return UnderWay(trial, decision, ahead, amendment, first_plan)
+    check = model_check(conduct, trial.spec.method.seed if mcmc else None, workers.report)
+    return UnderWay(trial, decision, ahead, amendment, first_plan, check)
 
 
 def _is_over(trial: Trial, decision: Decision) -> bool:

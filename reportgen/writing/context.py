@@ -3,13 +3,14 @@
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
-from designs.borrowing import blrm_mcmc, polynomial, updating
+from designs.borrowing import polynomial, updating
 from designs.characteristics import exact
 from designs.characteristics.random_scenarios import draw
 from designs.conduct import outlook
 from designs.conduct.course import Conduct
 from designs.conduct.reasons import reason_for
 from designs.decisions.cautions import FEWEST_AT_A_SELECTED_DOSE
+from designs.decisions.model_doubts import doubts_of
 from designs.decisions.tables import (
     Cells,
     cohort_multiples,
@@ -17,19 +18,23 @@ from designs.decisions.tables import (
     ordinary_table,
     rank_table,
 )
+from designs.models import mcmc
+from designs.rules import blrm
 from designs.rules.closing import FEWEST_TO_CLOSE
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
 from reportgen.inputs.specs.compare import PRIMARY
+from reportgen.inputs.specs.models import foreign_keys
 from reportgen.inputs.specs.search import CHANCES
 from reportgen.inputs.specs.spec import Spec
 from reportgen.numbers import date_of
 from reportgen.results import software
 from reportgen.results.boundaries import DoseTable
-from reportgen.results.characteristics import is_estimate
+from reportgen.results.characteristics import by_interval, is_estimate
 from reportgen.results.decision import Decision
 from reportgen.results.findings import SMALLEST_DIFFERENCE, worst_of
 from reportgen.results.inserted_dose import InsertedTable
 from reportgen.results.meetings import amendments_of
+from reportgen.results.model_fit import plan_of
 from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import MOST_LISTED, pending_lines, pending_rows
@@ -80,6 +85,12 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "fewest_to_close": FEWEST_TO_CLOSE,
         "in_force": {option.name: option for option in options_of(design)},
         "tables": tables,
+        "by_model": bool(design.model),
+        "model_plan": offered(lambda: plan_of(design)),
+        "model_doubts": offered(lambda: {name: doubts_of(d) for name, d in spec.designs.items()}),
+        "designs": spec.designs,
+        "near_the_limit": blrm.NEAR_THE_LIMIT,
+        "least_chance": blrm.LEAST_CHANCE,
         "unborrowed_table": offered(
             lambda: vars(DoseTable(None, ordinary_table(design, sizes), None, {}))
         ),
@@ -117,7 +128,7 @@ def trial_context(
     current = next((dose for dose in decision.doses if dose.dose == decision.current_dose), None)
     cells: Cells | None = None
     counted = current.patients - current.pending * bool(design.settings.backfill) if current else 0
-    if current and counted and not decision.wait_reason:
+    if current and counted and not decision.wait_reason and not design.model:
         if not current.inserted or not design.may_borrow[design.index(current.dose)]:
             [cells] = ordinary_table(design, [counted], current.dose)
         elif table and not table.next_cohort_only:
@@ -148,7 +159,7 @@ def study_writer(study: "Study") -> Writer:
         "draft": study.is_draft,
         "most_panels": MOST_PANELS,
         "most_series": MOST_SERIES,
-        "designs": spec.designs,
+        "by_interval": offered(by_interval),
         "is_estimate": offered(
             lambda result, measure: is_estimate(result, measure, spec.designs.get(result.design))
         ),
@@ -176,11 +187,11 @@ def study_writer(study: "Study") -> Writer:
         "examples": study.examples,
         "powers": polynomial.POWERS,
         "mcmc": {
-            "chains": blrm_mcmc.CHAINS,
-            "r_hat": blrm_mcmc.MOST_R_HAT,
-            "effective_draws": blrm_mcmc.FEWEST_EFFECTIVE_DRAWS,
-            "divergent_share": blrm_mcmc.MOST_DIVERGENT_SHARE,
-            "standard_errors": blrm_mcmc.MOST_STANDARD_ERRORS,
+            "chains": mcmc.CHAINS,
+            "r_hat": mcmc.MOST_R_HAT,
+            "effective_draws": mcmc.FEWEST_EFFECTIVE_DRAWS,
+            "divergent_share": mcmc.MOST_DIVERGENT_SHARE,
+            "standard_errors": mcmc.MOST_STANDARD_ERRORS,
         },
         "versions": software.versions(),
         "amendment": study.amendment,
@@ -191,6 +202,7 @@ def study_writer(study: "Study") -> Writer:
         context |= {
             "pathways": under_way.pathways,
             "first_plan": under_way.first_plan,
+            "model_check": under_way.model_check,
             "amendments": amendments_of(spec),
             "account": (account := under_way.trial.data.account),
             "not_counted": under_way.trial.data.not_counted,
@@ -209,7 +221,7 @@ def _differences(spec: Spec, name: str) -> dict[str, Any]:
         for key, value in other["design"].items()
         if primary["design"].get(key) != value and (value or key in primary["design"])
     }
-    unused = spec.designs[name].rule.unused_keys
+    unused = spec.designs[name].rule.unused_keys | foreign_keys(other["design"]["type"])
     found |= {key: None for key in primary["design"] if key not in (*other["design"], *unused)}
     ours, theirs = (vars(d.timing) if d.timing else {} for d in (spec.design, spec.designs[name]))
     found |= {f"timing.{key}": value for key, value in theirs.items() if ours.get(key) != value}

@@ -12,11 +12,12 @@ from operator import attrgetter
 from types import SimpleNamespace
 from typing import Any
 
-from designs.borrowing import blrm_mcmc, fits, polynomial_glm
+from designs.borrowing import fits, polynomial_glm
 from designs.characteristics import evaluate, random_scenarios, walk
 from designs.conduct import course, outlook, reasons
-from designs.decisions import offers, pathways, step, tables
+from designs.decisions import model_doubts, offers, pathways, step, tables
 from designs.design import Design
+from designs.models import mcmc
 from designs.options import catalogue, titration
 from designs.options.stopping import Stop
 from designs.rules import (
@@ -73,6 +74,7 @@ def options_of(design: Design) -> list[SimpleNamespace]:
 _SPEC_SECTIONS = (
     *(settings.Insertion, settings.BlrmPrior, settings.Normal, settings.Utility),
     *(settings.StartingPrior, settings.Pending, settings.Backfill, settings.Timing),
+    *(settings.Crm, settings.Blrm, settings.PriorPart, settings.Declare),
     random_scenarios.Generator,
 )
 
@@ -80,13 +82,14 @@ _VIEWS: dict[type, View] = {
     **{kind: _same(*(field.name for field in fields(kind))) for kind in _SPEC_SECTIONS},
     Enum: _same("name value"),
     settings.Settings: _same(*(field.name for field in fields(settings.Settings)))
-    | _same("never_bolder backfill_cap"),
+    | _same("never_bolder backfill_cap declare further_doses"),
     settings.Cutoff: _same("n escalate deescalate eliminate"),
     settings.AddedDose: _same("dose after_cohort"),
     Design: _same(
         "settings levels start insertion timing windows rule doses candidates other_doses borrows",
         "endpoints overlaps uses_responses largest_sample_size most_backfill borrowing_range",
         "titration_ends_at planned planned_below planned_above candidate_below may_borrow",
+        "stated_levels",
     )
     | {
         "most_at_a_dose": lambda design: design.most_at_a_dose,
@@ -96,7 +99,7 @@ _VIEWS: dict[type, View] = {
     },
     base.Rule: _same(
         "settings uses_efficacy low_toxicity_share unused_keys fixed_keys defaults may_borrow",
-        "takes_pending takes_backfill patients_a_level mtd_bound",
+        "takes_pending takes_backfill patients_a_level mtd_bound closes_by_counts",
     )
     | {
         "boundaries": lambda rule: table_of(rule).boundaries,
@@ -120,9 +123,9 @@ _VIEWS: dict[type, View] = {
     fits.Fit: _same("skeleton raw_ess ess"),
     polynomial_glm.GlmFits: _same("models chosen augmented added tried mean_dose"),
     polynomial_glm.Model: _same("powers deviance logit logit_sd coefficients skeleton"),
-    blrm_mcmc.Sampled: _same("seed effort divergences summaries alpha beta converged agrees"),
-    blrm_mcmc.Effort: _same("tune draws target_accept"),
-    blrm_mcmc.Summary: _same(
+    mcmc.Sampled: _same("seed effort divergences summaries alpha beta converged agrees"),
+    mcmc.Effort: _same("tune draws target_accept"),
+    mcmc.Summary: _same(
         "quadrature mean sd lower upper standard_error difference r_hat effective_draws"
     ),
     course.Conduct: _same(
@@ -146,6 +149,8 @@ _VIEWS: dict[type, View] = {
     course.Departure: _same("cohort kind dose expected_doses patients expected_patients reason"),
     offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward"),
+    pathways.Route: _same("before dose size then"),
+    model_doubts.Doubt: _same("kind doses"),
     # Releases 1.0 and 1.1 let templates reach the engine's working state. Ours never read it.
     step.Step: _same("states move inserting choices stops wait")
     | {"offered": lambda step: [choice < step.ties for choice in range(len(step.choices))]},

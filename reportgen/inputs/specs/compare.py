@@ -10,6 +10,7 @@ from designs.rules import RULES
 from reportgen import limits
 from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.designs import build_design
+from reportgen.inputs.specs.models import foreign_keys, without_rival_keys
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import Section
 from reportgen.inputs.specs.timing import TimeKeys, windows_of
@@ -18,7 +19,10 @@ from reportgen.problems import quoted
 
 PRIMARY = "primary"
 # A list is an ordinary value of these keys, so only a list of lists makes a grid.
-_LIST_VALUED = frozenset({"candidates", "mixture_prior", "boundaries", "interval", "time_prior"})
+_LIST_VALUED = frozenset(
+    {"candidates", "mixture_prior", "boundaries", "interval", "time_prior"}
+    | {"skeleton", "prior", "target_interval", "further_doses"}
+)
 SECTIONS = ("design", "insertion", "backfill", "timing")
 
 Model = TypeVar("Model", bound=Section)
@@ -70,7 +74,7 @@ def axes_of(sections: Mapping[str, Any], path: tuple[str, ...] = ()) -> Axes:
     """The keys, at any depth, that are given a list of values to try."""
     axes: Axes = {}
     for name, value in sections.items():
-        if isinstance(value, dict) and name != "prior":
+        if isinstance(value, dict) and name not in ("prior", "skeleton"):
             axes |= axes_of(value, (*path, name))
         elif (
             isinstance(value, list)
@@ -97,10 +101,17 @@ def _variants(entry: schema.Comparison, axes: Axes) -> Iterator[tuple[str, Overr
         name = entry.name or ""
         for path, value in zip(axes, values, strict=True):
             overrides, setting = with_value(overrides, path, value), path[-1]
-            shown = "/".join(map(str, value)) if isinstance(value, list) else str(value or "none")
+            shown = _in_a_name(value, axes[path])
             slot = f"{{{setting}}}"
             name = name.replace(slot, shown) if slot in name else f"{name}, {setting} {shown}"
         yield name, overrides
+
+
+def _in_a_name(value: Any, tried: list[Any]) -> str:
+    if not isinstance(value, list):
+        return str(value or "none")
+    has_keys = any(isinstance(item, dict) for item in value)
+    return str(1 + tried.index(value)) if has_keys else "/".join(map(str, value)) or "none"
 
 
 def _merge(base: Any, override: Any) -> Any:
@@ -133,7 +144,9 @@ def overridden(
     if rule := RULES.get(kind):
         # What another type of design has no use for is not inherited.
         dropped = {*rule.unused_keys, *rule.fixed_keys, *["pending"] * (not rule.takes_pending)}
+        dropped |= foreign_keys(kind)
         inherited = {name: value for name, value in inherited.items() if name not in dropped}
+        inherited = without_rival_keys(inherited, own)
         if isinstance(guards := inherited.get("safeguards"), dict):
             inherited["safeguards"] = {key: on for key, on in guards.items() if key not in dropped}
         if base["insertion"] is not None and not rule.may_borrow:
@@ -152,4 +165,4 @@ def overridden(
         section(design_keys.Backfill, "backfill"),
         section(design_keys.Timing, "timing"),
     )
-    return build_design(report, design, insertion, levels, spec.doses, time)
+    return build_design(report, design, insertion, levels, spec.doses, time, is_compared=True)

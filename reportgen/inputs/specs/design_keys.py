@@ -11,6 +11,7 @@ from designs.rules import RULES
 from designs.rules.utility import OBD_METHODS
 from designs.trial import settings as engine
 from reportgen import limits
+from reportgen.inputs.specs.model_keys import BlrmDesign, Crm
 from reportgen.inputs.specs.section import MustBe, Section, key
 from reportgen.inputs.specs.values import (
     Amount,
@@ -192,6 +193,9 @@ class Design(Section):
         shown="none",
     )
     prior: Prior | None = key("Prior information at the planned doses (iBOIN, iBOIN-ET).", None)
+    crm: Crm | None = key("The model of a `crm` design.", None, shown="see below")
+    blrm: BlrmDesign | None = key("The model of a `blrm` design.", None, shown="see below")
+    select_untried: Flag = key("A CRM or BLRM may select a dose that nobody has received.", False)
     target_efficacy: Probability | None = key(
         "The target response rate, δ; for BOIN12, the lowest acceptable.",
         None,

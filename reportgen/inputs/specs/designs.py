@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from designs.design import Design
-from designs.rules import RULES
+from designs.rules import MODELS, RULES
 from designs.rules.base import Rule
 from designs.rules.interval import IntervalRule
 from designs.trial import settings as engine
@@ -17,11 +17,12 @@ from reportgen import limits
 from reportgen.inputs.amounts import canonical
 from reportgen.inputs.dose_names import label_key
 from reportgen.inputs.specs import design_keys, schema
+from reportgen.inputs.specs.models import check_model, foreign_keys, model_values
 from reportgen.inputs.specs.options import check_options, option_values
+from reportgen.inputs.specs.over_doses import listed, over_planned
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import MustBe
 from reportgen.inputs.specs.timing import TimeKeys, check_time, with_time
-from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.numbers import plain
 
 # Ignoring one of these would change the trial that the user meant to describe.
@@ -33,12 +34,10 @@ _NEVER_IGNORED = (
     "interval",
     "compare_safely",
     "obd_method",
+    "select_untried",
+    *MODELS,
 )
 _RELATIONS = {"below": operator.lt, "above": operator.gt, "at least": operator.ge}
-
-
-def listed(doses: Sequence[float]) -> str:
-    return ", ".join(map(plain, doses))
 
 
 def planned_levels(report: Report, doses: schema.Doses | None) -> tuple[float, ...] | None:
@@ -89,25 +88,6 @@ def _check_added(report: Report, doses: schema.Doses) -> None:
         labels.append(label_key(added.label or ""))
 
 
-def over_planned(
-    report: Report, path: KeyPath, rates: list[float] | dict[float, float], levels: Sequence[float]
-) -> dict[float, float]:
-    """Rates as a map from dose, covering every planned dose."""
-    if isinstance(rates, dict):
-        if missing := [dose for dose in levels if dose not in rates]:
-            report.error(
-                path, f"has no rate for {listed(missing)}; give one for every planned dose"
-            )
-        return rates
-    if len(rates) != len(levels):
-        report.error(
-            path,
-            f"has {len(rates)} rates for {len(levels)} planned doses; give one for each, or a map "
-            "from dose to rate to include a candidate dose",
-        )
-    return dict(zip(levels, rates, strict=False))
-
-
 def build_design(
     report: Report,
     design: design_keys.Design | None,
@@ -115,6 +95,7 @@ def build_design(
     levels: tuple[float, ...] | None,
     doses: schema.Doses | None,
     time: TimeKeys,
+    is_compared: bool = False,
 ) -> Design | None:
     """None if anything in the spec is wrong so far; every check that can run still does."""
     values: dict[str, Any] = {}
@@ -130,6 +111,7 @@ def build_design(
             design
             and design.type
             and not RULES[design.type].may_borrow
+            and design.type not in MODELS
             and insertion.borrowing != "none"
         ):
             message = (
@@ -146,10 +128,10 @@ def build_design(
         **{name: value for name, value in values.items() if value is not None}
     )
     plan = _insertion(insertion, settings, levels) if insertion else None
-    built = with_time(
-        Design(settings, levels, doses.start or levels[0], plan), design.pending, time
-    )
+    given = tuple(sorted({*levels, *settings.further_doses}))
+    built = with_time(Design(settings, given, doses.start or levels[0], plan), design.pending, time)
     check_options(report, built)
+    check_model(report, built, is_compared)
     return built
 
 
@@ -187,16 +169,17 @@ def _design_values(
             )
     if values["prior"] and levels:
         values["prior"] = _starting_priors(report, values["prior"], rule, levels)
-    return values
+    return values | model_values(report, design, levels)
 
 
 def _apply_rule_keys(
     report: Report, design: design_keys.Design, rule: type[Rule], values: dict[str, Any]
 ) -> None:
-    for name in sorted(rule.unused_keys & values.keys()):
+    for name in sorted((rule.unused_keys | foreign_keys(design.type)) & values.keys()):
         field = design_keys.Design.model_fields.get(name)
         if values[name] not in (None, field and field.default, rule.defaults.get(name)):
-            complain = report.error if name in _NEVER_IGNORED else report.warn
+            is_refused = name in _NEVER_IGNORED or design.type in MODELS
+            complain = report.error if is_refused else report.warn
             path = ("design", name) if field else ("design", "safeguards", name)
             complain(path, f"is not used by a {design.type} design; remove it")
         values[name] = None

@@ -23,7 +23,7 @@ class ExpectedData:
     titration: bool
     needs_responses: bool
     takes_responses: bool  # some design of the spec would use them
-    added: dict[float, int]  # the cohort after which each was added
+    added: dict[float, int]  # the cohort after which each was added; 0 for a BLRM's further doses
     counts_every_dlt: bool
     needs_grade2: bool
     windows: tuple[int, ...]

@@ -26,6 +26,8 @@ def json_schema() -> dict[str, Any]:
                 field["type"] = ["array", "string", "number"]  # one value stands for a list of one
     # The short forms that the models accept.
     parts["Titration"]["type"] = ["object", "boolean", "string"]
+    parts["Declare"]["type"] = ["object", "boolean", "string"]
+    parts["BlrmDesign"]["properties"]["prior"]["anyOf"].append({"$ref": "#/$defs/PriorPart"})
     parts["Approver"]["type"] = ["object", "string"]
     parts["StatedBoundaries"]["type"] = ["object", "array"]
     for name in ("design", "insertion"):

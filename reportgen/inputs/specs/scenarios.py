@@ -10,7 +10,7 @@ from designs.design import Design
 from reportgen import limits
 from reportgen.inputs.amounts import canonical
 from reportgen.inputs.specs import schema
-from reportgen.inputs.specs.designs import listed, over_planned
+from reportgen.inputs.specs.over_doses import listed, over_planned
 from reportgen.inputs.specs.report import Report
 from reportgen.numbers import plain
 from reportgen.problems import quoted
@@ -70,7 +70,7 @@ def build_generators(
     report: Report, given: schema.RandomScenarios, primary: Design, target_efficacy: float | None
 ) -> list[Generator]:
     """One generator for each efficacy shape; one in all when no design uses efficacy."""
-    if len(primary.levels) < 2:
+    if len(primary.stated_levels) < 2:
         report.error(("random_scenarios",), "needs at least two planned doses; add one")
     if target_efficacy is not None and given.max_efficacy < target_efficacy:
         message = f"must be at least target_efficacy ({plain(target_efficacy)})"

@@ -19,6 +19,7 @@ from reportgen.inputs.specs.data_keys import section_of_keys
 from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.expected_data import ExpectedData, SpecError
 from reportgen.inputs.specs.house_style import HouseStyle, read_house_style
+from reportgen.inputs.specs.models import check_further_doses
 from reportgen.inputs.specs.record import Record, read_record
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
@@ -118,11 +119,11 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     assert expected is not None
     record = read_record(report, spec, designs[PRIMARY])
     is_older = bool(style and style.wording.edition <= 2)
+    untold = "cannot be told in the older wording that --style gives; remove wording.json there"
     if is_older and record.meetings:
-        message = (
-            "cannot be told in the older wording that --style gives; remove wording.json there"
-        )
-        report.error(("meetings",), message)
+        report.error(("meetings",), untold)
+    if is_older and any(design.model for design in designs.values()):
+        report.error(("design", "type") if designs[PRIMARY].model else ("compare",), untold)
     _raise_problems(report, expected)
     expected = replace(expected.with_record(record), told_as_in_1_1=is_older)
 
@@ -131,6 +132,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     generators = []
     if spec.random_scenarios:
         generators = build_generators(report, spec.random_scenarios, primary, target_efficacy)
+        check_further_doses(report, designs.values())
         _raise_problems(report, expected)
     standard = not scenarios
     scenarios = scenarios or standard_scenarios(primary, target_efficacy)
@@ -207,6 +209,7 @@ def _expected_data(
     given = spec.design
     rule = RULES.get(given.type) if given else None
     listed = spec.insertion.candidates if spec.insertion else None
+    further = (given and given.blrm and given.blrm.further_doses) or ()
     return ExpectedData(
         report.names,
         section_of_keys(spec.data),
@@ -220,7 +223,7 @@ def _expected_data(
         bool(given and given.titration),
         bool((rule and rule.uses_efficacy) or (spec.backfill and spec.backfill.needs_response)),
         takes_responses,
-        {added.dose: added.after_cohort for added in spec.doses.added},
+        dict.fromkeys(further, 0) | {added.dose: added.after_cohort for added in spec.doses.added},
         bool(given and given.safeguards and given.safeguards.count_every_dlt),
         bool(given and given.titration and given.titration.grade2_events),
         windows_of(spec.study),

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from designs.conduct import history
 from designs.trial.cohort import Cohort
 from reportgen import limits
-from reportgen.inputs.specs.designs import listed
 from reportgen.inputs.specs.expected_data import ExpectedData
+from reportgen.inputs.specs.over_doses import listed
 from reportgen.inputs.specs.record_checks import removed_dose_message
 from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
@@ -40,7 +40,7 @@ def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Ob
         if cohort.dose in levels or cohort.dose in added:
             continue
         dose = expected.names.dose(cohort.dose)
-        if after := expected.added.get(cohort.dose):
+        if (after := expected.added.get(cohort.dose)) is not None:
             if index < after:
                 message = f"cohort {index + 1} received {dose}, which doses.added says was added"
                 yield Objection(index, f"{message} after cohort {after}; correct one")
