@@ -1,4 +1,9 @@
 # What cite("key") prints, and the entry that it adds to a document's references.
+babb1998:
+  short: Babb et al. 1998
+  full: >-
+    Babb J, Rogatko A, Zacks S. Cancer phase I clinical trials: efficient dose escalation with overdose
+    control. Statistics in Medicine. 1998;17(10):1103–1120.
 chen2025:
   short: Chen et al. 2025
   full: >-
@@ -24,6 +29,11 @@ ji2010:
   full: >-
     Ji Y, Liu P, Li Y, Bekele BN. A modified toxicity probability interval method for dose-finding
     trials. Clinical Trials. 2010;7(6):653–663. doi:10.1177/1740774510382799
+lee2009:
+  short: Lee and Cheung 2009
+  full: >-
+    Lee SM, Cheung YK. Model calibration in the continual reassessment method. Clinical Trials.
+    2009;6(3):227–238. doi:10.1177/1740774509105076
 lin2020:
   short: Lin and Yuan 2020
   full: >-
@@ -50,6 +60,11 @@ neuenschwander2008:
   full: >-
     Neuenschwander B, Branson M, Gsponer T. Critical aspects of the Bayesian approach to phase I
     cancer trials. Statistics in Medicine. 2008;27(13):2420–2439. doi:10.1002/sim.3230
+oquigley1990:
+  short: O’Quigley et al. 1990
+  full: >-
+    O’Quigley J, Pepe M, Fisher L. Continual reassessment method: a practical design for phase 1
+    clinical trials in cancer. Biometrics. 1990;46(1):33–48. doi:10.2307/2531628
 oquigley2002:
   short: O’Quigley et al. 2002
   full: >-

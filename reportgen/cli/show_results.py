@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from designs.time.pending_table import PendingCell
+from reportgen.cli import show_models
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import fixed, listing, mean_count, percent, runs
@@ -16,7 +17,7 @@ from reportgen.results.characteristics import (
     ScenarioResult,
     is_estimate,
 )
-from reportgen.results.decision import Decision
+from reportgen.results.decision import Decision, DoseSummary
 from reportgen.results.pending_table import PendingLine
 from reportgen.writing.table_views import pooled_doses
 
@@ -36,6 +37,7 @@ _CAUTIONS = {
     "skipped_dose": "A dose is skipped",
     "toxic_lower_dose": "A lower dose's counts call for de-escalation",
     "pooling_bolder": "Pooled counts give a less cautious decision",
+    "near_the_limit": "A chance near the overdose limit settles the dose",
     "thin_selection": "The selected dose rests on few data",
     "toxic_selection": "The selected dose's counts call for de-escalation",
 }
@@ -54,6 +56,9 @@ _CLOSING_LINES = {
 
 
 def boundaries(found: Boundaries) -> None:
+    if found.prior:
+        show_models.plan(found)
+        return
     rows = table_rows(found)
     limits = {
         "escalation": found.escalation,
@@ -253,6 +258,7 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
         *times.values(),
     ]
     table(["Design", *heads], summary)
+    show_models.by_interval(results)
 
 
 def _chance(result: ScenarioResult, measure: str) -> str | None:
@@ -316,6 +322,23 @@ def decision(found: Decision) -> None:
         rows.append(["Responses", *(dose.responses for dose in doses)])
     if any(dose.not_evaluable for dose in doses):
         rows.append(["Not evaluable", *(dose.not_evaluable for dose in doses)])
+    rows += show_models.figures(found.model.doses) if found.model else _estimates(doses)
+    table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
+    if any(dose.pending for dose in doses):
+        say("The estimates, intervals and chances leave out participants who are pending.")
+    for run in [] if found.model else pooled_doses(doses):
+        why = "since their observed rates do not rise with the dose"
+        say(f"{found._names.doses(run)} share one pooled estimate, {why}.")
+    for index, paragraph in enumerate(found.summary):
+        say(paragraph, bold=index == 0 or paragraph in found.notices)
+        for caution in found.cautions if index == 0 else ():
+            say(f"Caution: {caution.message}", bold=True)
+    if found.reading and found.reading["unread"]:
+        say("To check the reading and confirm it, run `reportgen map` on the same spec and data.")
+
+
+def _estimates(doses: Sequence[DoseSummary]) -> list[list[object]]:
+    rows: list[list[object]] = []
     for endpoint, label in (("toxicity", "DLT"), ("efficacy", "Response")):
         estimates = [getattr(dose, f"{endpoint}_estimate") for dose in doses]
         if any(value is not None for value in estimates):
@@ -332,18 +355,7 @@ def decision(found: Decision) -> None:
     chances = [dose.chance_above_target for dose in doses]
     if any(chances):
         rows.append(["Chance above target (%)", *(x and percent(x, True) for x in chances)])
-    table(["Dose", *(found._names.level(dose.dose) for dose in doses)], rows)
-    if any(dose.pending for dose in doses):
-        say("The estimates, intervals and chances leave out participants who are pending.")
-    for run in pooled_doses(doses):
-        why = "since their observed rates do not rise with the dose"
-        say(f"{found._names.doses(run)} share one pooled estimate, {why}.")
-    for index, paragraph in enumerate(found.summary):
-        say(paragraph, bold=index == 0 or paragraph in found.notices)
-        for caution in found.cautions if index == 0 else ():
-            say(f"Caution: {caution.message}", bold=True)
-    if found.reading and found.reading["unread"]:
-        say("To check the reading and confirm it, run `reportgen map` on the same spec and data.")
+    return rows
 
 
 def recorded(found: "Recorded") -> None:

@@ -176,8 +176,9 @@ def _in_order(
     bus = otherwise.bottom + _GAP / 2
     for move in moves:
         chart.path((move.right, move.middle), (edge, move.middle), (edge, bus), arrow=False)
-    chart.path((edge, bus), (ladder.spine, bus))
-    ladder.top += _GAP / 3
+    if moves:
+        chart.path((edge, bus), (ladder.spine, bus))
+        ladder.top += _GAP / 3
 
     question, _ = ladder.ask(stop, end, "end")
     turns = (3, question.middle), (3, boxes[0].middle)

@@ -12,6 +12,16 @@ from reportgen.problems import Problem
 from reportgen.results.release_1_1 import LATER_CAUTIONS
 
 Context = Mapping[str, Any]  # the names that the templates are given
+# The templates that must know of a model: in any design of the spec, and as the study design.
+_OF_ANY_MODEL = (
+    *("appendix", "terminal/surprises", "parts/settings", "parts/characteristics"),
+    "parts/caution-rates",
+)
+_OF_THE_MODEL = (
+    *("protocol", "sap", "decision", "report", "options/lowest_closed", "parts/trial"),
+    *("parts/cautions", "parts/committee", "parts/evaluability", "parts/pathways"),
+    *("parts/record", "parts/selection", "parts/software"),
+)
 
 
 def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
@@ -35,6 +45,10 @@ def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
 def _outdated(spec: Spec, context: Context) -> list[str]:
     sources = spec.style.wording.templates | spec.style.templates
     needs = [(f"parts/{part}.md.j2", word.encode()) for part, word in _needs(spec, context)]
+    if any(design.model for design in spec.designs.values()):
+        # A template that is older than the models would describe a decision table.
+        needs += [(f"{name}.md.j2", b"model_terms") for name in _OF_ANY_MODEL]
+        needs += [(f"{name}.md.j2", b"by_model") for name in _OF_THE_MODEL if spec.design.model]
     names = [name for name, word in needs if name in sources and word not in sources[name].content]
     return list(dict.fromkeys(names))
 
@@ -53,7 +67,7 @@ def up_to_date(spec: Spec, context: Context) -> HouseStyle:
 def passed_over(spec: Spec, context: Context) -> list[str]:
     """A warning for each override that `up_to_date` does not use."""
     message = (
-        "is older than something that these data need said, so our own text stands in for it; copy "
+        "is older than something that this trial needs said, so our own text stands in for it; copy "
         "it again with `reportgen templates` and redo your changes"
     )
     overrides = spec.style.templates

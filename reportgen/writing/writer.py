@@ -33,7 +33,7 @@ class Written:
 
 
 def _figure_kinds() -> dict[str, Callable[..., None]]:
-    from reportgen.figures import calibration, characteristics, flow_chart, timeline, trials
+    from reportgen.figures import calibration, characteristics, flow_chart, models, timeline, trials
 
     return {
         "flow_chart": flow_chart.flow_chart,
@@ -46,6 +46,8 @@ def _figure_kinds() -> dict[str, Callable[..., None]]:
         "course": trials.course,
         "fitted_curve": trials.fitted_curve,
         "estimates": trials.estimates,
+        "model_curve": models.curve,
+        "model_chances": models.chances,
     }
 
 
