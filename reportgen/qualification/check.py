@@ -77,11 +77,11 @@ def numbers(texts: Iterable[str]) -> list[Value]:
     return [float(text) if text else None for text in texts]
 
 
-def spec_of(doses: int, design: dict[str, Any], start: int = 1, **sections: Any) -> Spec:
+def spec_of(count: int, design: dict[str, Any], start: int = 1, **sections: Any) -> Spec:
     """A spec with doses 1, 2, ..., read as a user's would be."""
     spec = {
         "study": {"id": "Q", "title": "Qualification", "drug": "Q"},
-        "doses": {"levels": list(range(1, doses + 1)), "unit": "mg", "start": start},
+        "doses": {"levels": list(range(1, count + 1)), "unit": "mg", "start": start},
         "design": {"type": "boin", "cohort_size": 3, "max_patients": 30} | design,
     }
     return parse_spec(Source("qualification", json.dumps(spec | sections).encode()), Path())

@@ -9,6 +9,7 @@ from reportgen.builds.records import json_bytes
 from reportgen.problems import ReportgenError
 from reportgen.qualification import (
     choice_checks,
+    model_checks,
     outside_checks,
     own_checks,
     time_checks,
@@ -25,7 +26,7 @@ from reportgen.writing.writer import Writer, Written
 
 OUTSIDE_SOURCES = frozenset(
     {"BOIN", "boinet", "iBOIN", "Keyboard", "mTPI", "BOIN-AT", "Kojima", "FIND"}
-    | {"TITE-BOIN", "TITE-Keyboard", "simFastBOIN", "BF-BOIN", "BOIN12"}
+    | {"TITE-BOIN", "TITE-Keyboard", "simFastBOIN", "BF-BOIN", "BOIN12", "dfcrm", "JAGS", "BLRM"}
 )
 # What a missing or damaged file, or a library of the wrong version, gives.
 _BROKEN_INSTALLATION = (ImportError, OSError, AttributeError, TypeError, ValueError, ReportgenError)
@@ -54,6 +55,10 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     choice_checks.utilities: 19,
     choice_checks.benchmark: 20,
     choice_checks.calibration: 20,
+    model_checks.crm_fits: 21,
+    model_checks.crm_characteristics: 21,
+    model_checks.blrm_posteriors: 22,
+    model_checks.blrm_characteristics: 22,
 }
 
 
