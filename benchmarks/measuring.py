@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from designs.borrowing.fits import forget_fits
+from designs.models.blrm_chances import forget_chances
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -19,6 +20,7 @@ def best_seconds(work: Callable[[], object], repeats: int = 5) -> float:
     times = []
     for _ in range(repeats):
         forget_fits()
+        forget_chances()
         started = time.perf_counter()
         work()
         times.append(time.perf_counter() - started)
@@ -39,10 +41,10 @@ def run_command(*arguments: object) -> tuple[float, float, str]:
     return time.perf_counter() - started, usage.ru_maxrss / 1024, output
 
 
-def write_spec(path: Path, doses: int, design: dict[str, Any], **sections: Any) -> Path:
+def write_spec(path: Path, count: int, design: dict[str, Any], **sections: Any) -> Path:
     spec = {
         "study": {"id": "B", "title": "Benchmark", "drug": "B"},
-        "doses": {"levels": [10 * level for level in range(1, doses + 1)], "unit": "mg"},
+        "doses": {"levels": [10 * level for level in range(1, count + 1)], "unit": "mg"},
         "design": {"type": "boin", "target_toxicity": 0.3, "cohort_size": 3} | design,
     }
     path.write_text(json.dumps(spec | sections))
