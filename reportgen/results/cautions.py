@@ -135,10 +135,18 @@ def _of_the_model(conduct: Conduct) -> Iterator[Caution]:
     for dose in conduct.next_doses:
         if not tolerable[design.index(dose)]:
             yield Caution("against_the_model", json_dose(dose))
-        if state.latest is not None and design.index(dose) > current and decided.move_reasons:
-            patients, dlts = state.latest.ravel()
-            if dlts and patients > conduct.planned_size:
-                yield Caution("large_cohort", json_dose(design.doses[current]))
+        if design.index(dose) > current and decided.move_reasons and _labels_matter(conduct):
+            yield Caution("doubtful_cohort", json_dose(design.doses[current]))
+
+
+def _labels_matter(conduct: Conduct) -> bool:
+    """Whether the latest cohort may really be several, or the rest of the one before it."""
+    if (latest := conduct.state.latest) is None:
+        return False
+    (patients, dlts), planned = latest.ravel().tolist(), conduct.planned_size
+    *earlier, last = (cohort for cohort in conduct.cohorts if cohort.patients)
+    may_join = any(c.dose == last.dose and c.dlts and c.patients < planned for c in earlier[-1:])
+    return bool(dlts) if patients > planned else patients < planned and may_join
 
 
 def _follows_the_move(conduct: Conduct) -> bool:

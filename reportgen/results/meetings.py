@@ -16,6 +16,7 @@ from reportgen.results.plain_data import as_json
 from reportgen.results.settings import settings_of
 
 # Sections that a spec may leave out without turning anything off.
+_PRIORS = (("design", "crm", "skeleton"), ("design", "blrm", "prior"))
 _ALWAYS_THERE = ("study", "safeguards", "crm", "blrm", "alpha", "log_beta")
 
 
@@ -175,7 +176,7 @@ def amendments_of(spec: Spec) -> list[Amendment]:
 
 
 def rule_changes(before: Rules, after: Rules) -> list[RuleChange]:
-    """The keys that were edited, and not those whose defaults follow from them."""
+    """The keys that were edited, and not those whose defaults follow from them, but for a model's prior."""
     if before is after or before.same_as(after):
         return []
     found = []
@@ -183,6 +184,10 @@ def rule_changes(before: Rules, after: Rules) -> list[RuleChange]:
         old, new = _value(before, path), _value(after, path)
         if old != new:
             found.append(RuleChange(".".join(path), old, new))
+    if before.design.settings.type == after.design.settings.type:
+        for path in (path for path in _PRIORS if ".".join(path) not in [c.key for c in found]):
+            if (old := _value(before, path)) != (new := _value(after, path)):
+                found.append(RuleChange(".".join(path), old, new))
     return found
 
 

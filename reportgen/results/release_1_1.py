@@ -18,7 +18,7 @@ LATER_CAUTIONS = (
     "rules_changed",
     "near_the_limit",
     "against_the_model",
-    "large_cohort",
+    "doubtful_cohort",
 )
 
 

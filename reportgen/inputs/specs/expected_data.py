@@ -29,6 +29,7 @@ class ExpectedData:
     windows: tuple[int, ...]
     takes_pending: bool
     takes_backfill: bool
+    design_type: str
     as_of: datetime.date | None = None  # the day of the decision
     told_as_in_1_1: bool = False  # the documents are in the wording of that release, or of 1.0
     meetings: tuple[Meeting, ...] = ()

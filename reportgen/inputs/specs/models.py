@@ -20,6 +20,8 @@ from reportgen.numbers import plain
 _CRM, _BLRM = ("design", "crm"), ("design", "blrm")
 _HALF_WIDTH = 0.05
 _SPACING_KEYS = ("half_width", "prior_mtd")  # the other way to give a skeleton
+_FROM_THE_DOSES = {"crm": ("prior_mtd",), "blrm": ("reference_dose", "max_step")}
+_PRIORS_TO_TRY = "To try several priors under compare or calibrate, put each in brackets of its own"
 _LEAST_SKELETON = 1e-100
 _NARROWEST_INTERVAL = 0.01
 
@@ -168,7 +170,9 @@ def _prior(
         report.error(path, f"has {len(parts)} parts; give from 1 to {limits.PRIOR_PARTS}")
     elif abs(total - 1) > 1e-6:
         message = f"is not a distribution, since its weights sum to {total:.6g}"
-        report.error(path, f"{message}; give each part a weight, so that they sum to 1")
+        report.error(
+            path, f"{message}; give each part a weight, so that they sum to 1. {_PRIORS_TO_TRY}"
+        )
     return tuple(
         engine.PriorPart(
             engine.Normal(
@@ -226,6 +230,24 @@ def check_model(report: Report, design: Design, is_compared: bool) -> None:
             report.error(
                 ("design", "safeguards", name), f"{message} on fewer; change one of the two"
             )
+
+
+def check_moved_defaults(
+    report: Report, given: design_keys.Design, then: Design, now: Design
+) -> None:
+    """An amendment of the planned doses must not change the model's prior or step limit unseen."""
+    kind = now.settings.type
+    if kind != then.settings.type or now.stated_levels == then.stated_levels:
+        return
+    for name in _FROM_THE_DOSES.get(kind, ()):
+        old, new = (getattr(getattr(design.settings, kind), name) for design in (then, now))
+        if old and new and old != new and getattr(getattr(given, kind), name, None) is None:
+            message = (
+                f"was {plain(old)} at the last meeting, and with the amended doses its default "
+                f"would become {plain(new)}, which can change the next dose"
+            )
+            mend = f"write `{name}: {plain(old)}` under design.{kind} to keep it, or the new value"
+            report.error(("design", kind, name), f"{message}; {mend}")
 
 
 def check_further_doses(report: Report, designs: Iterable[Design]) -> None:

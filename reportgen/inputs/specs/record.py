@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from designs.conduct.meetings import Meeting, Ruling, Seen
 from designs.design import Design
 from reportgen.inputs.specs import meeting_keys, schema
+from reportgen.inputs.specs.models import check_moved_defaults
 from reportgen.inputs.specs.record_checks import check_entry, check_todays_rules
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.rules_in_force import Keys, Rules, keys_of, read_rules, with_changes
@@ -39,6 +40,8 @@ def read_record(report: Report, spec: schema.SpecFile, today: Design) -> Record:
         in_force.append(rules)
     if not report.problems:
         check_todays_rules(report, meetings, today)
+        if meetings:
+            check_moved_defaults(report, spec.design, meetings[-1].rules, today)
     return Record(tuple(meetings), (*in_force, Rules(keys_of(spec), today, spec.study.version)))
 
 

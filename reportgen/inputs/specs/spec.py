@@ -229,6 +229,7 @@ def _expected_data(
         windows_of(spec.study),
         bool(given and given.pending),
         bool(spec.backfill),
+        (given and given.type) or "",
     )
 
 

@@ -14,6 +14,10 @@ from reportgen.numbers import plain
 from reportgen.problems import InputError, Problem
 
 _IF_REMOVED = "If it was removed from doses.levels, put it back and close it with `record --close`"
+_FOR_A_MODEL = {
+    "crm": "list it under doses.levels, so that it has a place in the skeleton",
+    "blrm": "list it under design.blrm.further_doses, or under doses.added",
+}
 
 
 class Objection(NamedTuple):
@@ -47,6 +51,9 @@ def objections(expected: ExpectedData, cohorts: Sequence[Cohort]) -> Iterator[Ob
             continue
         if any(cohort.dose in meeting.rules.levels for meeting in expected.meetings):
             yield Objection(index, removed_dose_message(cohort.dose))
+        elif mend := _FOR_A_MODEL.get(expected.design_type):
+            message = f"{dose} is not a planned dose ({listed(levels)}); correct it or, if it was"
+            yield Objection(index, f"{message} really given, {mend}")
         elif not expected.may_insert:
             yield Objection(
                 index,
