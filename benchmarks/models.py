@@ -51,12 +51,12 @@ def main() -> None:
             scaled = [
                 replace(
                     scenario,
-                    toxicity={d: p * (0.5 + k / 200) for d, p in scenario.toxicity.items()},
+                    toxicity={d: p * (0.5 + k / 2000) for d, p in scenario.toxicity.items()},
                 )
-                for k in range(200)
+                for k in range(2000)
             ]
             many = seconds(design, scaled, Method("exact"))
-            print_row("Each further scenario", "1 ms", f"{1000 * (many - one) / 199:.2f} ms")
+            print_row("Each further scenario", "1 ms", f"{1000 * (many - one) / 1999:.2f} ms")
 
 
 if __name__ == "__main__":

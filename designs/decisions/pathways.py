@@ -7,8 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from designs.decisions.offers import Offer, offers_of
+from designs.decisions.selection import select
 from designs.decisions.step import step, treat
 from designs.design import Design
+from designs.numerics.arrays import NONE
 from designs.options.stopping import cohort_sizes
 from designs.trial.cohort import Cohort
 from designs.trial.states import States
@@ -26,6 +28,7 @@ class Pathway:
     options: tuple[Offer, ...]
     # For each option that continues the trial, the pathways of the cohort given that dose.
     onward: dict[float, list["Pathway"]]
+    mtd: float | None = None  # what a model selects, if the trial ends here
 
 
 def pathways(
@@ -49,7 +52,10 @@ def pathways(
             if depth > 1 and option.dose is not None and not option.stop
         }
         inserting = bool(decided.inserting[row])
-        found.append(Pathway(dlts, next(iter(responses), None), inserting, tuple(offered), onward))
+        mtd = select(design, after).mtd.item() if design.model and offered[0].stop else NONE
+        selected = None if mtd == NONE else design.doses[mtd]
+        responded = next(iter(responses), None)
+        found.append(Pathway(dlts, responded, inserting, tuple(offered), onward, selected))
     return found
 
 
@@ -59,7 +65,7 @@ class Route(NamedTuple):
     before: tuple[Cohort, ...]
     dose: float
     size: int
-    then: list[Offer]  # by the DLTs in that cohort
+    then: list[Pathway]  # by the DLTs in that cohort
 
 
 def first_routes(design: Design) -> list[Route]:
@@ -70,7 +76,7 @@ def first_routes(design: Design) -> list[Route]:
         depth += 1
 
     def routes(before: tuple[Cohort, ...], dose: float, paths: list[Pathway]) -> Iterator[Route]:
-        yield Route(before, dose, len(paths) - 1, [path.options[0] for path in paths])
+        yield Route(before, dose, len(paths) - 1, paths)
         for path in paths:
             for later, onward in path.onward.items():
                 yield from routes((*before, Cohort(dose, len(paths) - 1, path.dlts)), later, onward)

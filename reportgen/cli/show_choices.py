@@ -5,8 +5,13 @@ from pathlib import Path
 from reportgen.cli.terminal import say, table
 from reportgen.numbers import fixed
 from reportgen.results.calibration import Calibration
+from reportgen.writing.filters import setting
 
 _MOST_ROWS = 25
+
+
+def _shown(value: object) -> str:
+    return setting(value) if isinstance(value, list | dict) else str(value)
 
 
 def calibration(found: Calibration, written: Path | None) -> None:
@@ -18,7 +23,7 @@ def calibration(found: Calibration, written: Path | None) -> None:
     head = [*(key.replace(".", ".\n") for key in found.grid), *limits, f"{objective}\n(mean)"]
     rows = [
         [
-            *(str(design.settings.get(key, "...")) for key in found.grid),
+            *(_shown(design.settings.get(key, "...")) for key in found.grid),
             *(fixed(outcome.value, 3) for outcome in design.requirements),
             fixed(design.measures[objective]["mean"], 3),
             ("best" if design is found.best else "yes" if design.meets else "no")

@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from designs.decisions.offers import Offer
-from designs.options.stopping import Stop
+from designs.decisions.pathways import Pathway
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import mean_count, percent
@@ -42,21 +41,20 @@ def plan(found: Boundaries) -> None:
         [
             ", ".join(f"{c.dlts}/{c.patients} at {names.level(c.dose)}" for c in before) or "None",
             f"{size} at {names.level(dose)}",
-            *(_sequel(offer, names) for offer in then),
+            *(_sequel(path, names) for path in then),
             *[None] * (most - size),
         ]
         for before, dose, size, then in found._routes
     ]
     counts = (f"{dlts} DLT{'s' * (dlts != 1)}" for dlts in range(most + 1))
     table(["Cohorts so far", "Next cohort", *counts], rows, stubs=2)
-    say(
-        '"stop" is a stop for toxicity, with no MTD. "end" means that another stopping rule is met.'
-    )
+    say('"stop" ends the trial with no MTD, and "MTD" ends it with that dose selected.')
 
 
-def _sequel(offer: Offer, names: DoseNames) -> str:
+def _sequel(path: Pathway, names: DoseNames) -> str:
+    [offer] = path.options
     if offer.stop or offer.dose is None:
-        return "stop" if offer.stop == Stop.TOXICITY else "end"
+        return f"MTD {names.level(path.mtd)}" if path.mtd else "stop"
     return names.level(offer.dose)
 
 

@@ -75,8 +75,10 @@ def _finish(
     amounts = [row["dose"] for row in doses]
     if marked in amounts:
         place = amounts.index(marked)
-        style = {"xytext": (0, 3), "textcoords": "offset points", "ha": "center", "weight": "bold"}
-        axes.annotate(labels["marked"], (place, 1), xycoords=axes.get_xaxis_transform(), **style)
+        style = {"xytext": (0, 5), "textcoords": "offset points", "ha": "center", "weight": "bold"}
+        top = axes.get_xaxis_transform()
+        axes.plot([place], [1.04], "v", color="black", transform=top, clip_on=False)
+        axes.annotate(labels["marked"], (place, 1.04), xycoords=top, **style)
     axes.set_xlabel(labels["dose"])
     dose_axis(axes, [dose_names.tick(dose) for dose in amounts], figure.get_figwidth() - 2.4)
     figure.set_figheight(height)

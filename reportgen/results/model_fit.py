@@ -92,12 +92,14 @@ def route_rows(routes: Sequence[Route]) -> Rows:
         {
             "doses": [json_dose(dose) for dose in (*(c.dose for c in route.before), route.dose)],
             "patients": [*(cohort.patients for cohort in route.before), route.size],
-            "dlts": [*(cohort.dlts for cohort in route.before), dlts],
+            "dlts": [*(cohort.dlts for cohort in route.before), path.dlts],
             "next_dose": None if offer.stop else json_dose(offer.dose),
             "stop_reason": offer.stop.name.lower() if offer.stop else None,
+            "mtd": json_dose(path.mtd),
         }
         for route in routes
-        for dlts, offer in enumerate(route.then)
+        for path in route.then
+        for offer in path.options
     ]
 
 

@@ -1,6 +1,6 @@
 """The names that templates can use. docs/house-style.md lists them."""
 
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from designs.borrowing import polynomial, updating
@@ -21,7 +21,9 @@ from designs.decisions.tables import (
 from designs.models import mcmc
 from designs.rules import blrm
 from designs.rules.closing import FEWEST_TO_CLOSE
+from designs.trial.settings import Settings
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
+from reportgen.inputs.amounts import canonical
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.models import foreign_keys
 from reportgen.inputs.specs.search import CHANCES
@@ -221,6 +223,11 @@ def _differences(spec: Spec, name: str) -> dict[str, Any]:
         for key, value in other["design"].items()
         if primary["design"].get(key) != value and (value or key in primary["design"])
     }
+    if spec.design.model and not spec.designs[name].model:  # its own defaults are no differences
+        usual = {field.name: field.default for field in fields(Settings)}
+        share = spec.designs[name].rule.low_toxicity_share
+        usual["low_toxicity"] = canonical(share * other["design"]["target_toxicity"])
+        found = {k: v for k, v in found.items() if k in primary["design"] or v != usual.get(k)}
     unused = spec.designs[name].rule.unused_keys | foreign_keys(other["design"]["type"])
     found |= {key: None for key in primary["design"] if key not in (*other["design"], *unused)}
     ours, theirs = (vars(d.timing) if d.timing else {} for d in (spec.design, spec.designs[name]))

@@ -20,7 +20,7 @@ _OF_ANY_MODEL = (
 _OF_THE_MODEL = (
     *("protocol", "sap", "decision", "report", "options/lowest_closed", "parts/trial"),
     *("parts/cautions", "parts/committee", "parts/evaluability", "parts/pathways"),
-    *("parts/record", "parts/selection", "parts/software"),
+    *("parts/record", "parts/selection", "parts/software", "parts/sample-size"),
 )
 
 

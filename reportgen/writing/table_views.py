@@ -10,7 +10,6 @@ import numpy as np
 from designs.decisions.offers import doses_given
 from designs.decisions.pathways import Pathway
 from designs.decisions.tables import Cells
-from designs.options.stopping import Stop
 from designs.rules.base import Move
 
 if TYPE_CHECKING:
@@ -93,7 +92,7 @@ class Sequel(NamedTuple):
     doses: tuple[float, ...]
     may_stop: bool
     inserting: bool
-    too_toxic: bool = False  # told apart only where it is asked for
+    mtd: float | None  # what a model selects, if the trial ends
 
 
 @dataclass(frozen=True)
@@ -122,9 +121,9 @@ class PathwayRow:
         return [(counts if len(joined) > 1 else None, found) for counts, found in joined]
 
 
-def _outcome(path: Pathway, by_reason: bool) -> Sequel:
-    doses, too_toxic = tuple(doses_given(path.options)), path.options[0].stop == Stop.TOXICITY
-    return Sequel(doses, len(doses) < len(path.options), path.inserting, by_reason and too_toxic)
+def _outcome(path: Pathway) -> Sequel:
+    doses = tuple(doses_given(path.options))
+    return Sequel(doses, len(doses) < len(path.options), path.inserting, path.mtd)
 
 
 def _by_dlts(
@@ -137,20 +136,15 @@ def _by_dlts(
     return found
 
 
-def pathway_rows(
-    paths: Sequence[Pathway], most_lines: int | None = None, by_reason: bool = False
-) -> list[PathwayRow]:
-    """The second cohort is left out if it would take more lines than the memo has room for.
-
-    With `by_reason`, a stop for toxicity is told from any other.
-    """
+def pathway_rows(paths: Sequence[Pathway], most_lines: int | None = None) -> list[PathwayRow]:
+    """The second cohort is left out if it would take more lines than the memo has room for."""
 
     def future(
         path: Pathway,
     ) -> tuple[Sequel, list[tuple[float, int, list[list[tuple[list[int] | None, Sequel]]]]]]:
         sizes = {option.dose: option.size for option in path.options}
-        return _outcome(path, by_reason), [
-            (dose, sizes[dose], _by_dlts(later, [_outcome(step, by_reason) for step in later]))
+        return _outcome(path), [
+            (dose, sizes[dose], _by_dlts(later, [_outcome(step) for step in later]))
             for dose, later in path.onward.items()
         ]
 
@@ -161,7 +155,7 @@ def pathway_rows(
                 PathwayRow(dlts, responses, outcome, None, 0, [])
             ]
     if most_lines is not None and sum(len(row.by_responses) for row in rows) > most_lines:
-        return pathway_rows([replace(path, onward={}) for path in paths], None, by_reason)
+        return pathway_rows([replace(path, onward={}) for path in paths])
     return rows
 
 

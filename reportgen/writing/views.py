@@ -148,7 +148,7 @@ _VIEWS: dict[type, View] = {
     cohort.Person: _same("name start events evaluable seen_until left_on"),
     course.Departure: _same("cohort kind dose expected_doses patients expected_patients reason"),
     offers.Offer: _same("dose stop size"),
-    pathways.Pathway: _same("dlts responses inserting options onward"),
+    pathways.Pathway: _same("dlts responses inserting options onward mtd"),
     pathways.Route: _same("before dose size then"),
     model_doubts.Doubt: _same("kind doses"),
     # Releases 1.0 and 1.1 let templates reach the engine's working state. Ours never read it.

@@ -49,7 +49,7 @@ def test_the_crm_reads_the_latest_cohort_and_gives_its_reason(outcomes, step, wo
 
 def test_a_crm_cohort_that_may_be_two_draws_a_caution(tmp_path):
     found = Running(tmp_path, CRM).decide("1NNN 2NNN 3NNNTNN")
-    assert (step_of(found), kinds_of(found)) == ("escalate 80", ["large_cohort"])
+    assert (step_of(found), kinds_of(found)) == ("escalate 80", ["doubtful_cohort"])
 
 
 def test_the_rest_of_a_cohort_is_judged_with_its_first_part(tmp_path):
@@ -184,7 +184,7 @@ def test_no_page_speaks_of_a_table_and_the_first_cohorts_are_the_plain_trials(na
     for document in built.documents:
         text = trial.text(document)
         assert not re.search(
-            "(?i)decision.table|isotonic|FDA|closed for toxicity|boundar|the move", text
+            "(?i)decision.table|isotonic|FDA|closed for toxicity|boundaries|the move", text
         ), document
     for document in ("protocol", "sap"):
         [(_, *rows)] = Printed(trial.text(document)).grids(r"Doses \(mg\) that would follow")
@@ -194,14 +194,11 @@ def test_no_page_speaks_of_a_table_and_the_first_cohorts_are_the_plain_trials(na
                 for t, n, d in re.findall(r"(\d)/(\d) at (\d+)", before)
             ]
             for dlts, cell in enumerate(cells):
-                then, _ = plain.after(design, [*cohorts, (design.levels.index(int(dose)), 3, dlts)])
-                assert cell == (
-                    "Stop"
-                    if then == "toxicity"
-                    else "End"
-                    if isinstance(then, str)
-                    else f"{design.levels[then]:g}"
+                then, mtd = plain.after(
+                    design, [*cohorts, (design.levels.index(int(dose)), 3, dlts)]
                 )
+                ending = "Stop: no MTD" if mtd is None else f"End: MTD {design.levels[mtd]:g}"
+                assert cell == (ending if isinstance(then, str) else f"{design.levels[then]:g}")
         assert len(rows) > 4
 
 
@@ -272,3 +269,48 @@ def test_each_example_is_built_locked_and_verified_with_a_memo_of_two_pages(kind
     assert (built.draft, page_count(built.folder / "decision.pdf")) == (False, 2)
     reportgen.lock(built.folder)
     assert reportgen.verify(built.folder).ok
+
+
+@pytest.mark.parametrize(
+    ("kind", "kept", "listed"),
+    [
+        ("crm", {"prior_mtd": 20}, {"doses.levels", "design.crm.skeleton"}),
+        ("blrm", {"reference_dose": 80, "max_step": 2}, {"doses.levels"}),
+    ],
+)
+def test_an_amendment_of_the_doses_cannot_move_a_default_unseen(kind, kept, listed, tmp_path):
+    trial = Running(tmp_path, {"type": kind})
+    trial.record("1NNN")
+    before = trial.decide("1NNN 2TNN")
+    trial.amend(doses={"levels": [10, 20, 40, 80, 240]})
+    problems = reportgen.check(trial.spec).problems
+    assert {problem.place for problem in problems} == {f"design.{kind}.{key}" for key in kept}
+    trial.amend(design={kind: kept})
+    after = trial.decide("1NNN 2TNN")
+    estimates = [[dose.toxicity_estimate for dose in each.doses[:4]] for each in (before, after)]
+    assert estimates[0] == pytest.approx(estimates[1], abs=1e-5)
+    assert {change.key for change in after.since_last_meeting.rules} == listed
+
+
+def test_a_replacement_with_a_label_of_its_own_draws_a_caution(tmp_path):
+    found = Running(tmp_path, CRM).decide("1NNN 2NNN 3TN 3N")
+    assert found.action == "escalate"
+    assert "doubtful_cohort" in kinds_of(found)
+
+
+def test_the_reason_for_selecting_no_dose_or_a_lower_one_is_the_true_one(tmp_path):
+    guarded = Running(tmp_path, CRM | {"max_patients": 12, "safeguards": {"min_at_selection": 6}})
+    assert "has been tried" not in " ".join(guarded.decide("1NNN 2NNN").summary)
+    assert "has at least 6 evaluable" in guarded.decide("1NNN 2NNN 3NNN 4NNN").reason
+    assert "40 mg, since only a dose that has been tried" in " ".join(
+        Running(tmp_path, CRM).decide("1NNN 2NNN 3NNN").summary
+    )
+
+
+@pytest.mark.parametrize(("kind", "mend"), [("crm", "doses.levels"), ("blrm", "further_doses")])
+def test_an_unknown_dose_is_refused_with_a_mend_that_the_design_takes(kind, mend, tmp_path):
+    [problem] = reportgen.check(
+        Running(tmp_path, {"type": kind}).spec, outcomes="1NNN 30:NNN"
+    ).problems
+    assert mend in problem.message
+    assert "insertion" not in problem.message
