@@ -24,6 +24,7 @@ class Departure:
     patients: int | None = None
     expected_patients: int | None = None
     reason: str | None = None  # the committee's, where a meeting recorded one
+    joined_late: bool = False  # it concerns those who joined the cohort after a meeting
 
 
 @dataclass(frozen=True)

@@ -132,7 +132,7 @@ def _of_late_joiners(number: int, cohort: Cohort, held: Sequence[Meeting]) -> li
     for meeting in _before(held, max((person.start for person in cohort.people), default=None)):
         if cohort.dose in meeting.closed or meeting.decided.stop:
             kind = "after_stop" if meeting.decided.stop else "closed_dose"
-            return [Departure(number, kind, cohort.dose)]
+            return [Departure(number, kind, cohort.dose, joined_late=True)]
         if meeting.ruling.dose and meeting.ruling.dose < cohort.dose:
             return [Departure(number, "late_participant", cohort.dose, (meeting.ruling.dose,))]
     return []

@@ -64,6 +64,9 @@ class Meeting:
     rules: Design
     ruling: Ruling = FOLLOW
     reason: str | None = None
+    selected: Mapping[str, float | None] | None = (
+        None  # the mtd and any obd, once the trial is over
+    )
 
     @property
     def departed(self) -> bool:

@@ -20,7 +20,7 @@ from reportgen.inputs.trial_data.ruling import Asked
 from reportgen.inputs.trial_data.trial import Trial, open_trial
 from reportgen.numbers import date_of
 from reportgen.problems import InputError, Problem, quoted
-from reportgen.results.decision import Decision
+from reportgen.results.decision import Decision, decision_of
 from reportgen.results.meetings import MeetingRead
 from reportgen.results.plain_data import Json, Result
 from reportgen.writing.decision_text import decision_in_words
@@ -129,11 +129,24 @@ def _meeting(before: Trial, ruled: Trial, day: int, reason: str | None) -> Meeti
         ruled.spec.design,
         ruled.ruling,
         reason,
+        _selected(conduct),
     )
     if meeting.departed and meeting.ruling != FOLLOW and not reason:
         said = f'the rules recommend "{phrase_of(meeting.recommended)}", and anything else needs'
         raise InputError(Problem("--reason", f'is missing; {said} a reason, as in --reason "TEXT"'))
     return _with_earlier_choice(meeting, conduct)
+
+
+def _selected(conduct: Conduct) -> dict[str, float | None] | None:
+    """None until the trial is over, and where the last meeting's entry says the same."""
+    found = decision_of(conduct)
+    if found.action != "stop":
+        return None
+    selected = {"mtd": found.mtd} | (
+        {"obd": found.obd} if conduct.design.rule.uses_efficacy else {}
+    )
+    earlier = [meeting.selected for meeting in conduct.meetings if meeting.selected]
+    return None if selected in earlier[-1:] else selected
 
 
 def _with_earlier_choice(meeting: Meeting, conduct: Conduct) -> Meeting:

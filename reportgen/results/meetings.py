@@ -74,6 +74,7 @@ class MeetingRead:
     version: str | None  # of the rules in force
     rule_changes: list[RuleChange]  # since the meeting before, like the next two
     count_changes: list[DoseChange]
+    selected: dict[str, float | None] | None  # the mtd and any obd, once the trial is over
     newly_closed: list[float]
 
 
@@ -131,6 +132,7 @@ def _read(meeting: Meeting, previous: Meeting | None, before: Rules, rules: Rule
         version=rules.version,
         rule_changes=rule_changes(before, rules),
         count_changes=_count_changes(previous.counts if previous else {}, meeting.counts),
+        selected={k: json_dose(x) for k, x in (meeting.selected or {}).items()} or None,
         newly_closed=[
             json_dose(d) for d in meeting.closed if not previous or d not in previous.closed
         ],

@@ -146,7 +146,9 @@ _VIEWS: dict[type, View] = {
         "backfill people decided_on",
     ),
     cohort.Person: _same("name start events evaluable seen_until left_on"),
-    course.Departure: _same("cohort kind dose expected_doses patients expected_patients reason"),
+    course.Departure: _same(
+        "cohort kind dose expected_doses patients expected_patients reason joined_late"
+    ),
     offers.Offer: _same("dose stop size"),
     pathways.Pathway: _same("dlts responses inserting options onward mtd"),
     pathways.Route: _same("before dose size then"),

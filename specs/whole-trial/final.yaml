@@ -77,3 +77,4 @@ meetings:
     closed: {80: committee, 120: committee}
     recommendation: stop (settled)
     decision: stop (settled)
+    selected: {mtd: 40}

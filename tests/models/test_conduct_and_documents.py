@@ -300,9 +300,8 @@ def test_a_replacement_with_a_label_of_its_own_draws_a_caution(tmp_path):
 
 def test_the_reason_for_selecting_no_dose_or_a_lower_one_is_the_true_one(tmp_path):
     guarded = Running(tmp_path, CRM | {"max_patients": 12, "safeguards": {"min_at_selection": 6}})
-    assert "has been tried" not in " ".join(guarded.decide("1NNN 2NNN").summary)
     assert "has at least 6 evaluable" in guarded.decide("1NNN 2NNN 3NNN 4NNN").reason
-    assert "40 mg, since only a dose that has been tried" in " ".join(
+    assert "among the doses tried so far, the MTD would be 40 mg" in " ".join(
         Running(tmp_path, CRM).decide("1NNN 2NNN 3NNN").summary
     )
 
@@ -314,3 +313,28 @@ def test_an_unknown_dose_is_refused_with_a_mend_that_the_design_takes(kind, mend
     ).problems
     assert mend in problem.message
     assert "insertion" not in problem.message
+
+
+def test_a_correction_after_the_end_tells_the_earlier_mtd_and_why_there_is_none_now(tmp_path):
+    trial = Running(tmp_path, {"type": "crm", "max_patients": 6})
+    assert trial.record("1TNN 1TNN").meeting.selected == {"mtd": 10}
+    text = " ".join(trial.decide("1TTT 1TTN").summary)
+    assert "the MTD was 10 mg" in text
+    assert "above the limit of 90%" in text
+    assert "the MTD was" not in " ".join(trial.decide("1TNN 1TNN").summary)
+
+
+def test_a_cohort_after_an_overruled_stop_is_not_said_to_follow_the_committees_later_stop(tmp_path):
+    trial = blrm_trial(tmp_path)
+    trial.record("1TNN", give=10)
+    summary = " ".join(trial.record("1TNN 1NNN", stop=True).decision.summary)
+    assert "Cohort 2 received 10 mg after a stopping rule had been met" in summary
+
+
+@pytest.mark.parametrize("design", [CRM, {}])
+def test_new_dlts_that_undo_the_last_meetings_dose_are_in_the_box(design, tmp_path):
+    trial = Running(tmp_path, design)
+    trial.record("1NNN 2NNN")
+    [notice] = trial.decide("1NNN 2TTN").notices
+    assert "decided to escalate to 40 mg" in notice
+    assert trial.decide("1NNN 2NNN 3TTN").notices == ()

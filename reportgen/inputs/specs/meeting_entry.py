@@ -41,6 +41,7 @@ def entry_of(meeting: Meeting, record: Record) -> Keys:
         "closed": {plain(dose): why for dose, why in meeting.closed.items()},
         "recommendation": phrase_of(meeting.recommended),
         "decision": phrase_of(meeting.decided),
+        "selected": {name: json_dose(x) or "none" for name, x in (meeting.selected or {}).items()},
         **{
             name: each is True or json_dose(each) for name, each in meeting.ruling._asdict().items()
         },

@@ -10,7 +10,7 @@ from designs.options.stopping import Stop
 from reportgen import limits
 from reportgen.inputs import amounts
 from reportgen.inputs.specs.section import Section, key
-from reportgen.inputs.specs.values import Amount, Date, Flag, Name, Text, one_of, whole
+from reportgen.inputs.specs.values import Amount, Date, Flag, Name, Text, one_of, or_none, whole
 from reportgen.numbers import plain
 from reportgen.problems import quoted
 
@@ -78,6 +78,9 @@ class Meeting(Section):
     )
     recommendation: Phrase = key("What the rules gave, such as `escalate to 40`.")
     decision: Phrase = key("What was decided, in the same words.")
+    selected: dict[Annotated[str, one_of("mtd", "obd")], Annotated[Amount | None, or_none]] = key(
+        "Once the trial is over: its `mtd` and any `obd` on that day's data, or `none`.", {}
+    )
     give: Amount | None = key("The dose of `--give`.", None)
     close: Amount | None = key("The dose of `--close`.", None)
     reopen: Amount | None = key("The dose of `--reopen`.", None)

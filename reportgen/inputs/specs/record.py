@@ -62,4 +62,5 @@ def _meeting(entry: meeting_keys.Meeting, rules: Design) -> Meeting:
         rules,
         Ruling(*(getattr(entry, name) for name in Ruling._fields)),
         entry.reason,
+        entry.selected or None,
     )
