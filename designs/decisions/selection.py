@@ -9,7 +9,6 @@ from designs.borrowing.polynomial import fit_polynomials
 from designs.design import Design
 from designs.numerics.arrays import NONE, Array, group, highest
 from designs.numerics.special import expit
-from designs.options.safeguards import guarded_position
 from designs.options.stopping import Stop
 from designs.rules.base import Rates
 from designs.trial.states import EFFICACY, TOXICITY, Counts, States
@@ -32,8 +31,8 @@ def select(design: Design, states: States, stop: Array | Stop = Stop.CONTINUE) -
     settings, doses, tried = design.settings, states.dose_axis, states.patients > 0
     sizes, events = _with_borrowing(design, states)
     counts = Counts(sizes[TOXICITY], events[TOXICITY])
-    guarded = guarded_position(design, states)
-    mtd, toxicity = design.rule.select_mtd(guarded, counts, tried & (doses < states.ceiling))
+    position = design.position(states)
+    mtd, toxicity = design.rule.select_mtd(position, counts, tried & (doses < states.ceiling))
     # A stop on record stands, although corrected data may no longer call for it.
     mtd = np.where(stop == Stop.TOXICITY, np.int8(NONE), mtd)
     has_enough = states.patients >= (settings.min_at_selection or 1)
@@ -47,7 +46,6 @@ def select(design: Design, states: States, stop: Array | Stop = Stop.CONTINUE) -
         efficacy = _fitted_efficacy(design, states)
     else:
         efficacy = events[EFFICACY] / np.maximum(sizes[EFFICACY], 1)
-    position = design.position(states)
     eligible = has_enough & position.is_open & (doses <= mtd)
     eligible &= states.by_dose.responses >= settings.obd_min_responses
     obd, utility = design.rule.select_obd(position, Rates(toxicity, efficacy), eligible)

@@ -46,8 +46,7 @@ class ModelRule(Rule):
 
     def selectable(self, position: Position, tried: Array) -> Array:
         """[dose, state]: those of the open doses among which the MTD is chosen."""
-        is_open = position.in_trial & (position.states.dose_axis < position.states.ceiling)
-        return np.asarray(is_open if self.settings.select_untried else is_open & tried)
+        return position.is_open if self.settings.select_untried else position.is_open & tried
 
 
 def move_to(position: Position, dose: Array) -> Array:

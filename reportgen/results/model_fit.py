@@ -47,10 +47,10 @@ def _plain(figures: Json) -> Json:
     return {name: json_dose(x) if name in _DOSE_VALUED else x for name, x in figures.items()}
 
 
-def _fit(design: Design, state: States, doses: Sequence[float]) -> ModelFit:
+def _fit(design: Design, state: States, doses: Sequence[float], goes_on: bool) -> ModelFit:
     assert design.model is not None
     found = design.model.assess(
-        guarded_position(design, state) if state.enrolled else design.position(state)
+        guarded_position(design, state) if goes_on else design.position(state)
     )
     rows = [
         {
@@ -70,12 +70,13 @@ def _fit(design: Design, state: States, doses: Sequence[float]) -> ModelFit:
 def fit_in(conduct: Conduct) -> ModelFit | None:
     """None for a design that has no model."""
     design = conduct.design
-    return _fit(design, conduct.state.finished(), conduct.doses) if design.model else None
+    goes_on = bool(conduct.state.enrolled and (conduct.next_doses or conduct.wait))
+    return _fit(design, conduct.state.finished(), conduct.doses, goes_on) if design.model else None
 
 
 @lru_cache(maxsize=4)
 def _plan(design: Design) -> ModelPlan:
-    rows = _fit(design, design.opening_state(), design.levels).doses
+    rows = _fit(design, design.opening_state(), design.levels, False).doses
     of_a_current_dose = ("admissible", "within_step")
     prior = [{name: row[name] for name in row if name not in of_a_current_dose} for row in rows]
     return ModelPlan(prior, first_routes(design))

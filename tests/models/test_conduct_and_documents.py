@@ -105,6 +105,7 @@ def test_a_recorded_stop_for_toxicity_selects_nothing_after_a_correction(tmp_pat
     trial.record("1TNN")
     found = trial.decide("1NNN")
     assert (step_of(found), found.mtd, found.closed_doses) == ("stop toxicity", None, [])
+    assert "a recorded stop for toxicity stands" in " ".join(found.summary)
     assert {r.no_mtd_toxicity for r in reportgen.oc(trial.spec, outcomes="1NNN").results} == {1}
 
 
@@ -338,3 +339,15 @@ def test_new_dlts_that_undo_the_last_meetings_dose_are_in_the_box(design, tmp_pa
     [notice] = trial.decide("1NNN 2TTN").notices
     assert "decided to escalate to 40 mg" in notice
     assert trial.decide("1NNN 2NNN 3TTN").notices == ()
+
+
+def test_after_a_dosing_error_no_dose_above_the_recommended_one_is_suggested(tmp_path):
+    trial = blrm_trial(tmp_path)
+    assert "may prefer" not in " ".join(trial.decide("1NNN 3TTT").notices)
+    assert "may prefer to return to 20 mg" in " ".join(trial.decide("1NNN 3NNN").notices)
+
+
+def test_too_few_to_escalate_does_not_bar_a_dose_from_selection(tmp_path):
+    design = {"type": "blrm", "max_patients": 14, "safeguards": {"min_to_escalate": 6}}
+    found = Running(tmp_path, design).decide("1NNN 3NNN 3NNN 3TNN 2NN")
+    assert (found.mtd, found.doses[2].admissible) == (40, True)

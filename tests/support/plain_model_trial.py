@@ -54,7 +54,6 @@ def after(design, cohorts, closed_from=None):
             for level in levels
             if over[level] < blrm.overdose_limit
             and doses[level] <= blrm.max_step * doses[current] + 1e-9
-            and not (is_held and level > current)
         ]
         if not admissible:
             return "toxicity", None
@@ -64,7 +63,10 @@ def after(design, cohorts, closed_from=None):
                 among, key=on_target.__getitem__ if blrm.choose == "target" else None, default=None
             )
 
-        chosen, selected = best(admissible), best([k for k in admissible if k in selectable])
+        chosen, selected = (
+            best([k for k in admissible if k <= current or not is_held]),
+            best([k for k in admissible if k in selectable]),
+        )
         if (
             (declare := blrm.declare)
             and chosen == current
