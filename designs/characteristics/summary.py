@@ -41,6 +41,8 @@ class Estimates:
     obd_selection: tuple[float, ...] | None = None
     no_obd: float | None = None
     correct_obd: float | None = None
+    # Of a dose's selection, the part in which an inserted dose is the next below it.
+    inserted_just_below: tuple[float, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,10 @@ def trial_measures(design: Design, endings: Endings, watch: bool = True) -> dict
         measures["responses"] = states.by_dose.responses
         measures["obd_selection"] = endings.obd == doses
         measures["no_obd"] = endings.obd == NONE
+    if states.has_inserted.any():
+        is_next = states.has_inserted & (design.planned_above[states.inserted] == doses)
+        selected = measures["obd_selection" if design.rule.uses_efficacy else "mtd_selection"]
+        measures["inserted_just_below"] = is_next & selected
     return measures
 
 

@@ -1,0 +1,1 @@
+"""What follows escalation: expansion cohorts, and the randomised comparison of two doses."""

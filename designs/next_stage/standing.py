@@ -1,0 +1,187 @@
+"""Where each stage of a real trial stands: what its looks have decided, and what the next one needs."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+from designs.next_stage.comparison import Choice, Comparison
+from designs.next_stage.expansion import Expansion
+from designs.next_stage.outcomes import Arm, Entrant, arm_of
+from designs.next_stage.programme import Programme
+
+VERDICTS = ("promising", "not_promising", "selected")
+
+
+class Escalation(NamedTuple):
+    """How escalation stands. It is over once enrolment has ended and no outcome is pending."""
+
+    is_over: bool
+    selected: float | None  # the OBD if the design has one, else the MTD; None until it is over
+    doses: tuple[float, ...]  # those that the trial has had, rising
+    closed: Mapping[float, str]  # for toxicity, for futility or by the committee
+
+    @property
+    def pair(self) -> tuple[float, ...]:
+        """The selected dose, after the next lower one if there is any."""
+        return tuple(dose for dose in self.doses if dose <= (self.selected or 0))[-2:]
+
+
+class Ended(NamedTuple):
+    """An end that is on the record: a `verdict`, or a stop for this reason."""
+
+    reason: str
+
+
+class Look(NamedTuple):
+    """A look at the first so many evaluable participants, with the events known among them."""
+
+    endpoint: str  # response or toxicity
+    patients: int
+    events: int
+    pending: int
+    cutoff: int  # at most so many responses fail; at least so many DLTs stop
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`action` is continue, wait, stop, or one of VERDICTS. docs/next-stage.md lists the reasons."""
+
+    action: str
+    reason: str
+    arms: tuple[Arm, ...]  # one for a cohort; none until the dose is known
+    entrants: tuple[Entrant, ...]
+    looks: tuple[Look, ...] = ()  # the one that decided or is awaited; else the next of each kind
+    selected: float | None = None
+    choice: Choice | None = None
+    errors: dict[str, float] = field(default_factory=dict)  # of a verdict at another size
+
+    @property
+    def is_over(self) -> bool:
+        """Whether it takes no more participants, and awaits no look."""
+        return self.action not in ("continue", "wait")
+
+
+def standings(
+    programme: Programme,
+    escalation: Escalation,
+    entrants: Mapping[str, Sequence[Entrant]],
+    ended: Mapping[str, Ended],
+) -> dict[str, Standing]:
+    """Each stage's. Its entrants are in the order of enrolment."""
+    return {
+        name: _standing(plan, escalation, tuple(entrants.get(name, ())), ended.get(name))
+        for name, plan in programme.stages.items()
+    }
+
+
+def doses_due(plan: Comparison | Expansion, escalation: Escalation) -> tuple[float, ...]:
+    """Those at which the stage opens; none while escalation goes on, or if it selected no dose."""
+    if isinstance(plan, Comparison):
+        return escalation.pair
+    return (plan.dose or escalation.selected,) if escalation.selected else ()
+
+
+def _standing(
+    plan: Comparison | Expansion,
+    escalation: Escalation,
+    entrants: tuple[Entrant, ...],
+    ended: Ended | None,
+) -> Standing:
+    due, given = doses_due(plan, escalation), sorted({each.dose for each in entrants})
+    arms = tuple(arm_of(dose, entrants) for dose in (due if {*given} <= {*due} else given))
+    found = Standing("wait", "escalation", arms, entrants)
+    if isinstance(plan, Expansion):
+        found = _of_cohort(plan, found, bool(ended)) if arms else found
+    elif len(arms) == 2:
+        found = _of_comparison(plan, found, bool(ended))
+    elif entrants and due:
+        found = replace(found, reason="one_arm")
+    elif due and not ended:
+        found = replace(found, action="selected", reason="no_lower_dose", selected=due[0])
+
+    def stopped(reason: str) -> Standing:
+        return Standing("stop", reason, arms, entrants)
+
+    if ended and ended.reason not in ("verdict", "committee") and found.action != "stop":
+        return stopped(ended.reason)  # a correction of the data restarts nothing
+    if found.is_over or (found.reason == "outcomes" and (ended or _is_full(plan, arms))):
+        return found
+    if ended:
+        return stopped("committee")
+    if escalation.is_over and not escalation.selected:
+        return stopped("no_dose")
+    is_closed = any(escalation.closed.get(arm.dose, "futility") != "futility" for arm in arms)
+    return stopped("closed_dose") if is_closed else found
+
+
+def _is_full(plan: Comparison | Expansion, arms: Sequence[Arm]) -> bool:
+    size = plan.size if isinstance(plan, Expansion) else plan.patients_per_arm
+    return all(arm.patients >= size for arm in arms)
+
+
+def _of_comparison(plan: Comparison, found: Standing, has_ended: bool) -> Standing:
+    lower, higher = arms = found.arms
+    if not (_is_full(plan, arms) or (has_ended and lower.patients and higher.patients)):
+        return replace(found, action="continue", reason="enrolling")
+    if any(arm.responses_pending or (plan.reads_dlts and arm.dlts_pending) for arm in arms):
+        return replace(found, reason="outcomes")
+    choice, sizes = plan.choose(lower, higher), (lower.patients, higher.patients)
+    selected = None if choice.selected is None else arms[choice.selected].dose
+    return replace(
+        found,
+        action="selected" if selected else "not_promising",
+        reason="final",
+        selected=selected,
+        choice=choice,
+        errors={} if set(sizes) == {plan.patients_per_arm} else plan.errors(sizes),
+    )
+
+
+def looks_of(plan: Expansion, evaluable: Sequence[Entrant]) -> list[Look]:
+    """All that can stop the cohort, and its last, in order. Toxicity comes before response."""
+
+    def look(endpoint: str, size: int, cutoff: int) -> Look:
+        outcomes = [e.dlt if endpoint == "toxicity" else e.response for e in evaluable[:size]]
+        return Look(endpoint, size, outcomes.count(True), outcomes.count(None), cutoff)
+
+    watch, futile = plan.monitoring, zip(plan.looks, plan.stop_at_most, strict=True)
+    toxic = zip(watch.looks, watch.stop_at_least, strict=True) if watch else ()
+    found = [look("toxicity", size, count) for size, count in toxic if count <= size]
+    found += [look("response", size, count) for size, count in futile if count >= 0]
+    return sorted(found, key=lambda each: each.patients)
+
+
+def _of_cohort(plan: Expansion, found: Standing, has_ended: bool) -> Standing:
+    evaluable = [each for each in found.entrants if each.evaluable]
+    size = len(evaluable)
+    is_last = size >= plan.size or (has_ended and size > max(plan.stop_at_most[-1], 0))
+    applied = plan.ending_at(size) if is_last else plan
+    looks, awaited = looks_of(applied, evaluable), list[Look]()
+    for look in looks:
+        is_toxicity = look.endpoint == "toxicity"
+        if is_toxicity and look.events >= look.cutoff:  # no later participant could undo it
+            return replace(found, action="stop", reason="toxicity", looks=(look,))
+        if look.patients > size:
+            continue
+        if look.pending and (not is_toxicity or look.events + look.pending >= look.cutoff):
+            awaited.append(look)
+        elif not is_toxicity and look.events <= look.cutoff and look.patients < applied.size:
+            return replace(found, action="stop", reason="futility", looks=(look,))
+    if awaited:
+        return replace(found, reason="outcomes", looks=tuple(awaited[:1]))
+    if not is_last:
+        ahead = {look.endpoint: look for look in reversed(looks) if look.patients > size}
+        return replace(found, action="continue", reason="enrolling", looks=tuple(ahead.values()))
+    if not plan.tests_response:
+        return replace(
+            found, action="stop", reason="complete" if size >= plan.size else "committee"
+        )
+    last = [look for look in looks if look.endpoint == "response"][-1]
+    errors = applied.errors() if size != plan.size else None
+    return replace(
+        found,
+        action="promising" if last.events > last.cutoff else "not_promising",
+        reason="final",
+        looks=(last,),
+        errors=dict(zip(("alpha", "power"), errors, strict=True)) if errors else {},
+    )
