@@ -173,8 +173,9 @@ def _try_own_templates(spec: Spec, trial: Trial | None) -> list[str]:
 
 
 def boundaries(spec: FilePath) -> Boundaries:
-    """The decision table of the planned doses."""
+    """The decision table of the planned doses, and the rules of any stage after escalation."""
     from reportgen.results.boundaries import boundaries_of, planned_tables, with_further_tables
+    from reportgen.results.stage_plans import plans_of
     from reportgen.writing.context import design_writer
     from reportgen.writing.notices import input_warnings
 
@@ -182,7 +183,7 @@ def boundaries(spec: FilePath) -> Boundaries:
     tables = planned_tables(loaded.design)
     warnings = [*input_warnings(loaded), *design_writer(loaded, tables).sentences("surprises")]
     found = replace(boundaries_of(loaded.design, tables, warnings), _names=loaded.names)
-    return with_further_tables(found, loaded.design)
+    return replace(with_further_tables(found, loaded.design), **plans_of(loaded.programme))
 
 
 @disk_errors()

@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING
 
 from designs.time.pending_table import PendingCell
-from reportgen.cli import show_models
+from reportgen.cli import show_models, show_stages
 from reportgen.cli.terminal import say, table
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.numbers import fixed, listing, mean_count, percent, runs
@@ -56,9 +56,11 @@ _CLOSING_LINES = {
 
 
 def boundaries(found: Boundaries) -> None:
-    if found.prior:
-        show_models.plan(found)
-        return
+    (show_models.plan if found.prior else _decision_table)(found)
+    show_stages.plans(found)
+
+
+def _decision_table(found: Boundaries) -> None:
     rows = table_rows(found)
     limits = {
         "escalation": found.escalation,
@@ -259,6 +261,7 @@ def _scenario(results: Sequence[ScenarioResult], names: DoseNames) -> None:
     ]
     table(["Design", *heads], summary)
     show_models.by_interval(results)
+    show_stages.whole_programme(results)
 
 
 def _chance(result: ScenarioResult, measure: str) -> str | None:
@@ -272,6 +275,12 @@ def _by_dose(result: ScenarioResult, doses: Sequence[float]) -> Iterator[list[ob
     lines: list[tuple[str, list[float] | None, Callable[[float], str], str | None]] = [
         ("MTD (%)", result.mtd_selection, as_chance, _chance(result, "no_mtd")),
         ("OBD (%)", result.obd_selection, as_chance, _chance(result, "no_obd")),
+        (
+            "Comparison (%)",
+            result.comparison_selection,
+            as_chance,
+            _chance(result, "comparison_no_dose"),
+        ),
         ("Participants", result.patients, mean_count, ""),
         ("  Backfill", result.backfill_patients, mean_count, ""),
         ("DLTs", result.dlts, mean_count, ""),
@@ -279,7 +288,7 @@ def _by_dose(result: ScenarioResult, doses: Sequence[float]) -> Iterator[list[ob
     for label, values, show, no_dose in lines:
         if values:
             given = zip(result.doses, values, result.patients, strict=True)
-            shown = {dose: show(value) for dose, value, patients in given if patients}
+            shown = {dose: show(value) for dose, value, patients in given if patients or value}
             yield [result.design * (label == "MTD (%)"), label, *map(shown.get, doses), no_dose]
 
 

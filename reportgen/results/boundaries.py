@@ -74,6 +74,9 @@ class Boundaries:
     prior: Rows = field(default_factory=list)
     pathways: Rows = field(default_factory=list)
     _routes: list[Route] = field(default_factory=list, repr=False)
+    # The stages after escalation.
+    expansion: list[Json] = field(default_factory=list)
+    comparison: Json | None = None
 
     @property
     def table(self) -> Frame:
@@ -93,6 +96,8 @@ class Boundaries:
             ]
         further = ("pending", "ranks", "prior", "pathways")
         result |= {name: rows for name in further if (rows := getattr(self, name))}
+        if self.expansion or self.comparison:
+            result |= {"expansion": self.expansion, "comparison": self.comparison}
         return result | {"warnings": list(self.warnings)}
 
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypedDict
+from typing import Any, TypedDict
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from designs.characteristics.benchmark import accuracy, benchmark_selection
 from designs.characteristics.summary import STOP_REASONS, Characteristics, Estimates, plain
 from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
+from designs.next_stage.whole import Whole
 from designs.numerics.arrays import NONE, TOLERANCE
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.dose_names import DoseNames
@@ -24,6 +25,11 @@ _DOSE_COLUMNS = (
     *_BY_DOSE,
     "backfill_patients",
     "benchmark_selection",
+    "comparison_selection",
+)
+_BY_COHORT = ("expansion_promising", "expansion_correct")
+_OF_THE_PROGRAMME = (
+    *("comparison_no_dose", "comparison_true_dose", "comparison_correct", "total_sample_size"),
 )
 
 
@@ -84,6 +90,14 @@ class ScenarioResult:
     accuracy: float = 0.0
     benchmark_accuracy: float = 0.0
     by_interval: ByInterval | None = None  # a BLRM's, by its own target interval
+    # With stages after escalation: the whole programme.
+    comparison_selection: list[float] | None = None
+    comparison_no_dose: float | None = None
+    comparison_true_dose: float | None = None
+    comparison_correct: float | None = None
+    expansion_promising: dict[str, float | None] | None = None
+    expansion_correct: dict[str, float | None] | None = None  # promising, and at the true dose
+    total_sample_size: float | None = None
 
 
 @dataclass(frozen=True)
@@ -138,7 +152,7 @@ def scenario_result(
     columns = [design.index(dose) for dose in shown]
 
     def listed(estimates: Estimates) -> Json:
-        values = dict(vars(estimates))
+        values = {name: x for name, x in vars(estimates).items() if name != "inserted_just_below"}
         for name in _BY_DOSE:
             values[name] = values[name] and [values[name][column] for column in columns]
         rates = (*values.pop("decision_cautions"), *values.pop("selection_cautions"))
@@ -187,6 +201,28 @@ def scenario_result(
     blrm = design.settings.blrm
     return (
         replace(result, by_interval=by_interval(result, blrm.target_interval)) if blrm else result
+    )
+
+
+def with_programme(result: ScenarioResult, design: Design, whole: Whole) -> ScenarioResult:
+    """The same result, followed through the stages after escalation."""
+
+    def part(found: Any, index: int) -> Any:
+        if isinstance(found, dict):
+            return {name: part(each, index) for name, each in found.items()} or None
+        if isinstance(found, list):
+            return [found[design.index(dose)][index] for dose in result.doses]
+        return found and found[index]
+
+    means = {name: x for name, x in vars(whole).items() if name != "comparison_true_dose"}
+    values, errors = ({name: part(x, index) for name, x in means.items()} for index in (0, 1))
+    return replace(
+        result,
+        **values,
+        comparison_true_dose=json_dose(whole.comparison_true_dose),
+        standard_errors=(result.standard_errors or {}) | errors
+        if result.trials
+        else result.standard_errors,
     )
 
 
@@ -252,6 +288,10 @@ def overall_rows(results: Sequence[ScenarioResult]) -> Rows:
         row |= {f"duration_at_{q}": x for q, x in (row.pop("duration_quantiles") or {}).items()}
         for measure, parts in (row.pop("by_interval") or {}).items():
             row |= {f"{measure}_{part}": value for part, value in parts.items()}
+        for measure in _BY_COHORT:
+            row |= {f"{measure}_{name}": x for name, x in (row.pop(measure) or {}).items()}
+        if result.total_sample_size is None:
+            row = {name: value for name, value in row.items() if name not in _OF_THE_PROGRAMME}
         errors = (result.standard_errors or {}).items()
         rows.append(row | {f"{name}_se": se for name, se in errors if isinstance(se, float)})
     return rows

@@ -13,7 +13,6 @@ from designs.conduct.course import Conduct, Departure
 from designs.conduct.meetings import Meeting
 from designs.decisions.selection import Selection, select
 from designs.numerics.arrays import NONE, Array
-from designs.numerics.special import rate_with_tail
 from designs.rules.closing import chances_above
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.dose_names import DoseNames
@@ -27,6 +26,7 @@ from reportgen.results.follow_up import (
     at_current_dose,
     pending_participants,
 )
+from reportgen.results.intervals import exact_interval
 from reportgen.results.meetings import (
     MeetingRead,
     SinceLastMeeting,
@@ -261,13 +261,6 @@ def _cohorts(conduct: Conduct) -> list[CohortRead]:
         )
         for number, group, is_backfill in history.groups(conduct.cohorts)
     ]
-
-
-def exact_interval(events: int, patients: int) -> list[float]:
-    """Clopper and Pearson's 95% limits."""
-    lower = rate_with_tail(events, patients, 0.025) if events else 0.0
-    upper = rate_with_tail(events + 1, patients, 0.975) if events < patients else 1.0
-    return [lower, upper]
 
 
 def _summary(conduct: Conduct, dose: float, selection: Selection) -> DoseSummary:

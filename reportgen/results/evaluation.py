@@ -1,6 +1,6 @@
 """Evaluate every design of a spec, from the start or onward from a trial's data."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -22,13 +22,20 @@ from designs.characteristics.stress import simpler_designs, stress_scenarios
 from designs.characteristics.walk import Origin
 from designs.conduct.outlook import origin_of
 from designs.design import Design
+from designs.next_stage.standing import Standing
+from designs.next_stage.whole import Follower
 from designs.numerics.arrays import NONE
 from designs.trial.states import TOXICITY
 from reportgen.inputs.specs.compare import PRIMARY
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.problems import InputError, Problem, quoted
-from reportgen.results.characteristics import RandomResult, ScenarioResult, scenario_result
+from reportgen.results.characteristics import (
+    RandomResult,
+    ScenarioResult,
+    scenario_result,
+    with_programme,
+)
 from reportgen.results.workers import Workers
 
 _SWEEP_POINTS = 9
@@ -170,6 +177,7 @@ def evaluate_design(
     shown: Sequence[float] | None = None,
     counted: Sequence[float] | None = None,
     insertions_over: int = 0,
+    stages: Mapping[str, Standing] | None = None,
 ) -> tuple[list[ScenarioResult], Weighted | None]:
     """A result for each scenario and, if asked for, the states in which a dose is inserted."""
     truths = [truth_of(design, scenario, counted) for scenario in scenarios]
@@ -179,12 +187,15 @@ def evaluate_design(
     run = partial(workers.run, doing=f"Simulating design {quoted(name)}, scenario")
     with refusing_too_many_states(spec, f"the design {quoted(name)}"), threadpool_limits(1, "blas"):
         found = evaluate(design, origin, truths, spec.method, insertions_over, run)
-    results = [
-        scenario_result(
-            name, scenario.name, design, result, shown or design.doses, spec.method.seed, counted
+    results = []
+    for scenario, each in zip(scenarios, found.results, strict=True):
+        result = scenario_result(
+            name, scenario.name, design, each, shown or design.doses, spec.method.seed, counted
         )
-        for scenario, result in zip(scenarios, found.results, strict=True)
-    ]
+        if spec.programme and scenario in spec.scenarios:  # the others test escalation alone
+            follower = Follower(design, scenario, each, counted or design.doses, stages or {})
+            result = with_programme(result, design, follower.through(spec.programme))
+        results.append(result)
     return results, found.insertions
 
 

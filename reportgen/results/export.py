@@ -23,6 +23,7 @@ from reportgen.results.pending_table import MOST_LISTED, pending_rows
 from reportgen.results.plain_data import Json, Rows, as_json
 from reportgen.results.sampler import sampler_json
 from reportgen.results.settings import settings_of
+from reportgen.results.stage_plans import asked_of, boundary_rows, plans_of
 from reportgen.results.study import Study
 
 RESULTS_FORMAT = 1
@@ -37,7 +38,8 @@ def results_json(study: Study) -> Json:
         "results_format": RESULTS_FORMAT,
         "draft": study.is_draft,
         "settings": _settings(study),
-        "boundaries": _numbers_only(boundaries_of(spec.design, study.tables, []).to_dict()),
+        "boundaries": _numbers_only(boundaries_of(spec.design, study.tables, []).to_dict())
+        | plans_of(spec.programme),
         "results": as_json(study.results),
         "stress": as_json(study.stress),
         "random": as_json(study.random),
@@ -90,6 +92,7 @@ def _numbers_only(result: Json) -> Json:
 def _settings(study: Study) -> Json:
     spec, method = study.spec, study.spec.method
     _, *others = spec.designs
+    comparison, expansions = spec.programme.comparison, spec.programme.expansions
     return {
         "study": {
             name: value.isoformat() if name == "date" and value else value
@@ -104,6 +107,8 @@ def _settings(study: Study) -> Json:
             "schedule": spec.names.schedule,
         },
         **settings_of(spec.design),
+        **({"comparison": asked_of(comparison)} if comparison else {}),
+        **({"expansion": as_json(list(map(asked_of, expansions)))} if expansions else {}),
         "scenarios": {
             scenario.name: {
                 name: {plain(d): rate for d, rate in value.items()}
@@ -143,6 +148,7 @@ def csv_tables(study: Study) -> dict[str, Rows]:
         "decision-table": table_rows(boundaries),
         "prior": flat_rows(boundaries.prior),
         "first-cohorts": flat_rows(boundaries.pathways),
+        "next-stage-boundaries": boundary_rows(spec.programme),
         "pending-table": pending_rows(spec.design),
         "calibration": calibration_rows(study.calibration) if study.calibration else [],
         "rank-table": rank_table(spec.design),

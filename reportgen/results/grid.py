@@ -21,10 +21,12 @@ from designs.characteristics.summary import Estimates, plain
 from designs.characteristics.walk import Origin
 from designs.decisions.cautions import CAUTIONS
 from designs.design import Design
+from designs.next_stage.programme import Programme
+from designs.next_stage.whole import Follower
 from reportgen.inputs.specs.search import OF_TIME
 from reportgen.inputs.specs.spec import Spec
 from reportgen.results import software
-from reportgen.results.characteristics import ScenarioResult, scenario_result
+from reportgen.results.characteristics import ScenarioResult, scenario_result, with_programme
 from reportgen.results.evaluation import refusing_too_many_states
 from reportgen.results.workers import Workers
 
@@ -61,7 +63,11 @@ def measured_in(results: Sequence[ScenarioResult], names: Sequence[str]) -> Meas
 
 
 def _measure(
-    family: Sequence[Design], scenarios: Sequence[Scenario], method: Method, names: Sequence[str]
+    family: Sequence[Design],
+    scenarios: Sequence[Scenario],
+    method: Method,
+    names: Sequence[str],
+    programme: Programme,
 ) -> list[MeasuredDesign]:
     truths = [truth_of(family[0], scenario) for scenario in scenarios]
     # A whole result, with its cautions and benchmark, can take as long as a small design's walk.
@@ -82,6 +88,9 @@ def _measure(
             scenario_result("", key, design, result, design.doses, method.seed)
             for key, result in zip(keys, each, strict=True)
         ]
+        for row, scenario in enumerate(scenarios if programme else ()):
+            whole = Follower(design, scenario, each[row], design.doses, {}).through(programme)
+            results[row] = with_programme(results[row], design, whole)
         how = "simulation" if any(result.trials for result in results) else "exact"
         found.append(MeasuredDesign(how, measured_in(results, names)))
     return found
@@ -100,7 +109,7 @@ def measure_all(
         )
         for design in grid
     ]
-    file = _memory_of(grid, spec.scenarios, method, names) if remember else None
+    file = _memory_of(grid, spec.scenarios, method, names, spec.programme) if remember else None
     if file and (remembered := _recalled(file)):
         return remembered
 
@@ -113,7 +122,9 @@ def measure_all(
         for family in families.values()
         for first in range(0, len(family), _DESIGNS_A_TASK)
     ]
-    tasks = [partial(_measure, part, spec.scenarios, method, names) for part in parts]
+    tasks = [
+        partial(_measure, part, spec.scenarios, method, names, spec.programme) for part in parts
+    ]
     with refusing_too_many_states(spec, "a design of the search"):
         done = workers.run(tasks, f"Calibrating {len(grid):,} designs, part")
     by_design = dict(zip(chain(*parts), chain(*done), strict=True))

@@ -13,6 +13,7 @@ from reportgen.inputs.specs.designs import build_design
 from reportgen.inputs.specs.models import foreign_keys, without_rival_keys
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import Section
+from reportgen.inputs.specs.stages import is_merit, without_scores
 from reportgen.inputs.specs.timing import TimeKeys, windows_of
 from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.problems import quoted
@@ -159,6 +160,7 @@ def overridden(
         return None if keys is None else report.read(model, keys, (name,))
 
     design = report.read(design_keys.Design, _merge(inherited, own), ("design",))
+    design = without_scores(design) if is_merit(spec) and "utility" not in own else design
     insertion = section(design_keys.Insertion, "insertion")
     time = TimeKeys(
         windows_of(spec.study),

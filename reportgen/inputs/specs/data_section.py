@@ -27,6 +27,12 @@ def value_key(text: str) -> object:
     return next(iter(amounts.readings(text)), text.casefold())
 
 
+def stage_key(name: str) -> object:
+    """For matching a stage's name: spaces and punctuation play no part either."""
+    found = value_key(name)
+    return re.sub(r"[\s_:.-]", "", found) if isinstance(found, str) else found
+
+
 def is_listed(header: str, headers: Iterable[str]) -> bool:
     """Whether the spec's `headers` include this one."""
     return header_key(header) in map(header_key, headers)

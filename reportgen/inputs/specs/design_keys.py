@@ -95,7 +95,8 @@ class Utility(Section):
         "w2, above `high_toxicity`.", engine.Utility.excess_weight
     )
     neither: Score = key(
-        "For `scored` and BOIN12: the score of no DLT and no response.", engine.Utility.neither
+        "For `scored`, BOIN12 and MERIT: the score of no DLT and no response.",
+        engine.Utility.neither,
     )
     both: Score = key("The score of both. For BOIN12 the two must sum to 100.", engine.Utility.both)
 
@@ -222,7 +223,7 @@ class Design(Section):
     obd_method: Annotated[str, one_of(*OBD_METHODS)] = key(
         "What BOIN-ET's OBD has most of: response, or a utility of both rates.", "response"
     )
-    utility: Utility | None = key("The parameters of that utility, and of BOIN12's.", None)
+    utility: Utility | None = key("The parameters of that utility, BOIN12's and MERIT's.", None)
     obd_min_responses: Annotated[int, whole(0, limits.PARTICIPANTS)] = key(
         "The fewest observed responses at a dose that may be the OBD.", 1
     )

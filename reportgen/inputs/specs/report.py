@@ -14,6 +14,7 @@ from reportgen.inputs.specs.yaml_tree import KeyPath, Node
 from reportgen.problems import Problem, nearest, quoted
 
 AnySection = TypeVar("AnySection", bound=Section)
+_WITH_KEYS_OF_THEIR_OWN = ("meetings", "expansion", "comparison")  # whose names recur elsewhere
 
 
 @dataclass(frozen=True)
@@ -92,7 +93,7 @@ def _message(model: type[Section], error: Any) -> str:
         keys, name = _keys(model, path[:-1]), str(path[-1])
         for section in SpecFile.model_fields:
             if (
-                "meetings" not in (section, *path)
+                not {section, *path} & set(_WITH_KEYS_OF_THEIR_OWN)
                 and section not in path
                 and name in _keys(SpecFile, [section])
             ):

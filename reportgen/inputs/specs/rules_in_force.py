@@ -10,6 +10,7 @@ from reportgen.inputs.specs import design_keys, schema
 from reportgen.inputs.specs.designs import build_design, planned_levels
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import Section, key
+from reportgen.inputs.specs.stages import without_scores
 from reportgen.inputs.specs.timing import TimeKeys
 from reportgen.inputs.specs.values import Name, whole
 from reportgen.inputs.specs.yaml_tree import KeyPath
@@ -117,7 +118,8 @@ def read_rules(
     windows = (days, longer or days) if days else ()
     time = TimeKeys(windows, given.backfill, _ANY_TIMING if windows else None)
     levels = planned_levels(report, given.doses)
-    design = build_design(report, given.design, given.insertion, levels, given.doses, time)
+    keys = without_scores(given.design) if today.settings.utility is None else given.design
+    design = build_design(report, keys, given.insertion, levels, given.doses, time)
     if design is None:
         return None
     return Rules(keys_of(given), replace(design, timing=today.timing), version)

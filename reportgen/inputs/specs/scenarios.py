@@ -21,9 +21,12 @@ def build_scenarios(
     given: Sequence[schema.Scenario],
     levels: Sequence[float],
     doses: Sequence[float] | None,
-    needs_efficacy: bool,
+    needs_efficacy: str | None,
 ) -> list[Scenario]:
-    """`doses` are the planned and candidate doses, if the designs could be built."""
+    """`doses` are the planned and candidate doses, if the designs could be built.
+
+    `needs_efficacy` names what uses response rates, if anything does.
+    """
     if len(given) > limits.SCENARIOS:
         report.error(("scenarios",), f"has more than the limit of {limits.SCENARIOS}; list fewer")
         return []
@@ -39,7 +42,7 @@ def build_scenarios(
             if getattr(scenario, name) is not None
         }
         if needs_efficacy and "efficacy" not in rates and not report.has_error((*path, "efficacy")):
-            report.error((*path, "efficacy"), "is missing, and a BOIN-ET design needs it; add it")
+            report.error((*path, "efficacy"), f"is missing, and {needs_efficacy} needs it; add it")
         toxicity = rates.get("toxicity", {})
         if any(toxicity[upper] < toxicity[lower] for lower, upper in pairwise(sorted(toxicity))):
             report.warn((*path, "toxicity"), "falls as the dose rises; check that this is meant")

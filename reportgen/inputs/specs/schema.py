@@ -14,6 +14,7 @@ from reportgen.inputs.specs.data_keys import Data
 from reportgen.inputs.specs.design_keys import Backfill, Design, Insertion, Timing
 from reportgen.inputs.specs.meeting_keys import Meeting
 from reportgen.inputs.specs.section import Section, key
+from reportgen.inputs.specs.stage_keys import Expansion, RandomisedComparison
 from reportgen.inputs.specs.values import (
     Amount,
     Date,
@@ -69,7 +70,7 @@ class Study(Section):
         "What counts as a dose-limiting toxicity (DLT).", None, shown="a placeholder"
     )
     response_definition: Text | None = key(
-        "What counts as a response (BOIN-ET).", None, shown="a placeholder"
+        "What counts as a response, if any rule uses responses.", None, shown="a placeholder"
     )
     evaluability: Text | None = key("Who is evaluable.", None, shown="a placeholder")
     starting_dose_rationale: Text | None = key("Why the trial starts at that dose.", None)
@@ -119,7 +120,9 @@ class Scenario(Section):
     toxicity: Rates = key(
         "True DLT rates: a list over the planned doses, or a map from dose to rate."
     )
-    efficacy: Rates | None = key("True response rates.", None, shown="required for BOIN-ET")
+    efficacy: Rates | None = key(
+        "True response rates.", None, shown="required if any rule uses responses"
+    )
     correlation: Annotated[float, between(-1, 1)] = key(
         "Of the two normal variables whose lower tails give a DLT and a response.", 0.0
     )
@@ -232,6 +235,11 @@ class SpecFile(Section):
     timing: Annotated[Timing | None, or_none] = key(
         "Accrual, from which each design's duration is simulated.", None, shown="none"
     )
+    comparison: Annotated[RandomisedComparison | None, or_none] = key(
+        "After escalation, a randomised comparison of the selected dose and the next lower one.",
+        None,
+    )
+    expansion: list[Expansion] | None = key("Expansion cohorts, which follow escalation.", None)
     data: Data = key("How to read the trial's data files.", Data.model_construct())
     scenarios: list[Scenario] | None = key(
         "True rates under which to evaluate the designs.",

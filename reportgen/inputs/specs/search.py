@@ -17,13 +17,18 @@ from reportgen.inputs.specs.yaml_tree import KeyPath
 from reportgen.problems import InputError, Problem, nearest, quoted
 
 OF_EFFICACY, OF_TIME = ("correct_obd", "no_obd"), ("duration_months", "turned_away")
+OF_A_COMPARISON = ("comparison_correct", "comparison_no_dose")
 CHANCES = (
     *("correct_mtd", "above_mtd", "no_mtd", "no_mtd_toxicity", "no_mtd_other", "insertion"),
     *("treated_above_mtd", "over_60_above_mtd", "over_80_above_mtd", "benchmark_correct"),
     *OF_EFFICACY,
+    *OF_A_COMPARISON,
     *OF_A_SELECTION,
 )
-MEASURES = (*CHANCES, "sample_size", "accuracy", "benchmark_accuracy", *OF_TIME, *OF_A_DECISION)
+MEASURES = (
+    *(*CHANCES, "sample_size", "accuracy", "benchmark_accuracy", *OF_TIME, *OF_A_DECISION),
+    "total_sample_size",
+)
 
 
 class Aim(NamedTuple):
@@ -99,6 +104,11 @@ class Search:
                 )
             ]
         lacking |= {name: "a timing section" for name in OF_TIME if not design.timing}
+        if not self.spec.comparison:
+            lacking |= dict.fromkeys(OF_A_COMPARISON, "a comparison section")
+            lacking |= (
+                {} if self.spec.expansion else {"total_sample_size": "a stage after escalation"}
+            )
         return [
             self.report.at(
                 ("calibrate",),

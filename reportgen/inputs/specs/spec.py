@@ -1,7 +1,7 @@
 """Read a spec into the designs and scenarios that it describes."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ from designs.characteristics.evaluate import Method
 from designs.characteristics.random_scenarios import Generator
 from designs.characteristics.scenarios import USUAL_RESPONSE_RATE, Scenario, standard_scenarios
 from designs.design import Design
+from designs.next_stage.programme import Programme
 from designs.rules import RULES
 from reportgen import limits
 from reportgen.inputs.dose_names import DoseNames
@@ -24,6 +25,12 @@ from reportgen.inputs.specs.record import Record, read_record
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
 from reportgen.inputs.specs.search import Search, read_search
+from reportgen.inputs.specs.stages import (
+    is_merit,
+    read_programme,
+    usual_response_rate,
+    without_scores,
+)
 from reportgen.inputs.specs.timing import TimeKeys, windows_of
 from reportgen.inputs.specs.yaml_tree import KeyPath, Node, parse_yaml
 from reportgen.problems import InputError, Problem, quoted
@@ -55,6 +62,7 @@ class Spec:
     style: HouseStyle
     record: Record
     search: Search | None = None
+    programme: Programme = field(default_factory=Programme)  # what follows escalation
 
     @property
     def design(self) -> Design:
@@ -93,7 +101,8 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
 
     levels = planned_levels(report, spec.doses)
     time = TimeKeys(windows_of(spec.study), spec.backfill, spec.timing)
-    built = {PRIMARY: build_design(report, spec.design, spec.insertion, levels, spec.doses, time)}
+    keys = without_scores(spec.design) if is_merit(spec) and spec.design else spec.design
+    built = {PRIMARY: build_design(report, keys, spec.insertion, levels, spec.doses, time)}
     built |= compared_designs(report, spec, raw, levels, built[PRIMARY])
     designs = {name: design for name, design in built.items() if design}
     doses = sorted({dose for design in designs.values() for dose in design.doses})
@@ -107,9 +116,11 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     primary_rule = RULES.get(spec.design.type) if spec.design else None
     needs_efficacy = bool(targets) or bool(primary_rule and primary_rule.uses_efficacy)
     known_doses = doses if len(designs) == len(built) else None
-    scenarios = []
+    programme, scenarios = read_programme(report, spec, built[PRIMARY]), []
     if spec.scenarios and levels:
-        scenarios = build_scenarios(report, spec.scenarios, levels, known_doses, needs_efficacy)
+        user = "the stage after escalation" if programme.tests_response else None
+        user = "a BOIN-ET design" if needs_efficacy else user
+        scenarios = build_scenarios(report, spec.scenarios, levels, known_doses, user)
     if spec.documents:
         style = style or read_house_style(report, spec.documents, folder)
         if spec.documents.formats == []:
@@ -124,6 +135,8 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         report.error(("meetings",), untold)
     if is_older and any(design.model for design in designs.values()):
         report.error(("design", "type") if designs[PRIMARY].model else ("compare",), untold)
+    if is_older and programme:
+        report.error(("comparison",) if programme.comparison else ("expansion",), untold)
     _raise_problems(report, expected)
     expected = replace(expected.with_record(record), told_as_in_1_1=is_older)
 
@@ -135,7 +148,9 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         check_further_doses(report, designs.values())
         _raise_problems(report, expected)
     standard = not scenarios
-    scenarios = scenarios or standard_scenarios(primary, target_efficacy)
+    scenarios = scenarios or standard_scenarios(
+        primary, target_efficacy or usual_response_rate(programme)
+    )
     search = read_search(report, spec, raw, scenarios)
     _raise_problems(report, expected)
     how = spec.characteristics
@@ -157,6 +172,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         style or HouseStyle(),
         record,
         search,
+        programme,
     )
 
 
