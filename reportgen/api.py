@@ -297,13 +297,14 @@ def record(
     insert: float | str | None = None,
     no_insert: bool = False,
     reason: str | None = None,
+    stage: str | None = None,
 ) -> Recorded:
     """Write a meeting into the spec. With no choice given, the committee followed the rules."""
     from reportgen.builds.recording import record_meeting
     from reportgen.inputs.trial_data.ruling import Asked
 
     trial = _needed(_load(spec, data, outcomes, as_of)[1])
-    asked = Asked(insert, no_insert, give, close, reopen, stop)
+    asked = Asked(insert, no_insert, give, close, reopen, stop, stage)
     return record_meeting(trial, asked, date, reason)
 
 

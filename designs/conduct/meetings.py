@@ -1,10 +1,11 @@
 """A trial's record: what each meeting of the committee saw, and what it decided."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from designs.design import Design
+from designs.next_stage.standing import Said
 from designs.options.stopping import Stop
 
 
@@ -50,6 +51,15 @@ class Outcome(NamedTuple):
     stop: Stop = Stop.CONTINUE
 
 
+class StageSeen(NamedTuple):
+    """A stage after escalation, as one meeting saw it."""
+
+    counts: Mapping[float, Seen]
+    decision: Said
+    rule: str  # in brief
+    stop: bool = False  # the committee ended it
+
+
 @dataclass(frozen=True)
 class Meeting:
     """Days are counted as a cohort's are."""
@@ -64,9 +74,8 @@ class Meeting:
     rules: Design
     ruling: Ruling = FOLLOW
     reason: str | None = None
-    selected: Mapping[str, float | None] | None = (
-        None  # the mtd and any obd, once the trial is over
-    )
+    selected: Mapping[str, float | None] | None = None  # the mtd and any obd, at the end
+    stages: Mapping[str, StageSeen] = field(default_factory=dict)  # those that had begun
 
     @property
     def departed(self) -> bool:

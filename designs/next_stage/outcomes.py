@@ -42,12 +42,11 @@ class Entrant(NamedTuple):
     dlt: bool | None
     response: bool | None
     evaluable: bool = True
-    row: int = 0  # those who share one were given together, in no known order
     person: Person | None = None  # where the data have a day of decision
 
 
 class Arm(NamedTuple):
-    """A stage's counts at one dose. All but the last two are of evaluable participants."""
+    """A stage's counts at one dose. Only `not_evaluable` and `uncounted_dlts` are of the others."""
 
     dose: float
     patients: int = 0
@@ -57,6 +56,7 @@ class Arm(NamedTuple):
     responses_pending: int = 0
     not_evaluable: int = 0
     uncounted_dlts: int = 0
+    pending: int = 0  # on either outcome
 
 
 def arm_of(dose: float, entrants: Sequence[Entrant]) -> Arm:
@@ -65,7 +65,8 @@ def arm_of(dose: float, entrants: Sequence[Entrant]) -> Arm:
     dlts, responses = ([each[k] for each in here if each.evaluable] for k in (1, 2))
     others = [each.dlt for each in here if not each.evaluable]
     events, pending = ((dlts.count(x), responses.count(x)) for x in (True, None))
-    return Arm(dose, len(dlts), *events, *pending, len(others), others.count(True))
+    unfinished = sum(None in pair for pair in zip(dlts, responses, strict=True))
+    return Arm(dose, len(dlts), *events, *pending, len(others), others.count(True), unfinished)
 
 
 def binomial(size: int, rate: float) -> Array:

@@ -19,6 +19,7 @@ class Escalation(NamedTuple):
     selected: float | None  # the OBD if the design has one, else the MTD; None until it is over
     doses: tuple[float, ...]  # those that the trial has had, rising
     closed: Mapping[float, str]  # for toxicity, for futility or by the committee
+    mtd: float | None = None
 
     @property
     def pair(self) -> tuple[float, ...]:
@@ -27,9 +28,17 @@ class Escalation(NamedTuple):
 
 
 class Ended(NamedTuple):
-    """An end that is on the record: a `verdict`, or a stop for this reason."""
+    """An end on the record: for toxicity, for futility, by the committee, or else `recorded`."""
 
     reason: str
+
+
+class Said(NamedTuple):
+    """A stage's action as a meeting records it, with the reason for a stop or any dose selected."""
+
+    action: str
+    reason: str | None = None
+    selected: float | None = None
 
 
 class Look(NamedTuple):
@@ -51,6 +60,7 @@ class Standing:
     arms: tuple[Arm, ...]  # one for a cohort; none until the dose is known
     entrants: tuple[Entrant, ...]
     looks: tuple[Look, ...] = ()  # the one that decided or is awaited; else the next of each kind
+    passed: Look | None = None  # the latest at response, while a cohort goes on
     selected: float | None = None
     choice: Choice | None = None
     errors: dict[str, float] = field(default_factory=dict)  # of a verdict at another size
@@ -59,6 +69,11 @@ class Standing:
     def is_over(self) -> bool:
         """Whether it takes no more participants, and awaits no look."""
         return self.action not in ("continue", "wait")
+
+    @property
+    def said(self) -> Said:
+        """What a meeting would record."""
+        return Said(self.action, self.reason if self.action == "stop" else None, self.selected)
 
 
 def standings(
@@ -102,12 +117,12 @@ def _standing(
     def stopped(reason: str) -> Standing:
         return Standing("stop", reason, arms, entrants)
 
-    if ended and ended.reason not in ("verdict", "committee") and found.action != "stop":
+    if ended and ended.reason in ("toxicity", "futility") and found.action != "stop":
         return stopped(ended.reason)  # a correction of the data restarts nothing
     if found.is_over or (found.reason == "outcomes" and (ended or _is_full(plan, arms))):
         return found
     if ended:
-        return stopped("committee")
+        return stopped(ended.reason)
     if escalation.is_over and not escalation.selected:
         return stopped("no_dose")
     is_closed = any(escalation.closed.get(arm.dose, "futility") != "futility" for arm in arms)
@@ -171,7 +186,9 @@ def _of_cohort(plan: Expansion, found: Standing, has_ended: bool) -> Standing:
         return replace(found, reason="outcomes", looks=tuple(awaited[:1]))
     if not is_last:
         ahead = {look.endpoint: look for look in reversed(looks) if look.patients > size}
-        return replace(found, action="continue", reason="enrolling", looks=tuple(ahead.values()))
+        passed = [look for look in looks if look.endpoint == "response" and look.patients <= size]
+        found = replace(found, looks=tuple(ahead.values()), passed=passed[-1] if passed else None)
+        return replace(found, action="continue", reason="enrolling")
     if not plan.tests_response:
         return replace(
             found, action="stop", reason="complete" if size >= plan.size else "committee"

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from designs.conduct import history
 from designs.conduct.course import Conduct
+from designs.conduct.handover import ends_on_record
 from designs.conduct.meetings import FOLLOW, Meeting
 from reportgen import limits
 from reportgen.builds.spec_file import as_saved, replace_spec
@@ -15,10 +16,11 @@ from reportgen.inputs.files import Source, as_utf8
 from reportgen.inputs.specs.meeting_entry import entry_of, with_entry
 from reportgen.inputs.specs.meeting_keys import phrase_of
 from reportgen.inputs.specs.spec import Spec, parse_spec
+from reportgen.inputs.specs.stage_entries import seen_in
 from reportgen.inputs.trial_data.data import TrialData, read_day
 from reportgen.inputs.trial_data.ruling import Asked
 from reportgen.inputs.trial_data.trial import Trial, open_trial
-from reportgen.numbers import date_of
+from reportgen.numbers import date_of, listing
 from reportgen.problems import InputError, Problem, quoted
 from reportgen.results.decision import Decision, decision_of
 from reportgen.results.meetings import MeetingRead
@@ -107,7 +109,13 @@ def _is_on_record(trial: Trial, asked: Asked, day: int, reason: str | None) -> b
     then = (last.day, last.as_of, last.last_cohort, last.counts)
     if then != (day, conduct.day, len(conduct.cohorts), history.seen_in(conduct)):
         return False
-    ruling = asked.read(trial.spec)
+    ruling, stopping = asked.read(trial.spec), asked.stage_to_stop(trial.spec)
+    stages = {name: seen._replace(stop=False) for name, seen in last.stages.items()}
+    begun = {name: seen for name, seen in stages.items() if seen.counts}
+    if begun != seen_in(trial.spec.programme, trial.stages):
+        return False
+    if stopping and not (stopping in stages and last.stages[stopping].stop):
+        return False
     is_among_them = all(not new or new == old for new, old in zip(ruling, last.ruling, strict=True))
     return is_among_them and reason in (None, last.reason)
 
@@ -130,11 +138,26 @@ def _meeting(before: Trial, ruled: Trial, day: int, reason: str | None) -> Meeti
         ruled.ruling,
         reason,
         _selected(conduct),
+        seen_in(ruled.spec.programme, ruled.stages, ruled.stopping),
     )
+    _check_stop(before, ruled, reason)
     if meeting.departed and meeting.ruling != FOLLOW and not reason:
         said = f'the rules recommend "{phrase_of(meeting.recommended)}", and anything else needs'
         raise InputError(Problem("--reason", f'is missing; {said} a reason, as in --reason "TEXT"'))
     return _with_earlier_choice(meeting, conduct)
+
+
+def _check_stop(before: Trial, ruled: Trial, reason: str | None) -> None:
+    """A stop must name a stage that is still open, if escalation is not."""
+    still_open = [name for name, found in before.stages.items() if not found.is_over]
+    if ruled.ruling.stop and still_open and before.escalation.is_over:
+        names = listing(map(quoted, still_open), "or")
+        message = f"escalation has ended already; say which stage to end, with --stage {names}"
+        raise InputError(Problem("--stop", message))
+    if ruled.stopping in ends_on_record(before.spec.record.meetings):
+        raise InputError(Problem("--stage", "has ended already, at a meeting on record"))
+    if ruled.stopping and not reason:
+        raise InputError(Problem("--reason", 'is missing; say why, as in --reason "TEXT"'))
 
 
 def _selected(conduct: Conduct) -> dict[str, float | None] | None:
@@ -171,7 +194,7 @@ def _with_earlier_choice(meeting: Meeting, conduct: Conduct) -> Meeting:
 def _warnings(trial: Trial, reason: str | None) -> list[str]:
     """Of the data that the meeting saw, and of a reason that may name a participant."""
     cautions = decision_in_words(trial).cautions
-    found = [caution.message for caution in cautions if caution.kind == "counts_fell"]
+    found = [caution.message for caution in cautions if caution.kind.endswith("counts_fell")]
     words = set(re.findall(r"[\w/-]+", reason or ""))
     names = {each.patient for each in trial.data.participants} & words
     return found + [

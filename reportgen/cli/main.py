@@ -217,6 +217,9 @@ def record(
         Doses, Option(metavar="DOSE", help="Reopen this dose and any closed below it.")
     ] = None,
     stop: Annotated[bool, Option("--stop", help="End enrolment for good.")] = False,
+    stage: Annotated[
+        str | None, Option(metavar="NAME", help="The stage after escalation that --stop ends.")
+    ] = None,
     insert: Annotated[Doses, Option(metavar="DOSE", help="Insert this dose.")] = None,
     no_insert: NoInsert = False,
     reason: Annotated[
@@ -241,6 +244,7 @@ def record(
             insert=_one("--insert", insert),
             no_insert=no_insert,
             reason=reason,
+            stage=stage,
         )
     report(result, as_json, lambda: show_results.recorded(result))
 

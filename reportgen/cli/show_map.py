@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from designs.next_stage.programme import ESCALATION
 from reportgen.inputs.trial_data.telling import Participant
 from reportgen.numbers import listing, plain, runs
 from reportgen.results.file_map import ColumnSeen, FileMap
@@ -69,12 +70,18 @@ def _outcome(person: Participant, had: bool | None) -> str:
 
 
 def _participants(found: FileMap) -> None:
-    has_responses = found.doses[0].responses is not None
+    has_responses = any(at.responses is not None for at in found.doses)
     head = ["Row", "Participant", "Site", "Cohort", f"Dose ({found.unit})", "First dose", "Left"]
     head += ["Data to", "Evaluable", "DLT", "DLT date", "Response", "Response date", "Remarks"]
     rows = [
         [
-            *(p.row, p.patient, p.site, "backfill" if p.backfill else p.cohort, plain(p.dose)),
+            *(
+                p.row,
+                p.patient,
+                p.site,
+                "backfill" if p.backfill else p.cohort or p.stage,
+                plain(p.dose),
+            ),
             *(p.start_date, p.end_date, p.last_seen, "yes" if p.evaluable else "no"),
             *(_outcome(p, p.dlt), p.dlt_date),
             *(_outcome(p, p.response) * has_responses, p.response_date),
@@ -127,8 +134,10 @@ def file_map(found: FileMap) -> None:
     if found.rows_left_out:
         _left_out(found)
     if found.doses:
+        has_stages = any(at.stage != ESCALATION for at in found.doses)
         counts = [
             [
+                at.stage * has_stages,
                 plain(at.dose),
                 at.patients,
                 at.pending or None,
@@ -139,6 +148,7 @@ def file_map(found: FileMap) -> None:
             for at in found.doses
         ]
         head = [
+            "Stage",
             f"Dose ({found.unit})",
             "Evaluable",
             "Pending",

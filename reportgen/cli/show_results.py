@@ -338,6 +338,7 @@ def decision(found: Decision) -> None:
     for run in [] if found.model else pooled_doses(doses):
         why = "since their observed rates do not rise with the dose"
         say(f"{found._names.doses(run)} share one pooled estimate, {why}.")
+    show_stages.counts(found)
     for index, paragraph in enumerate(found.summary):
         say(paragraph, bold=index == 0 or paragraph in found.notices)
         for caution in found.cautions if index == 0 else ():

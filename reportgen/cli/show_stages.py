@@ -6,6 +6,7 @@ from reportgen.cli.terminal import say, table
 from reportgen.numbers import fixed, percent
 from reportgen.results.boundaries import Boundaries
 from reportgen.results.characteristics import ScenarioResult
+from reportgen.results.decision import Decision
 from reportgen.results.plain_data import Json
 
 _DESIGNS = {"simon": "Simon's two-stage design", "bop2": "BOP2", "fixed": "fixed size"}
@@ -57,6 +58,28 @@ def _cohort(plan: Json) -> None:
         table(["Participants", *watch["looks"]], [row])
         rate = fixed(watch["acceptable"])
         say(f"At a true DLT rate of {rate}, this stops {percent(watch['alpha'])}% of cohorts.")
+
+
+def counts(found: Decision) -> None:
+    """Those of each stage that has begun."""
+    names = ("patients", "dlts", "dlts_pending", "responses", "responses_pending", "not_evaluable")
+    rows = [
+        [stage.name, found._names.level(arm.dose), *(getattr(arm, name) for name in names)]
+        for stage in found.stages
+        for arm in stage.arms
+        if arm.patients or arm.not_evaluable
+    ]
+    heads = [
+        "Evaluable",
+        "DLTs",
+        "DLT\npending",
+        "Responses",
+        "Response\npending",
+        "Not\nevaluable",
+    ]
+    if rows:
+        say("The table above is of escalation. The stages after it are counted apart:")
+        table(["Stage", "Dose", *heads], rows)
 
 
 def whole_programme(results: Sequence[ScenarioResult]) -> None:

@@ -20,7 +20,9 @@ from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import json_dose
 from reportgen.results.meetings import since_last_meeting
 from reportgen.results.next_step import NextStep, next_step
+from reportgen.results.plain_data import Json
 from reportgen.results.release_1_1 import LATER_CAUTIONS
+from reportgen.results.stage_cautions import STAGE_CAUTIONS, stage_cautions
 
 _OF_THE_MOVE = ("no_dlt_deescalation", "borrowing_changed_move", "pooling_bolder")
 
@@ -48,11 +50,12 @@ class Caution:
     dose: float | None  # None for a change of rules, or a row left out whose dose cannot be read
     message: str = ""
     facts: Facts = field(default_factory=lambda: Facts(), repr=False)
+    stage_facts: Json = field(default_factory=dict, repr=False)  # of a stage after escalation
 
     @property
     def is_new(self) -> bool:
         """Whether the templates of release 1.1 have no words for it."""
-        return self.kind in LATER_CAUTIONS
+        return self.kind in (*LATER_CAUTIONS, *STAGE_CAUTIONS)
 
 
 def cautions_of(trial: Trial) -> list[Caution]:
@@ -72,7 +75,8 @@ def cautions_of(trial: Trial) -> list[Caution]:
     found += [*_of_rows_left_out(trial), *_of_the_record(trial)]
     if trial.spec.expected_data.told_as_in_1_1:
         found = [caution for caution in found if caution.kind not in LATER_CAUTIONS]
-    return list({(caution.kind, caution.dose): caution for caution in found}.values())
+    later = (Caution(kind, dose, stage_facts=facts) for kind, dose, facts in stage_cautions(trial))
+    return [*{(caution.kind, caution.dose): caution for caution in found}.values(), *later]
 
 
 def _if_given(trial: Trial, cohorts: Sequence[Cohort]) -> Facts:

@@ -37,6 +37,7 @@ from reportgen.results.model_fit import ModelFit, fit_in
 from reportgen.results.next_step import NextOutcome, NextStep, next_outcomes, next_step
 from reportgen.results.plain_data import Frame, Json, Result, as_json, frame
 from reportgen.results.release_1_1 import backfill_doses_of_1_1
+from reportgen.results.stages import StageResult, stages_in
 
 
 @dataclass(frozen=True)
@@ -139,7 +140,18 @@ class Decision(NextStep, Result):
     committee_decision: MeetingRead | None = None  # the meeting whose decision this is
     by_rules: NextStep | None = None  # what today's rules give, where that decision differs
     model: ModelFit | None = None  # of a CRM or a BLRM
+    stages: list[StageResult] = field(default_factory=list)  # those after escalation
     _names: DoseNames = field(default_factory=DoseNames, repr=False)
+
+    @property
+    def stages_begun(self) -> bool:
+        """Whether any stage after escalation has a participant."""
+        return any(stage.patients or stage.not_evaluable for stage in self.stages)
+
+    @property
+    def is_after_escalation(self) -> bool:
+        """Whether the decision is about later stages alone."""
+        return self.stages_begun and self.action == "stop" and not self.pending_participants
 
     @property
     def table(self) -> Frame:
@@ -219,6 +231,7 @@ def decision_in(trial: Trial) -> Decision:
         since_last_meeting=since_last_meeting(trial),
         committee_decision=_among(meetings, conduct, deciding_meeting(conduct)),
         by_rules=_by_rules(conduct),
+        stages=stages_in(trial),
         **account.fields() if account else {},
     )
 

@@ -146,6 +146,7 @@ def onward(trial: Trial, workers: Workers) -> list[ScenarioResult]:
             workers,
             sorted(own),
             counted,
+            stages=trial.stages,
         )
         results += found
     return results

@@ -24,6 +24,7 @@ from reportgen.results.plain_data import Json, Rows, as_json
 from reportgen.results.sampler import sampler_json
 from reportgen.results.settings import settings_of
 from reportgen.results.stage_plans import asked_of, boundary_rows, plans_of
+from reportgen.results.stages import count_rows
 from reportgen.results.study import Study
 
 RESULTS_FORMAT = 1
@@ -86,6 +87,8 @@ def _numbers_only(result: Json) -> Json:
     kept = {name: value for name, value in result.items() if name not in _SENTENCES}
     if "cautions" in kept:
         kept["cautions"] = [_numbers_only(caution) for caution in kept["cautions"]]
+    for stage in kept.get("stages", ()):
+        del stage["message"]
     return kept
 
 
@@ -164,6 +167,7 @@ def csv_tables(study: Study) -> dict[str, Rows]:
         tables["cohorts"] = cohort_rows(
             under_way.trial.data.cohorts, spec.expected_data.needs_grade2
         )
+        tables["next-stage-counts"] = count_rows(under_way.decision.stages)
         tables["pathways"] = list(_pathway_rows(under_way.pathways, {}, 1))
         tables["model"] = flat_rows(model.doses) if (model := under_way.decision.model) else []
     if amendment := study.amendment:

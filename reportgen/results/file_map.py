@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import asdict, dataclass
 from itertools import zip_longest
 
+from designs.next_stage.programme import ESCALATION
 from reportgen.inputs.specs.data_section import is_listed
 from reportgen.inputs.trial_data.account import DltLeftOut
 from reportgen.inputs.trial_data.across_rows import is_this_study, studies_in
@@ -14,6 +15,7 @@ from reportgen.inputs.trial_data.left_out_dlts import dlts_left_out
 from reportgen.inputs.trial_data.proposing.confirming import further_dlt_flags
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import NO_VALUE
+from reportgen.inputs.trial_data.stages import table_for
 from reportgen.inputs.trial_data.table import Table
 from reportgen.inputs.trial_data.telling import (
     Participant,
@@ -63,6 +65,7 @@ class DoseCounts:
     dlts: int
     responses: int | None
     not_evaluable: int
+    stage: str = ESCALATION
 
 
 @dataclass(frozen=True)
@@ -116,7 +119,7 @@ def _advice(reading: Reading) -> Iterator[str]:
     for each in reading.advice:
         [index, *_] = table.places_of([each.column])
         yield str(table.at(each.row, index, "is ignored, but what it holds may change the counts"))
-    for name, line in studies_in(table, reading.records):
+    for name, line in studies_in(table, reading.every_record):
         if not is_this_study(table, name):
             message = f"is {quoted(name)}, but the spec's study is {quoted(table.expected.study)}"
             yield str(table.at(line, "study", message))
@@ -175,18 +178,23 @@ def _range(texts: list[str]) -> list[str] | None:
 
 def _doses(reading: Reading, participants: Sequence[Participant]) -> list[DoseCounts]:
     table, found = reading.table, []
-    has_responses = table.expected.takes_responses and "response" in table.columns
-    for dose in sorted({record.dose for record in reading.records}):
-        here = [record.outcomes for record in reading.records if record.dose == dose]
+    by_stage = {ESCALATION: reading.records} | reading.staged
+    arms = [
+        (name, dose) for name, rows in by_stage.items() for dose in sorted({r.dose for r in rows})
+    ]
+    for stage, dose in arms:
+        here = [record.outcomes for record in by_stage[stage] if record.dose == dose]
+        has_responses = table_for(table, stage).expected.takes_responses
         more = sum(row.uncounted_dlts for row in here) * table.expected.counts_every_dlt
         responses = sum(row.responses + row.uncounted_responses * bool(more) for row in here)
         counts = DoseCounts(
             json_dose(dose),
             patients=sum(row.patients for row in here) + more,
-            pending=sum(person.pending for person in participants if person.dose == dose),
+            pending=sum(p.pending for p in participants if (p.stage, p.dose) == (stage, dose)),
             dlts=sum(row.dlts for row in here) + more,
-            responses=responses if has_responses else None,
+            responses=responses if has_responses and "response" in table.columns else None,
             not_evaluable=sum(row.not_evaluable for row in here) - more,
+            stage=stage,
         )
         found.append(counts)
     return found

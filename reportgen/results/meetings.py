@@ -76,6 +76,7 @@ class MeetingRead:
     count_changes: list[DoseChange]
     selected: dict[str, float | None] | None  # the mtd and any obd, once the trial is over
     newly_closed: list[float]
+    only_stages: bool = False  # escalation had ended before it, and it changed nothing there
 
 
 @dataclass(frozen=True)
@@ -136,6 +137,8 @@ def _read(meeting: Meeting, previous: Meeting | None, before: Rules, rules: Rule
         newly_closed=[
             json_dose(d) for d in meeting.closed if not previous or d not in previous.closed
         ],
+        only_stages=bool(previous and previous.decided.stop and meeting.stages)
+        and not (meeting.departed or meeting.selected),
     )
 
 

@@ -35,7 +35,7 @@ def cohort_plan(cohort: Expansion) -> Json:
 
 
 def _around(*rates: float) -> list[float]:
-    every = {round(rate, 9) for rate in (min(rates) - _STEP, *rates, max(rates) + _STEP)}
+    every = {round(rate, 12) for rate in (min(rates) - _STEP, *rates, max(rates) + _STEP)}
     return sorted(rate for rate in every if 0 < rate < 1)
 
 
@@ -110,6 +110,18 @@ def plans_of(programme: Programme) -> Json:
         "comparison": programme.comparison and comparison_plan(programme.comparison),
     }
     return found if programme else {}
+
+
+def for_documents(programme: Programme) -> Json | None:
+    """Those plans, each with what was `asked` of it."""
+    if not programme:
+        return None
+    found = plans_of(programme)
+    plans = filter(None, [found["comparison"], *found["expansion"]])
+    found["by_name"] = dict(zip(programme.stages, plans, strict=True))
+    for name, stage in programme.stages.items():
+        found["by_name"][name]["asked"] = asked_of(stage)
+    return found | {"size": programme.size, "tests_response": programme.tests_response}
 
 
 def asked_of(stage: Comparison | Expansion) -> Json:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from designs.conduct.history import groups, is_cut_short, pending_on
+from designs.next_stage.programme import ESCALATION
 from reportgen.inputs.files import as_utf8
 from reportgen.inputs.specs.house_style import WORDING_FILE
 from reportgen.inputs.specs.spec import Spec
@@ -14,6 +15,7 @@ from reportgen.numbers import date_of, plain
 from reportgen.results.export import cohort_rows, csv_bytes
 from reportgen.submission.names import FILE_STEM, slug
 
+_DATES = ("start_date", "dlt_date", "response_date", "last_seen", "end_date")
 Inputs = dict[str, tuple[str, bytes]]  # by name in the package: the name to give it again, content
 
 
@@ -33,9 +35,15 @@ def _counts(trial: Trial) -> bytes:
     """Counts, unless the decision rests on dates. One cell keeps what the memo says of the source."""
     counts = cohort_rows(trial.data.cohorts, trial.spec.expected_data.needs_grade2)
     rows = list(_dated_rows(trial)) if trial.data.as_of else [dict(row) for row in counts]
+    if (account := trial.data.account) and "stage" in account.used:
+        rows = [row | {"stage": ESCALATION} for row in rows]
+        rows += _later_rows(trial, "response" in account.used)
+        names = dict.fromkeys(name for row in rows for name in row)
+        blanks = {name: 0 if name.startswith("uncounted") else None for name in names}
+        rows = [blanks | row for row in rows]
     if not rows:
         return f"cohort,dose,patients,dlts,responses,{AS_READ}\n".encode()
-    rows[0][AS_READ] = account.stored() if (account := trial.data.account) else ""
+    rows[0][AS_READ] = account.stored() if account else ""
     return csv_bytes(rows)
 
 
@@ -62,6 +70,24 @@ def _dated_rows(trial: Trial) -> Iterator[dict[str, Any]]:
                 row |= {role: int(day is not None), f"{role}_date": day and date_of(day)}
             limits = {"last_seen": person.seen_until, "end_date": person.left_on}
             row |= {name: limits[name] and date_of(limits[name] or 0) for name in cut_short}
+            yield row
+
+
+def _later_rows(trial: Trial, has_responses: bool) -> Iterator[dict[str, Any]]:
+    """One for each participant after escalation, in the shape of escalation's rows."""
+    for stage, entrants in trial.data.entrants.items():
+        for dose, dlt, response, evaluable, person in entrants:
+            outcomes = {"dlt": dlt} | ({"response": response} if has_responses else {})
+            row = {"stage": stage, "dose": plain(dose), "evaluable": int(evaluable)}
+            if person:
+                days = (person.start, *person.events, person.seen_until, person.left_on)
+                row |= {role: int(bool(had)) for role, had in outcomes.items()}
+                row |= {name: day and date_of(day) for name, day in zip(_DATES, days, strict=True)}
+            else:
+                for role, had in outcomes.items():
+                    row[f"{role}s"] = "pending" if had is None else int(had and evaluable)
+                    row[f"uncounted_{role}s"] = int(bool(had) and not evaluable)
+                row["patients"] = 1
             yield row
 
 

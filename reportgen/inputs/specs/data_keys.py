@@ -3,9 +3,24 @@
 from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, WrapValidator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    TypeAdapter,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
-from reportgen.inputs.specs.data_section import OUTCOMES, WITH_VALUES, DataSection, value_key
+from reportgen.inputs.specs.data_section import (
+    OUTCOMES,
+    WITH_VALUES,
+    DataSection,
+    stage_key,
+    value_key,
+)
 from reportgen.inputs.specs.section import Section, key
 from reportgen.inputs.specs.values import Name, one_of, one_or_more
 from reportgen.problems import quoted
@@ -51,6 +66,7 @@ class Columns(Section):
     schedule: Name | None = key("The dose's schedule.", None)
     grade2: Headers | None = key("Yes for a grade 2 event, for `titration.grade2_events`.", None)
     backfill: Headers | None = key("Yes for a backfill participant or cohort.", None)
+    stage: Name | None = key("`escalation`, `comparison`, or an expansion cohort's name.", None)
     evaluated: Name | None = key("In a cohort's row, how many of its size are evaluable.", None)
     uncounted_dlts: Name | None = key("In a cohort's row, the DLTs of those who are not.", None)
     uncounted_responses: Name | None = key("The responses of those with such a DLT.", None)
@@ -73,20 +89,36 @@ class Meanings(Section):
         return _renamed(data, {"true": "yes", "false": "no"})  # as an older YAML program saves them
 
 
-def _one_meaning_each(values: dict[str, Meanings]) -> dict[str, Meanings]:
-    for role, meanings in values.items():
-        seen: dict[object, str] = {}
-        for meaning, text in ((m, text) for m, texts in meanings for text in texts or ()):
-            if (other := seen.setdefault(value_key(text), meaning)) != meaning:
+_STAGE_VALUES = TypeAdapter(dict[Name, Cells], config=ConfigDict(defer_build=True))
+
+
+def _with_stages(given: Any, read: ValidatorFunctionWrapHandler) -> dict[str, Any]:
+    """The meanings of `stage` are the spec's own stages, and not yes and no."""
+    if not isinstance(given, dict) or "stage" not in given:
+        return dict(read(given))
+    try:
+        stages = _STAGE_VALUES.validate_python(given["stage"])
+    except ValidationError:
+        example = "{escalation: [Part 1], Lung: [Part 2]}"
+        raise ValueError(f"stage must list each stage's values, as in {example}") from None
+    return {**read({role: x for role, x in given.items() if role != "stage"}), "stage": stages}
+
+
+def _one_meaning_each(values: dict[str, Any]) -> dict[str, Any]:
+    for role, given in values.items():
+        seen, meanings = dict[object, str](), dict(given)
+        key_of = stage_key if role == "stage" else value_key
+        for meaning, text in ((m, text) for m, texts in meanings.items() for text in texts or ()):
+            if (other := seen.setdefault(key_of(text), meaning)) != meaning:
                 raise ValueError(f"{role} has {quoted(text)} under {other} and {meaning}; keep one")
         if not seen:
-            raise ValueError(f"{role} lists no value; give those that mean yes and no")
-        if meanings.not_evaluable and role not in OUTCOMES:
+            raise ValueError(f"{role} lists no value; give those that have each meaning")
+        if meanings.get("not_evaluable") and role not in OUTCOMES:
             raise ValueError(f"{role} takes only yes, no and pending; move not_evaluable's values")
     return values
 
 
-Role = Annotated[str, one_of(*WITH_VALUES)]
+Role = Annotated[str, one_of(*WITH_VALUES, "stage")]
 
 
 class Data(Section):
@@ -98,9 +130,12 @@ class Data(Section):
     columns: Columns = key(
         "The header of each role's column. It wins over any guess.", Columns.model_construct()
     )
-    values: Annotated[dict[Role, Meanings], AfterValidator(_one_meaning_each)] = key(
+    values: Annotated[
+        dict[Role, Meanings], WrapValidator(_with_stages), AfterValidator(_one_meaning_each)
+    ] = key(
         "What the cells of `dlt`, `response`, `evaluable`, `backfill` or `grade2` mean, in place "
-        "of the usual words: `{response: {yes: [CR, PR], no: [SD, PD]}}`.",
+        "of the usual words: `{response: {yes: [CR, PR], no: [SD, PD]}}`. Under `stage`, the cells of "
+        "each stage: `{stage: {escalation: [Part 1], Lung: [Part 2]}}`.",
         {},
     )
     where: dict[Name, Cells] = key("Keep only the rows with these values: `{PART: A}`.", {})
@@ -129,7 +164,7 @@ def section_of_keys(data: Data) -> DataSection:
         if headers
     }
     values = {
-        role: {meaning: texts for meaning, texts in meanings if texts}
+        role: {meaning: texts for meaning, texts in dict(meanings).items() if texts}
         for role, meanings in data.values.items()
     }
     return replace(DataSection(**dict(data)), columns=columns, values=values)

@@ -1,9 +1,10 @@
 """What the reader of a data file needs from a spec. A spec with other problems can still give it."""
 
 import datetime
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from designs.conduct.meetings import Meeting
+from designs.next_stage.programme import Programme
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.specs.data_section import DataSection
 from reportgen.inputs.specs.record import Record
@@ -33,6 +34,8 @@ class ExpectedData:
     as_of: datetime.date | None = None  # the day of the decision
     told_as_in_1_1: bool = False  # the documents are in the wording of that release, or of 1.0
     meetings: tuple[Meeting, ...] = ()
+    programme: Programme = field(default_factory=Programme)
+    awaits_outcomes: bool = False  # a row may be pending with no dates, as after escalation
 
     def with_record(self, record: Record) -> "ExpectedData":
         """The data must also serve the rules under which earlier cohorts were treated."""

@@ -14,6 +14,7 @@ from reportgen.inputs.specs.editing import section_span, with_item
 from reportgen.inputs.specs.meeting_keys import phrase_of
 from reportgen.inputs.specs.record import Record
 from reportgen.inputs.specs.rules_in_force import Keys, changed_keys
+from reportgen.inputs.specs.stage_entries import counts_as_keys, stage_entries
 from reportgen.inputs.specs.yaml_tree import parse_yaml
 from reportgen.numbers import date_of, json_dose, plain
 from reportgen.problems import InputError
@@ -27,17 +28,11 @@ def entry_of(meeting: Meeting, record: Record) -> Keys:
     """The entry for a meeting held under today's rules. Keys that would be empty are left out."""
     *earlier, today = record.rules
     is_amended = not earlier or not today.same_as(earlier[-1])
-
-    def by_dose(name: str) -> dict[str, int]:
-        found = {plain(dose): getattr(seen, name) for dose, seen in meeting.counts.items()}
-        return {dose: count for dose, count in found.items() if count}
-
     entry = {
         "date": str(date_of(meeting.day)),
         "as_of": meeting.as_of and str(date_of(meeting.as_of)),
         "last_cohort": meeting.last_cohort,
-        "counts": {plain(d): f"{seen.dlts}/{seen.patients}" for d, seen in meeting.counts.items()},
-        **{name: by_dose(name) for name in ("pending", "responses", "not_evaluable")},
+        **counts_as_keys(meeting.counts),
         "closed": {plain(dose): why for dose, why in meeting.closed.items()},
         "recommendation": phrase_of(meeting.recommended),
         "decision": phrase_of(meeting.decided),
@@ -45,6 +40,7 @@ def entry_of(meeting: Meeting, record: Record) -> Keys:
         **{
             name: each is True or json_dose(each) for name, each in meeting.ruling._asdict().items()
         },
+        "stages": stage_entries(meeting.stages),
         "reason": meeting.reason,
         "version": is_amended and today.version,
         "rules": is_amended and changed_keys(earlier[-1].keys if earlier else {}, today.keys),
@@ -92,6 +88,9 @@ def _lines(entry: Keys) -> Iterator[str]:
         if name == "rules":
             yield f"{start}\n"
             yield from (f"    {section}: {_in_braces(keys)}\n" for section, keys in value.items())
+        elif name == "stages":
+            yield f"{start}\n"
+            yield from (f"    - {_in_braces(stage)}\n" for stage in value)
         elif name in ("reason", "version"):
             yield f"{start} {json.dumps(value, ensure_ascii=False)}\n"
         else:

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator
 
 from designs.conduct.meetings import Outcome
+from designs.next_stage.standing import VERDICTS, Said
 from designs.options.stopping import Stop
 from reportgen import limits
 from reportgen.inputs import amounts
@@ -23,6 +24,9 @@ _VERBS = {
     "fill": "fill the cohort at",
 }
 _STOPS = {f"stop ({reason.name.lower()})": reason for reason in Stop if reason}
+_STAGE_STOPS = (
+    *("toxicity", "futility", "complete", "committee", "recorded", "closed_dose", "no_dose"),
+)
 _WITH_DOSES = re.compile(r"(\D+) ([\d.]+(?: or [\d.]+)*)", re.ASCII)
 
 
@@ -49,6 +53,26 @@ def _outcome(value: Any) -> Outcome:
     )
 
 
+def stage_phrase(said: Said) -> str:
+    """Such as "continue", "stop (futility)", "not_promising" or "selected 40"."""
+    action, reason, selected = said
+    return action + f" ({reason})" * bool(reason) + (f" {plain(selected)}" if selected else "")
+
+
+def _said(value: Any) -> Said:
+    action, _, rest = " ".join(str(value).lower().split()).partition(" ")
+    if action == "selected" and (doses := amounts.readings(rest)):
+        return Said(action, None, amounts.canonical(doses[0]))
+    if action == "stop" and rest[1:-1] in _STAGE_STOPS:
+        return Said(action, rest[1:-1])
+    if action in ("continue", "wait", *VERDICTS) and action != "selected" and not rest:
+        return Said(action)
+    raise ValueError(
+        f"{quoted(value)} is not a stage's decision; write it as `reportgen record` did, such as "
+        '"continue", "stop (futility)", "promising" or "selected 40"'
+    )
+
+
 def _fraction(value: Any) -> tuple[int, int]:
     match = re.fullmatch(r"(\d{1,4}) ?/ ?(\d{1,4})", str(value).strip(), re.ASCII)
     if not match or int(match[1]) > int(match[2]):
@@ -59,6 +83,21 @@ def _fraction(value: Any) -> tuple[int, int]:
 Phrase = Annotated[Outcome, PlainValidator(_outcome, json_schema_input_type=str)]
 Fraction = Annotated[tuple[int, int], PlainValidator(_fraction, json_schema_input_type=str)]
 Count = Annotated[int, whole(0, limits.DATA_PARTICIPANTS)]
+
+
+class StageEntry(Section):
+    name: Name = key("`comparison`, or an expansion cohort's name.")
+    counts: dict[Amount, Fraction] = key("As for escalation, and so are the next three.", {})
+    pending: dict[Amount, Count] = key("Those with either outcome pending.", {})
+    responses: dict[Amount, Count] = key("Those with a response.", {})
+    not_evaluable: dict[Amount, Count] = key("The other participants.", {})
+    decision: Annotated[Said, PlainValidator(_said, json_schema_input_type=str)] = key(
+        "Such as `continue`, `stop (futility)`, `promising` or `selected 40`."
+    )
+    stop: Flag = key("Whether `--stop --stage` ended it.", False)
+    rule: Name = key(
+        "Its rule in brief. A cohort's looks are most responses that fail/participants."
+    )
 
 
 class Meeting(Section):
@@ -81,6 +120,7 @@ class Meeting(Section):
     selected: dict[Annotated[str, one_of("mtd", "obd")], Annotated[Amount | None, or_none]] = key(
         "Once the trial is over: its `mtd` and any `obd` on that day's data, or `none`.", {}
     )
+    stages: list[StageEntry] = key("Each stage after escalation that had begun.", [], shown="none")
     give: Amount | None = key("The dose of `--give`.", None)
     close: Amount | None = key("The dose of `--close`.", None)
     reopen: Amount | None = key("The dose of `--reopen`.", None)

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
-from designs.conduct.meetings import Meeting, Ruling, Seen
+from designs.conduct.meetings import Meeting, Ruling
 from designs.design import Design
 from reportgen.inputs.specs import meeting_keys, schema
 from reportgen.inputs.specs.models import check_moved_defaults
 from reportgen.inputs.specs.record_checks import check_entry, check_todays_rules
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.rules_in_force import Keys, Rules, keys_of, read_rules, with_changes
+from reportgen.inputs.specs.stage_entries import counts_of, stages_of
 
 
 @dataclass(frozen=True)
@@ -46,16 +47,11 @@ def read_record(report: Report, spec: schema.SpecFile, today: Design) -> Record:
 
 
 def _meeting(entry: meeting_keys.Meeting, rules: Design) -> Meeting:
-    others = (entry.responses, entry.not_evaluable, entry.pending)
-    counts = {
-        dose: Seen(patients, dlts, *(by_dose.get(dose, 0) for by_dose in others))
-        for dose, (dlts, patients) in entry.counts.items()
-    }
     return Meeting(
         entry.date.toordinal(),
         entry.as_of.toordinal() if entry.as_of else None,
         entry.last_cohort,
-        counts,
+        counts_of(entry),
         entry.closed,
         entry.recommendation,
         entry.decision,
@@ -63,4 +59,5 @@ def _meeting(entry: meeting_keys.Meeting, rules: Design) -> Meeting:
         Ruling(*(getattr(entry, name) for name in Ruling._fields)),
         entry.reason,
         entry.selected or None,
+        stages_of(entry),
     )

@@ -28,6 +28,7 @@ def json_schema() -> dict[str, Any]:
     parts["Titration"]["type"] = ["object", "boolean", "string"]
     parts["Declare"]["type"] = ["object", "boolean", "string"]
     parts["BlrmDesign"]["properties"]["prior"]["anyOf"].append({"$ref": "#/$defs/PriorPart"})
+    parts["Data"]["properties"]["values"]["properties"] = {"stage": {"type": "object"}}
     parts["Approver"]["type"] = ["object", "string"]
     parts["StatedBoundaries"]["type"] = ["object", "array"]
     for name in ("design", "insertion"):

@@ -25,6 +25,7 @@ from reportgen.inputs.specs.record import Record, read_record
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.scenarios import build_generators, build_scenarios
 from reportgen.inputs.specs.search import Search, read_search
+from reportgen.inputs.specs.stage_entries import check_stages_remain
 from reportgen.inputs.specs.stages import (
     is_merit,
     read_programme,
@@ -126,9 +127,12 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
         if spec.documents.formats == []:
             report.error(("documents", "formats"), "is empty; list at least one of docx, pdf, md")
     expected = _expected_data(report, spec, levels, designs.get(PRIMARY), needs_efficacy)
+    is_staged = not any(key[:1] in (("comparison",), ("expansion",)) for key in report.wrong)
+    expected = replace(expected, programme=programme) if expected and is_staged else None
     _raise_problems(report, expected)
     assert expected is not None
     record = read_record(report, spec, designs[PRIMARY])
+    check_stages_remain(report, record.meetings, programme)
     is_older = bool(style and style.wording.edition <= 2)
     untold = "cannot be told in the older wording that --style gives; remove wording.json there"
     if is_older and record.meetings:

@@ -18,7 +18,7 @@ from reportgen.inputs.specs.data_section import stage_key
 from reportgen.inputs.specs.over_doses import listed
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.yaml_tree import KeyPath
-from reportgen.numbers import plain
+from reportgen.numbers import listing, plain
 from reportgen.problems import quoted
 
 _Keys = stage_keys.Expansion | stage_keys.RandomisedComparison
@@ -48,7 +48,22 @@ def read_programme(report: Report, spec: schema.SpecFile, design: Design | None)
     comparison = _comparison(report, spec.comparison, utility) if spec.comparison else None
     if comparison and design and len(design.doses) < 2:
         report.error(("comparison",), "needs at least two planned doses; add one, or remove this")
-    return Programme(tuple(filter(None, cohorts)), comparison)
+    programme = Programme(tuple(filter(None, cohorts)), comparison)
+    _check_other_sections(report, spec, programme)
+    return programme
+
+
+def _check_other_sections(report: Report, spec: schema.SpecFile, programme: Programme) -> None:
+    cohorts = [cohort.name for cohort in spec.expansion or () if cohort.name]
+    names = [ESCALATION, *[COMPARISON] * bool(spec.comparison), *cohorts]
+    for name in dict(((spec.data and spec.data.values) or {}).get("stage", {})):
+        if stage_key(name) not in map(stage_key, names):
+            message = f"is not a stage of this spec; use {listing(map(quoted, names), 'or')}"
+            report.error(("data", "values", "stage", name), message)
+    days = spec.study and not spec.study.response_window_days and spec.study.dlt_window_days
+    if programme.tests_response and days:
+        message = f"is not given, so only a response within {days} days counts"
+        report.warn(("study", "response_window_days"), f"{message}; add it if that is too short")
 
 
 def is_merit(spec: schema.SpecFile) -> bool:

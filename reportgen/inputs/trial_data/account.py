@@ -34,6 +34,7 @@ class DltLeftOut:
     column: str | None
     dose: float | None  # None if it cannot be read
     dlts: int  # 0 if the cells say neither yes nor no
+    stage: str | None = None  # if it is one after escalation
 
 
 @dataclass(frozen=True)
@@ -72,10 +73,21 @@ class Account:
     dlts_left_out: list[DltLeftOut] = field(default_factory=list)
     # The trial with a DLT counted for each of `unexplained_dlts` that is at one of its doses.
     if_counted: tuple[Cohort, ...] = ()
+    order_matters: list[str] = field(default_factory=list)  # cohorts with first doses on one day
 
     @property
     def unexplained_dlts(self) -> list[DltLeftOut]:
-        """Those left out that draw a caution: all but those that a confirmed filter leaves out."""
+        """Those left out of escalation that draw a caution."""
+        return [row for row in self._unexplained if not row.stage]
+
+    @property
+    def stage_dlts_left_out(self) -> list[DltLeftOut]:
+        """Likewise, of the stages after it."""
+        return [row for row in self._unexplained if row.stage]
+
+    @property
+    def _unexplained(self) -> list[DltLeftOut]:
+        """All but those that a confirmed filter leaves out."""
         return [row for row in self.dlts_left_out if not (row.column and self.confirmed_by)]
 
     @property

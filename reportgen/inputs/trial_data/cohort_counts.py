@@ -50,6 +50,7 @@ def _events(row: RowCells, role: str, patients: int | None) -> int:
     text, [index] = table.cell(row.row, role), table.columns[role]
     if cells.is_pending(text):
         is_needed = role == "dlt" or table.expected.takes_responses
+        is_needed = is_needed and not table.expected.awaits_outcomes
         if is_needed and table.answer(text, role, index) is not Answer.NO:
             row.refuse_unanswered(Said(Answer.PENDING, index), unanswered(text))
         return 0

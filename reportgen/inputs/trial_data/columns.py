@@ -32,6 +32,7 @@ _ROLES = {
     "unit": "(dose)?units?|e[xc]dosu",
     "schedule": "(dose|dosing)?(schedule|frequency|freq)|e[xc]dosfrq",
     "cohort": "cohort(id|no|num|number)?",
+    "stage": "(study|trial)?(stage|part|phase)(name)?",
     "evaluated": f"{_COUNT}evaluable({_PERSON}s)?|evaluable{_PERSON}s|{_PERSON}sevaluable",
     "patients": f"({_COUNT})?{_PERSON}s(treated)?|{_COUNT}({_PERSON}|treated)|n|treated|enrolled"
     f"|{_PERSON}s?count|(cohort|sample)size",

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from designs.trial.cohort import Cohort
@@ -21,6 +21,7 @@ from reportgen.inputs.trial_data.proposing.mends import problems_of
 from reportgen.inputs.trial_data.proposing.roles import role_finder
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.sheet import Sheet
+from reportgen.inputs.trial_data.stages import Entrants, entrants_of
 from reportgen.inputs.trial_data.telling import (
     NotCounted,
     Participant,
@@ -41,6 +42,7 @@ class TrialData:
     as_of: datetime.date | None = None
     participants: Sequence[Participant] = ()  # where each row is one
     not_counted: Sequence[NotCounted] = ()
+    entrants: Entrants = field(default_factory=dict)  # of the stages after escalation
 
     def added_dose(self, spec: Spec) -> float | None:
         ordinary = (*spec.design.levels, *spec.expected_data.added)
@@ -127,7 +129,12 @@ def read_table(expected: ExpectedData, source: Source) -> TrialData:
     data = TrialData(source, reading.cohorts, account_of(reading), False, warnings, expected.as_of)
     if expected.told_as_in_1_1:
         return data
-    return replace(data, participants=participants_of(reading), not_counted=not_counted_in(reading))
+    return replace(
+        data,
+        participants=participants_of(reading),
+        not_counted=not_counted_in(reading),
+        entrants={name: entrants_of(reading.table, rows) for name, rows in reading.staged.items()},
+    )
 
 
 def read_typed(expected: ExpectedData, text: str) -> TrialData:
@@ -136,7 +143,7 @@ def read_typed(expected: ExpectedData, text: str) -> TrialData:
     cohorts = read_outcomes(source, expected)
     if not expected.takes_responses:
         cohorts = [replace(cohort, responses=None) for cohort in cohorts]
-    doses_given.check_size(source.name, cohorts)
+    doses_given.check_size(source.name, sum(c.patients + c.not_evaluable for c in cohorts))
     message = "cannot show grade 2 events, so none is assumed; a data file can, in a grade2 column"
     warnings = [Problem(source.name, message)] * doses_given.waits_on_grade2(expected, cohorts)
     problems: list[Problem] = []

@@ -213,6 +213,8 @@ class ParticipantReader:
                 f"the data end on {self.last_seen}, within the {_NAMES[role]} window, so the outcome "
                 "is pending; give the day of the decision, as in --as-of 2026-03-31",
             )
+        elif not self.as_of and self.expected.awaits_outcomes:
+            return
         elif not self.as_of and event.says(Answer.PENDING):
             self.row.refuse_unanswered(event.said, unanswered(text))
         elif event.says(Answer.PENDING) and not (

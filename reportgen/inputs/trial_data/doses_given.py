@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from designs.conduct import history
 from designs.trial.cohort import Cohort
 from reportgen import limits
 from reportgen.inputs.specs.expected_data import ExpectedData
@@ -28,9 +27,8 @@ class Objection(NamedTuple):
     is_warning: bool = False
 
 
-def check_size(file: str, cohorts: Sequence[Cohort]) -> None:
+def check_size(file: str, treated: int) -> None:
     """Refuse more participants than the limit."""
-    treated = sum(group.patients + group.not_evaluable for _, group, _ in history.groups(cohorts))
     if treated > limits.DATA_PARTICIPANTS:
         message = f"has more than the limit of {limits.DATA_PARTICIPANTS:,} participants"
         raise InputError(Problem(file, f"{message}; is it the right file?"))

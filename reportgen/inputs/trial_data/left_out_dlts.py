@@ -5,6 +5,7 @@ from contextlib import suppress
 from copy import copy
 from dataclasses import replace
 
+from designs.next_stage.programme import ESCALATION
 from designs.trial.cohort import Cohort, Person
 from reportgen.inputs.trial_data import cells, doses_given
 from reportgen.inputs.trial_data.account import DltLeftOut
@@ -16,12 +17,19 @@ from reportgen.inputs.trial_data.record import Outcomes, Record
 from reportgen.inputs.trial_data.row_cells import RowCells
 from reportgen.inputs.trial_data.selecting import is_not_dosed
 from reportgen.inputs.trial_data.sheet import Row
+from reportgen.inputs.trial_data.stages import stage_of
 from reportgen.inputs.trial_data.table import Table
 
 
 def dlts_left_out(reading: Reading) -> list[DltLeftOut]:
     """Each row that adds no DLT to the counts, although its DLT cells are not a clear no."""
-    return sorted([*_of_rows_left_out(reading), *_of_rows_read(reading)], key=lambda row: row.row)
+    found = sorted([*_of_rows_left_out(reading), *_of_rows_read(reading)], key=lambda row: row.row)
+    table, rows = reading.table, dict(reading.table.sheet.rows)
+    stages = (stage_of(table, (left.row, rows[left.row])) for left in found)
+    return [
+        replace(left, stage=None if stage == ESCALATION else stage)
+        for left, stage in zip(found, stages, strict=True)
+    ]
 
 
 def _of_rows_left_out(reading: Reading) -> Iterator[DltLeftOut]:
@@ -40,7 +48,7 @@ def _of_rows_left_out(reading: Reading) -> Iterator[DltLeftOut]:
 
 
 def _of_rows_read(reading: Reading) -> Iterator[DltLeftOut]:
-    for record in reading.records:
+    for record in reading.every_record:
         found = record.outcomes
         if "late_dlt" in found.notes and not (found.dlts or found.uncounted_dlts):
             yield DltLeftOut(record.line, "late", None, record.dose, 1)

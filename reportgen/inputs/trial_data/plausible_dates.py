@@ -90,7 +90,7 @@ def _swapped(table: Table, starts: Sequence[_Start]) -> tuple[_Start, str] | Non
 
     def faults(days: Sequence[datetime.date]) -> int:
         order = sorted(zip(days, starts, strict=True), key=lambda p: (p[0], p[1].record.dose))
-        doses = [start.record.dose for _, start in order if not start.record.backfill]
+        doses = [start.record.dose for _, start in order if start.record.moves_the_dose]
         as_of = table.expected.as_of or datetime.date.max
         early = sum(day > as_of and s.record.outcomes.had_dlt is not None for day, s in order)
         given = [dose for dose, _ in groupby(filter(None, doses))]

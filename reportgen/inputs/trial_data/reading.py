@@ -4,8 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+from designs.next_stage.programme import ESCALATION
 from designs.trial.cohort import Cohort
-from reportgen.inputs.trial_data import cells, doses_given
+from reportgen.inputs.trial_data import cells, doses_given, stages
 from reportgen.inputs.trial_data.account import Advice, LeftOut
 from reportgen.inputs.trial_data.across_rows import check_across_rows
 from reportgen.inputs.trial_data.cohorts import Grouped, grouped
@@ -23,18 +24,30 @@ class Reading:
 
     table: Table
     reader: RowReader | None = None  # None if the header was refused
-    records: list[Record] = field(default_factory=list)  # in the order of the file
+    records: list[Record] = field(default_factory=list)  # escalation's, in the order of the file
     left_out: list[LeftOut] = field(default_factory=list)
     grouped: Grouped = field(default_factory=lambda: Grouped([], [], []))
     cohorts: tuple[Cohort, ...] = ()
     other_sheets: Sequence[Sheet] = ()
     advice: Sequence[Advice] = ()
+    staged: dict[str, list[Record]] = field(default_factory=dict)  # in the order of enrolment
+
+    @property
+    def later_records(self) -> list[Record]:
+        """Those of the stages after escalation."""
+        return [record for records in self.staged.values() for record in records]
+
+    @property
+    def every_record(self) -> list[Record]:
+        """Of all stages, in the order of the file."""
+        return sorted([*self.records, *self.later_records], key=lambda record: record.line)
 
     @property
     def counted_dlts(self) -> Counter[int]:
         """The DLTs that the decision counts, by row."""
         every = self.table.expected.counts_every_dlt
-        return +Counter({r.line: r.dlts + every * r.outcomes.uncounted_dlts for r in self.records})
+        rows = self.every_record
+        return +Counter({r.line: r.dlts + every * r.outcomes.uncounted_dlts for r in rows})
 
 
 def read_rows(table: Table) -> Reading:
@@ -50,9 +63,13 @@ def read_rows(table: Table) -> Reading:
     records = [record for record in every if record.line not in later]
     check_across_rows(table, records)
     records = _with_sites(records)
+    staged = stages.in_order(records, table.expected.programme)
+    treated = sum(record.treated for record in records)
+    records = [record for record in records if record.stage == ESCALATION]
     by_cohort = grouped(table, records)
     cohorts = by_cohort.cohorts(table)
-    doses_given.check_size(table.file, cohorts)
+    doses_given.check_size(table.file, treated)
+    stages.check_stages(table, staged, cohorts)
     for index, message, is_warning in doses_given.objections(table.expected, cohorts):
         line = by_cohort.groups[index][0].line
         if is_warning:
@@ -63,7 +80,7 @@ def read_rows(table: Table) -> Reading:
     if unknown and doses_given.waits_on_grade2(table.expected, cohorts):
         message = "says nothing of grade 2 events, which can end the titration that is under way"
         table.refuse(unknown.line, "grade2", f'{message}; give yes or no in a "grade2" column')
-    return Reading(table, reader, records, left_out, by_cohort, cohorts)
+    return Reading(table, reader, records, left_out, by_cohort, cohorts, staged=staged)
 
 
 def _with_sites(records: Sequence[Record]) -> list[Record]:

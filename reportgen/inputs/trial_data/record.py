@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass
 
+from designs.next_stage.programme import ESCALATION
 from designs.trial.cohort import Person
 from reportgen.inputs.trial_data.sheet import Row
 
@@ -45,6 +46,7 @@ class Record:
     start: datetime.date | None
     backfill: bool
     outcomes: Outcomes
+    stage: str = ESCALATION
 
     @property
     def line(self) -> int:
@@ -65,6 +67,11 @@ class Record:
     def treated(self) -> int:
         """All of the row's participants."""
         return self.outcomes.patients + self.outcomes.not_evaluable
+
+    @property
+    def moves_the_dose(self) -> bool:
+        """Whether it belongs to one of escalation's own cohorts."""
+        return self.stage == ESCALATION and not self.backfill
 
     @property
     def position(self) -> int:

@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
 
 from reportgen.inputs import amounts
 from reportgen.inputs.specs.data_section import DATES
@@ -18,6 +18,7 @@ from reportgen.inputs.trial_data.level_numbers import are_all_labels, level_numb
 from reportgen.inputs.trial_data.record import Record
 from reportgen.inputs.trial_data.row_cells import RowCells
 from reportgen.inputs.trial_data.sheet import Row
+from reportgen.inputs.trial_data.stages import refuse_stage, stage_of, table_for
 from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import plain
 from reportgen.problems import quoted
@@ -40,7 +41,7 @@ class RowReader:
         self.dose_texts = [table.cell(row, "dose") for row in rows]
         self.doses_are = table.section.doses_are
         self._are_labels = not self.doses_are and are_all_labels(self.dose_texts, self.expected)
-        self.dose = cache(self._read_dose)
+        self.dose, self._table_for = cache(self._read_dose), cache(partial(table_for, table))
 
     def records(self) -> list[Record]:
         """The rows that could be read; the table's refusals hold the rest."""
@@ -87,7 +88,10 @@ class RowReader:
 
     def record(self, row: Row) -> Record | None:
         """None if any of its cells is refused."""
-        table, unit, as_of = self.table, self.expected.names.unit, self.expected.as_of
+        if (stage := stage_of(self.table, row)) is None:
+            refuse_stage(self.table, row)
+            return None
+        table, unit, as_of = self._table_for(stage), self.expected.names.unit, self.expected.as_of
         before, found = len(table.refusals), RowCells(table, row, self.dates)
         start = dated.day if (dated := found.date("start_date")) else None
         if "start_date" in table.columns and not start and len(table.refusals) == before:
@@ -105,7 +109,7 @@ class RowReader:
             return None
         backfill = backfill or bool(_BACKFILL.search(cohort))
         patient, site = found.text("patient"), found.text("site")
-        return Record(row, *dose, cohort, patient, site, start, backfill, outcomes)
+        return Record(row, *dose, cohort, patient, site, start, backfill, outcomes, stage)
 
     def _is_backfill(self, found: RowCells) -> bool:
         said = found.said("backfill")

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from designs.conduct.committee import RulingError
 from designs.conduct.course import Conduct
 from designs.conduct.meetings import Ruling
+from reportgen.inputs.specs.data_section import stage_key
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.data import TrialData
 from reportgen.inputs.trial_data.dose_text import read_dose
 from reportgen.inputs.trial_data.doses_given import second_dose_message
-from reportgen.numbers import date_of, plain
-from reportgen.problems import InputError, Problem
+from reportgen.numbers import date_of, listing, plain
+from reportgen.problems import InputError, Problem, quoted
 
 DoseText = float | str | None
 _OPPOSITES = (("insert", "no_insert"), ("give", "insert"), ("give", "stop"), ("insert", "stop"))
@@ -35,19 +36,34 @@ class Asked:
     close: DoseText = None
     reopen: DoseText = None
     stop: bool = False
+    stage: str | None = None  # the one that `stop` ends, in place of escalation
 
     def read(self, spec: Spec) -> Ruling:
         """With each dose as an amount."""
         give, close, reopen, insert = (
             _dose(spec, name, getattr(self, name)) for name in ("give", "close", "reopen", "insert")
         )
-        ruling = Ruling(give, close, reopen, bool(self.stop), insert, bool(self.no_insert))
+        ruling = Ruling(
+            give, close, reopen, bool(self.stop) and not self.stage, insert, bool(self.no_insert)
+        )
         for name, other in _OPPOSITES:
             if getattr(ruling, name) and getattr(ruling, other):
                 raise _refuse(name, f"{_flag(other)} says the opposite; give one of the two")
         if close and reopen and close <= reopen:
             raise _refuse("close", "would close the dose that --reopen opens; give a higher one")
         return ruling
+
+    def stage_to_stop(self, spec: Spec) -> str | None:
+        """As the spec names it."""
+        if self.stage is None:
+            return None
+        names = {stage_key(name): name for name in spec.programme.stages}
+        if not self.stop:
+            raise _refuse("stage", "names the stage that --stop ends; add --stop, or leave it out")
+        if stage_key(self.stage) not in names:
+            mend = f"give {listing(map(quoted, names.values()), 'or')}" if names else "leave it out"
+            raise _refuse("stage", f"{quoted(self.stage)} is not a stage after escalation; {mend}")
+        return names[stage_key(self.stage)]
 
 
 def _dose(spec: Spec, name: str, given: DoseText) -> float | None:

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import dataclass, replace
 
+from designs.next_stage.programme import ESCALATION
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.specs.data_section import header_key, is_listed
 from reportgen.inputs.trial_data.account import Account, stored_account
@@ -12,6 +13,7 @@ from reportgen.inputs.trial_data.plausible_dates import MOST_OF_A_YEAR
 from reportgen.inputs.trial_data.reading import Reading
 from reportgen.inputs.trial_data.record import Record
 from reportgen.inputs.trial_data.sheet import NO_VALUE
+from reportgen.inputs.trial_data.stages import entrants_of, order_matters, table_for
 from reportgen.inputs.trial_data.table import Table
 from reportgen.numbers import json_dose
 
@@ -25,7 +27,9 @@ class Participant:
     row: int
     patient: str
     site: str
-    cohort: int  # counted from 1; for backfill, the cohort that had last begun
+    cohort: (
+        int | None
+    )  # from 1; for backfill, the cohort that had last begun; None after escalation
     cohort_label: str
     dose: float
     backfill: bool
@@ -40,6 +44,7 @@ class Participant:
     response_date: str | None
     pending: bool  # on any outcome that the design uses
     notes: list[str]  # those of `Outcomes`, and replacement
+    stage: str = ESCALATION
 
 
 @dataclass(frozen=True)
@@ -57,9 +62,9 @@ class NotCounted:
 def not_counted_in(reading: Reading) -> list[NotCounted]:
     """For the listing. Titles, totals and remarks are nobody's rows."""
     table, rows, found = reading.table, dict(reading.table.sheet.rows), []
-    names = {record.patient for record in reading.records}
+    names = {record.patient for record in reading.every_record}
     with_sites = any(
-        r.patient != table.cell(r.row, "patient") for r in reading.records if r.patient
+        r.patient != table.cell(r.row, "patient") for r in reading.every_record if r.patient
     )
     for left in sorted(reading.left_out, key=lambda left: left.row):
         if left.reason not in ("title", "heading", "total", "remark"):
@@ -75,9 +80,18 @@ def not_counted_in(reading: Reading) -> list[NotCounted]:
 
 def participants_of(reading: Reading) -> list[Participant]:
     """In the order treated. Empty where the rows are cohorts, or a package's."""
-    table = reading.table
-    rows = [] if table.by_cohort or table.is_ours else reading.grouped.numbered()
-    return [_participant(reading, *row) for row in rows]
+    if reading.table.by_cohort or reading.table.is_ours:
+        return []
+    later = [_entrant(reading, record) for record in reading.later_records]
+    return [*(_participant(reading, *row) for row in reading.grouped.numbered()), *later]
+
+
+def _entrant(reading: Reading, record: Record) -> Participant:
+    table = table_for(reading.table, record.stage)
+    found = _participant(replace(reading, table=table), 0, record, False)
+    [entrant] = entrants_of(table, [record])
+    is_pending = entrant.evaluable and None in (entrant.dlt, entrant.response)
+    return replace(found, cohort=None, stage=record.stage, pending=is_pending)
 
 
 def _participant(reading: Reading, cohort: int, record: Record, is_backfill: bool) -> Participant:
@@ -134,7 +148,7 @@ def sheets_named(reading: Reading, ignored: bool) -> list[str]:
 
 def account_of(reading: Reading) -> Account | None:
     """A package's data hold the account of the file that they came from."""
-    table, records = reading.table, reading.records
+    table, records = reading.table, reading.every_record
     if table.is_ours:
         return stored_account("".join(table.cell(r.row, len(table.names) - 1) for r in records))
 
@@ -150,7 +164,7 @@ def account_of(reading: Reading) -> Account | None:
         [table.names[index] for index in sorted(others - in_use)],
         reading.left_out,
         rows_with("response_not_evaluable"),
-        cohorts_inferred=not table.by_cohort and not any(record.cohort for record in records),
+        cohorts_inferred=not table.by_cohort and not any(r.cohort for r in reading.records),
         later_events=rows_with("later_dlt", "later_response"),
     )
     if table.expected.told_as_in_1_1:
@@ -176,6 +190,7 @@ def account_of(reading: Reading) -> Account | None:
         filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],
         advice=list(reading.advice),
         dlts_left_out=dlts_left_out(reading),
+        order_matters=[n for n, rows in reading.staged.items() if order_matters(table, n, rows)],
     )
     rows = told.unexplained_dlts
     cohorts = if_counted(reading, rows) if rows else ()

@@ -5,12 +5,19 @@ from functools import cached_property
 
 from designs.conduct.committee import RulingError
 from designs.conduct.course import Conduct
+from designs.conduct.handover import ends_on_record, escalation_of
 from designs.conduct.meetings import FOLLOW, Meeting, Ruling
 from designs.conduct.replay import replay
 from designs.design import Design
+from designs.next_stage.programme import ESCALATION
+from designs.next_stage.standing import Ended, Escalation, Standing, standings
 from reportgen.inputs.specs.spec import Spec
 from reportgen.inputs.trial_data.data import TrialData
 from reportgen.inputs.trial_data.ruling import Asked, check_new_dose, refusal
+from reportgen.numbers import listing
+from reportgen.problems import InputError, Problem, quoted
+
+_PAST_THE_END = ("after_stop", "over_sample_size")
 
 
 @dataclass(frozen=True)
@@ -18,6 +25,20 @@ class Trial:
     spec: Spec
     data: TrialData
     ruling: Ruling = FOLLOW
+    stopping: str | None = None  # the stage that the committee ends today
+
+    @cached_property
+    def escalation(self) -> Escalation:
+        return escalation_of(self.conduct)
+
+    @cached_property
+    def stages(self) -> dict[str, Standing]:
+        """Those after escalation, by name."""
+        if not self.spec.programme:
+            return {}
+        ended = {self.stopping: Ended("committee")} if self.stopping else {}
+        ended |= ends_on_record(self.spec.record.meetings)
+        return standings(self.spec.programme, self.escalation, self.data.entrants, ended)
 
     @cached_property
     def conduct(self) -> Conduct:
@@ -49,11 +70,30 @@ def _under(design: Design, meeting: Meeting) -> Meeting:
 
 def open_trial(spec: Spec, data: TrialData, asked: Asked) -> Trial:
     """Raises InputError if the committee cannot do as it asks."""
-    trial = Trial(spec, data, asked.read(spec))
+    trial = Trial(spec, data, asked.read(spec), asked.stage_to_stop(spec))
     if trial.ruling.insert:
         check_new_dose(spec, data, trial.ruling.insert)
     try:
         _ = trial.conduct
     except RulingError as error:
         raise refusal(spec, trial.ruling, error, Trial(spec, data).conduct) from None
+    _check_stages_are_told_apart(trial)
     return trial
+
+
+def _check_stages_are_told_apart(trial: Trial) -> None:
+    """With no column for the stage, the rows of a later one would be pooled into escalation."""
+    account, programme = trial.data.account, trial.spec.programme
+    if not (programme and account) or "stage" in account.used:
+        return
+    stops = [each for each in trial.conduct.departures if each.kind in _PAST_THE_END]
+    for cohort in [each.cohort for each in stops[:1]]:
+        stages = listing(map(quoted, [ESCALATION, *programme.stages]), "or")
+        raise InputError(
+            Problem(
+                trial.data.source.name,
+                f"goes on past the end of escalation, in cohort {cohort}, and nothing says to which "
+                f'stage each row belongs; add a "stage" column that holds {stages}, or give its '
+                "header under data.columns.stage",
+            )
+        )

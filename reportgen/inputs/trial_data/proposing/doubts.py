@@ -36,7 +36,8 @@ _NO_ADVICE = (layout.visits, layout.another_order)  # ignoring the column is the
 def raise_doubts(reading: Reading) -> list[Advice]:
     """Refuse each doubtful column that nobody has named. Of one that is ignored, only give advice."""
     table, advice = reading.table, []
-    records = [record for _, record, is_backfill in reading.grouped.numbered() if is_backfill]
+    records = reading.later_records  # escalation's own cohorts come last
+    records += [record for _, record, is_backfill in reading.grouped.numbered() if is_backfill]
     records += [record for group in reading.grouped.groups for record in group]
     columns = list(zip_longest(*(record.row[1] for record in records), fillvalue=""))
     unnamed, ignored = set(table.unnamed()), set(table.places_of(table.section.ignore))

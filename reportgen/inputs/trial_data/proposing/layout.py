@@ -3,6 +3,7 @@
 import re
 from contextlib import suppress
 
+from designs.next_stage.programme import ESCALATION
 from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.cells import Answer
 from reportgen.inputs.trial_data.columns import letters_of
@@ -30,7 +31,10 @@ def visits(column: Unread) -> Doubt | None:
         return None  # a participant on two rows is found by name
     seen: dict[object, str] = {}
     for record, text in column.rows():
-        if text and (first := seen.setdefault((record.dose, record.cohort), text)) != text:
+        if (
+            text
+            and (first := seen.setdefault((record.stage, record.dose, record.cohort), text)) != text
+        ):
             message = f"is {quoted(text)} here and {quoted(first)} above, so a participant may be"
             mends = [column.keeping(first), column.ignoring]
             return Doubt(record, f"{message} on several rows; give each one row", mends)
@@ -77,7 +81,7 @@ def doses_or_arms(column: Unread) -> Doubt | None:
 
 
 def _arms(column: Unread) -> Doubt | None:
-    seen: dict[float, str] = {}
+    seen: dict[tuple[str, float], str] = {}
 
     def arm(text: str) -> object:
         if "event" in column.letters:  # REDCap ends an event's name with its arm
@@ -85,7 +89,7 @@ def _arms(column: Unread) -> Doubt | None:
         return schedule_key(text)
 
     for record, text in column.rows():
-        first = text if cells.is_empty(text) else seen.setdefault(record.dose, text)
+        first = text if cells.is_empty(text) else seen.setdefault((record.stage, record.dose), text)
         if first != text and arm(first) != arm(text):
             both = f"{quoted(first)} and {quoted(text)}"
             message = f"is both {both} at {column.table.expected.names.dose(record.dose)}"
@@ -101,14 +105,15 @@ def _arms(column: Unread) -> Doubt | None:
 
 def another_order(column: Unread) -> Doubt | None:
     """A date by which another dose came last."""
-    table, records = column.table, column.records
+    table, rows = column.table, [row for row in column.rows() if row[0].stage == ESCALATION]
+    records = [record for record, _ in rows]
     if len({record.cohort for record in records}) > len({record.dose for record in records}):
         return None  # the cohorts are numbered in turn, which gives the order
     known = table.section.date_order or order_shown_by(column.texts)
     day_zero = table.sheet.day_zero if "d" in column.name.lower()[-4:] else None
     for order in [known] if known else ["dmy", "mdy"]:
         reader = DateReader(order, day_zero)
-        dated = [(day, record.dose) for record, text in column.rows() if (day := reader.find(text))]
+        dated = [(day, record.dose) for record, text in rows if (day := reader.find(text))]
         if len(dated) < len(records) or not dated or (max(dated)[0], records[-1].dose) in dated:
             return None
     message = f"puts {plain(max(dated)[1])} last, but the last row has {plain(records[-1].dose)}"

@@ -111,9 +111,9 @@ def _newly_left_out(before: Reading, after: Reading) -> Counter[int]:
         known = {left.row for left in found if left.column in own_filters}
     dropped = Counter({left.row: left.dlts for left in found if left.row not in known})
     if before.reader is not None:  # and those whom the mend makes not evaluable
-        read = {record.line for record in before.records}
+        read = {record.line for record in before.every_record}
         dropped.update(
-            {r.line: r.outcomes.uncounted_dlts for r in after.records if r.line not in read}
+            {r.line: r.outcomes.uncounted_dlts for r in after.every_record if r.line not in read}
         )
     return dropped
 
@@ -121,7 +121,7 @@ def _newly_left_out(before: Reading, after: Reading) -> Counter[int]:
 def _effect(before: Reading, tried: _Tried, seen: Counter[int]) -> str:
     after, parts = tried.reading, []
     dropped = seen - after.counted_dlts
-    gone = {r.line for r in before.records} | dropped.keys()
+    gone = {r.line for r in before.every_record} | dropped.keys()
     gone &= {left.row for left in after.left_out}
     if gone:
         lost = sum(dropped.pop(row, 0) for row in gone)

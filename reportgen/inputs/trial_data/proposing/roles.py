@@ -12,6 +12,7 @@ from reportgen.inputs.trial_data.columns import column_role, is_box_for_none, le
 from reportgen.inputs.trial_data.dates import DateReader
 from reportgen.inputs.trial_data.declared import OF_A_COHORT, OF_A_PARTICIPANT
 from reportgen.inputs.trial_data.sheet import RoleOf
+from reportgen.inputs.trial_data.stages import holds_stages
 from reportgen.inputs.trial_data.table import Table
 from reportgen.problems import quoted
 
@@ -62,7 +63,7 @@ def _candidates(table: Table) -> dict[str, list[int]]:
     settled = set(section.columns)
     if settled & {"evaluable", "not_evaluable"}:
         settled |= {"evaluated", "evaluable", "not_evaluable"}
-    if not expected.takes_responses and "response" not in section.values:
+    if not (expected.takes_responses or expected.programme or "response" in section.values):
         settled |= {"response", "response_date"}
     if not expected.needs_grade2 and "grade2" not in section.values:
         settled |= {"grade2"}
@@ -82,6 +83,8 @@ def _cells_fit(table: Table, role: str, index: int) -> bool:
         return not (
             table.sheet.rows[1:] and all(table.cell(row, index) for row in table.sheet.rows)
         )
+    if role == "stage":
+        return holds_stages(table, index)
     if role not in ("start_date", "end_date", "last_seen", "study"):
         return True
     name, rows = letters_of(table.names[index]), table.sheet.rows

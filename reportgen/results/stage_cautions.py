@@ -1,0 +1,116 @@
+"""What the committee should know about a stage after escalation, beside what its rule says."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from designs.conduct.handover import ends_on_record
+from designs.next_stage.comparison import Comparison
+from designs.next_stage.expansion import Expansion
+from designs.next_stage.outcomes import Arm
+from designs.next_stage.programme import Programme
+from designs.next_stage.standing import VERDICTS, Standing, doses_due, standings
+from designs.rules.closing import FEWEST_TO_CLOSE, chances_above
+from reportgen.inputs.specs.stage_entries import rule_of
+from reportgen.inputs.trial_data.trial import Trial
+from reportgen.numbers import date_of, json_dose
+
+STAGE_CAUTIONS = (
+    *("stage_too_early", "stage_other_dose", "stage_above_mtd", "stage_closed_dose"),
+    *("stage_untried_dose", "stage_toxic", "stage_overran", "stage_other_size", "stage_order"),
+    *("stage_dlt_left_out", "stage_counts_fell", "stage_rule_changed", "stage_result_changed"),
+)
+Found = tuple[str, float | None, dict[str, Any]]  # a kind, a dose, and the facts of its message
+
+
+def stage_cautions(trial: Trial) -> Iterator[Found]:
+    """Each has its stage's name among its facts."""
+    for name, found in trial.stages.items():
+        plan = trial.spec.programme.stages[name]
+        for kind, dose, facts in (
+            *_of_the_doses(trial, plan, found),
+            *_of_the_counts(trial, name, plan, found),
+            *_of_the_record(trial, name, plan, found),
+        ):
+            yield kind, json_dose(dose), {"stage": name, **facts}
+
+
+def _of_the_doses(trial: Trial, plan: Comparison | Expansion, found: Standing) -> Iterator[Found]:
+    escalation, due = trial.escalation, doses_due(plan, trial.escalation)
+    given = [arm.dose for arm in found.arms]
+    if found.entrants and not escalation.is_over:
+        yield "stage_too_early", None, {}
+    elif found.entrants and tuple(given) != due:
+        yield "stage_other_dose", given[-1], {"due": list(due)}
+    if not found.entrants and found.is_over:
+        return
+    tried = {cohort.dose for cohort in trial.conduct.cohorts if cohort.patients}
+    for dose in given:
+        if why := escalation.closed.get(dose):
+            if found.reason != "closed_dose":
+                yield "stage_closed_dose", dose, {"why": why}
+        elif escalation.mtd and dose > escalation.mtd:
+            yield "stage_above_mtd", dose, {}
+        elif dose not in tried and not found.entrants:
+            yield "stage_untried_dose", dose, {}
+
+
+def _is_too_toxic(trial: Trial, arm: Arm) -> bool:
+    """By the test that closes a dose in escalation, on this stage's finished participants."""
+    settings, finished = trial.spec.design.settings, arm.patients - arm.dlts_pending
+    chance = chances_above(settings.target_toxicity, finished)[arm.dlts]
+    return finished >= FEWEST_TO_CLOSE and bool(chance > 0.95)
+
+
+def _of_the_counts(
+    trial: Trial, name: str, plan: Comparison | Expansion, found: Standing
+) -> Iterator[Found]:
+    for arm in found.arms:
+        if found.reason != "toxicity" and _is_too_toxic(trial, arm):
+            yield "stage_toxic", arm.dose, {}
+    stopped_at = found.looks[0].patients if found.looks and found.action == "stop" else None
+    if stopped_at and (more := found.arms[0].patients - stopped_at) > 0:
+        yield "stage_overran", found.arms[0].dose, {"count": more}
+    if found.errors:
+        yield "stage_other_size", None, {"at_planned_size": _at_planned_size(trial, name, found)}
+    account = trial.data.account
+    if account and name in account.order_matters:
+        yield "stage_order", None, {}
+    rows = [row for row in account.stage_dlts_left_out if row.stage == name] if account else []
+    if (count := sum(arm.uncounted_dlts for arm in found.arms)) or rows:
+        yield "stage_dlt_left_out", None, {"count": count, "rows": rows}
+
+
+def _at_planned_size(trial: Trial, name: str, found: Standing) -> dict[str, Any] | None:
+    """What the first participants alone give, where there are more and that is another result."""
+    plan = trial.spec.programme.stages[name]
+    size = plan.patients_per_arm if isinstance(plan, Comparison) else plan.size
+    firsts = [
+        [each for each in found.entrants if each.evaluable and each.dose == arm.dose][:size]
+        for arm in found.arms
+    ]
+    alone = Programme((), plan) if isinstance(plan, Comparison) else Programme((plan,))
+    entrants = {name: [each for arm in firsts for each in arm]}
+    other = standings(alone, trial.escalation, entrants, {})[name]
+    differs = other.action in VERDICTS and other.said != found.said
+    return {"action": other.action, "selected_dose": other.selected} if differs else None
+
+
+def _of_the_record(
+    trial: Trial, name: str, plan: Comparison | Expansion, found: Standing
+) -> Iterator[Found]:
+    meetings = [meeting for meeting in trial.spec.record.meetings if name in meeting.stages]
+    if not meetings:
+        return
+    last, now = meetings[-1].stages[name], {arm.dose: arm for arm in found.arms}
+    facts: dict[str, Any] = {"date": str(date_of(meetings[-1].day))}
+    for dose, then in last.counts.items():
+        arm = now.get(dose, Arm(dose))
+        treated = arm.patients + arm.not_evaluable
+        if treated < then.treated or arm.dlts < then.dlts or arm.responses < then.responses:
+            counts = {"treated": then.treated, "dlts": then.dlts, "responses": then.responses}
+            yield "stage_counts_fell", dose, facts | counts
+    if last.rule != rule_of(plan):
+        yield "stage_rule_changed", None, facts | {"before": last.rule, "after": rule_of(plan)}
+    had_ended = name in ends_on_record(meetings) and last.decision.action != "wait"
+    if had_ended and last.decision != found.said:
+        yield "stage_result_changed", None, facts
