@@ -118,3 +118,39 @@ zhou2021:
   full: >-
     Zhou Y, Lee JJ, Wang S, Bailey S, Yuan Y. Incorporating historical information to improve phase I
     clinical trials. Pharmaceutical Statistics. 2021;20:1017–1034. doi:10.1002/pst.2121
+simon1989:
+  short: Simon 1989
+  full: >-
+    Simon R. Optimal two-stage designs for phase II clinical trials. Controlled Clinical Trials.
+    1989;10(1):1–10. doi:10.1016/0197-2456(89)90015-9
+jung2004:
+  short: Jung and Kim 2004
+  full: >-
+    Jung SH, Kim KM. On the estimation of the binomial probability in multistage clinical trials.
+    Statistics in Medicine. 2004;23:881–896.
+koyama2008:
+  short: Koyama and Chen 2008
+  full: >-
+    Koyama T, Chen H. Proper inference from Simon’s two-stage designs. Statistics in Medicine.
+    2008;27(16):3145–3154.
+zhou2017:
+  short: Zhou et al. 2017
+  full: >-
+    Zhou H, Lee JJ, Yuan Y. BOP2: Bayesian optimal design for phase II clinical trials with simple and
+    complex endpoints. Statistics in Medicine. 2017;36(21):3302–3314. doi:10.1002/sim.7338
+ivanova2005:
+  short: Ivanova et al. 2005
+  full: >-
+    Ivanova A, Qaqish BF, Schell MJ. Continuous toxicity monitoring in phase II trials in oncology.
+    Biometrics. 2005;61(2):540–545. doi:10.1111/j.1541-0420.2005.00311.x
+yang2024:
+  short: Yang et al. 2024
+  full: >-
+    Yang P, Li D, Lin R, Huang B, Yuan Y. Design and sample size determination for multiple-dose
+    randomized phase II trials for dose optimization. Statistics in Medicine. 2024;43(15):2972–2986.
+    doi:10.1002/sim.10093
+wang2025:
+  short: Wang et al. 2025
+  full: >-
+    Wang S, Yuan Y, Liu S. Randomized optimal selection design for dose optimization. Biometrics.
+    2025;81(4):ujaf124. doi:10.1093/biomtc/ujaf124

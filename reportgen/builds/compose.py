@@ -49,7 +49,9 @@ def compose(
     names += ["report"] * bool(study.under_way and study.under_way.is_over)
     names += [LISTING] * bool(trial and trial.data.participants)
     writer = study_writer(study)
-    written = [writer.write(name) for name in names]
+    is_later = study.under_way and study.under_way.decision.is_after_escalation
+    templates = {"decision": "stage-decision.md.j2"} if is_later else {}
+    written = [writer.write(name, templates.get(name)) for name in names]
     for item in written:
         if item.document.name in _OF_THE_DATA and trial and trial.data.as_of:
             item.document.date = trial.data.as_of

@@ -42,6 +42,7 @@ from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import MOST_LISTED, pending_lines, pending_rows
 from reportgen.results.release_1_1 import LATER_CAUTIONS, pending_grids
 from reportgen.results.settings import flat_settings
+from reportgen.results.stage_plans import for_documents
 from reportgen.results.worked_examples import worked_backfill, worked_pending, worked_step_down
 from reportgen.writing import table_views
 from reportgen.writing.older_overrides import up_to_date
@@ -87,6 +88,7 @@ def design_writer(spec: Spec, tables: list[DoseTable], **more: Any) -> Writer:
         "fewest_to_close": FEWEST_TO_CLOSE,
         "in_force": {option.name: option for option in options_of(design)},
         "tables": tables,
+        "next_stage": for_documents(spec.programme),
         "by_model": bool(design.model),
         "model_plan": offered(lambda: plan_of(design)),
         "model_doubts": offered(lambda: {name: doubts_of(d) for name, d in spec.designs.items()}),
@@ -149,6 +151,8 @@ def trial_context(
         "planned_size": conduct.planned_size,
         "enrolled": conduct.state.enrolled.item(),
         "inserted_table": table,
+        "stages_begun": decision.stages_begun,
+        "after_escalation": decision.is_after_escalation,
     }
 
 

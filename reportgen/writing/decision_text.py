@@ -26,6 +26,10 @@ def decision_in_words(trial: Trial) -> Decision:
             replace(caution, message=" ".join(writer.sentences("caution", caution=caution)))
             for caution in decision.cautions
         ],
+        stages=[
+            replace(stage, message=" ".join(writer.sentences("stage", stage=stage)))
+            for stage in decision.stages
+        ],
         reason=" ".join(writer.sentences("reason")),
         notices=tuple(notices),
         summary=(*paragraphs[:1], *notices, *paragraphs[1:], *writer.sentences("reading")),

@@ -25,7 +25,7 @@ def input_warnings(spec: Spec, trial: Trial | None = None) -> list[str]:
 def missing_facts(spec: Spec) -> list[str]:
     """The study facts for which the documents will show a placeholder."""
     names = ["version", "date", "dlt_window_days", "dlt_definition", "evaluability"]
-    names += ["response_definition"] * spec.design.uses_responses
+    names += ["response_definition"] * (spec.design.uses_responses or spec.programme.tests_response)
     return [
         str(spec.report.at(("study", name), "is not given, so the documents show a placeholder"))
         for name in names
@@ -54,6 +54,10 @@ def _lacking_in_the_report(spec: Spec, decision: "Decision") -> list[str]:
     notices = []
     if decision.meetings and not decision.committee_decision:
         notices.append("No meeting has recorded the end of enrolment, and the report says so.")
+    if not all(stage.is_over for stage in decision.stages):
+        notices.append(
+            "A stage after escalation has not finished, so the report is an interim one."
+        )
     if any(not amendment.reason for amendment in amendments_of(spec)):
         notices.append(
             "The report has a placeholder for the reason for an amendment; give that version of the "

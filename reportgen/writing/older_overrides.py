@@ -22,6 +22,10 @@ _OF_THE_MODEL = (
     *("parts/cautions", "parts/committee", "parts/evaluability", "parts/pathways"),
     *("parts/record", "parts/selection", "parts/software", "parts/sample-size"),
 )
+_OF_THE_STAGES = (
+    *("protocol", "sap", "appendix", "decision", "report", "listing"),
+    *("terminal/decision", "terminal/record"),
+)
 
 
 def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
@@ -35,7 +39,8 @@ def _needs(spec: Spec, context: Context) -> Iterator[tuple[str, str]]:
         yield from (("trial", "newer_data"), ("waiting", "newer_data"))
     if decision.meetings or decision.action == "fill":
         yield from (("trial", "parts/record"), ("waiting", "parts/record"))
-    yield from (("cautions", caution.kind) for caution in decision.cautions if caution.is_new)
+    for kind in (caution.kind for caution in decision.cautions if caution.is_new):
+        yield "cautions", "stage_" if kind.startswith("stage_") else kind
     if (account := context.get("account")) and account.has_more_than_1_1_told:
         yield "reading", "dlts_left_out"
     if decision.backfill_doses and decision.next_doses and not spec.expected_data.told_as_in_1_1:
@@ -49,6 +54,7 @@ def _outdated(spec: Spec, context: Context) -> list[str]:
         # A template that is older than the models would describe a decision table.
         needs += [(f"{name}.md.j2", b"model_terms") for name in _OF_ANY_MODEL]
         needs += [(f"{name}.md.j2", b"by_model") for name in _OF_THE_MODEL if spec.design.model]
+    needs += [(f"{name}.md.j2", b"next_stage") for name in _OF_THE_STAGES if spec.programme]
     names = [name for name, word in needs if name in sources and word not in sources[name].content]
     return list(dict.fromkeys(names))
 
