@@ -71,7 +71,7 @@ def test_the_report(cli, tmp_path):
     result = cli("qualify", "--no-mcmc", "--out", "q", "--json")
     assert [check for check in result.json["checks"] if not check["passed"]] == []
     assert (result.code, result.json["ok"]) == (0, True)
-    assert {check["requirement"] for check in result.json["checks"]} == set(range(1, 23)) - {11}
+    assert {check["requirement"] for check in result.json["checks"]} == set(range(1, 26)) - {11}
     assert {check["outside"] for check in result.json["checks"] if check["source"] == "second"} == {
         False
     }

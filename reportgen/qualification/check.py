@@ -77,6 +77,11 @@ def numbers(texts: Iterable[str]) -> list[Value]:
     return [float(text) if text else None for text in texts]
 
 
+def listed(row: dict[str, str], *names: str) -> list[Value]:
+    """The numbers in these cells, each of which may hold several."""
+    return numbers(" ".join(row[name] for name in names).split())
+
+
 def spec_of(count: int, design: dict[str, Any], start: int = 1, **sections: Any) -> Spec:
     """A spec with doses 1, 2, ..., read as a user's would be."""
     spec = {

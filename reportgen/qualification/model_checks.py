@@ -9,16 +9,19 @@ from designs.design import Design
 from designs.rules.model import Assessment
 from designs.trial.cohort import Cohort
 from reportgen.inputs.specs.spec import Spec
-from reportgen.qualification.check import Check, Value, evaluated, numbers, reference_rows, spec_of
+from reportgen.qualification.check import (
+    Check,
+    Value,
+    evaluated,
+    listed,
+    reference_rows,
+    spec_of,
+)
 
 Row = dict[str, str]
 
 _DOSES = [10, 20, 40, 70, 100, 140]
 _PRIOR = "1 -0.708185 0 2 1 0"
-
-
-def _listed(row: Row, *names: str) -> list[Value]:
-    return numbers(" ".join(row[name] for name in names).split())
 
 
 def _assessed(design: Design, cohorts: Sequence[Cohort]) -> Assessment:
@@ -45,7 +48,7 @@ def crm_fits() -> Iterator[Check]:
         }
         keys = {"type": "crm", "target_toxicity": row["target"], "crm": model}
         crm = spec_of(int(row["levels"]), keys).design.settings.crm
-        expected += _listed(row, "skeleton")
+        expected += listed(row, "skeleton")
         observed += crm.skeleton if crm else ()
     yield Check(21, "dfcrm", "Skeletons", expected, observed, [1e-9])
 
@@ -54,7 +57,7 @@ def crm_fits() -> Iterator[Check]:
         people = zip(row["level"].split(), row["dlt"].split(), strict=True)
         cohorts = [Cohort(int(level), 1, int(dlt)) for level, dlt in people]
         found = _assessed(_crm(row, 60).design, cohorts)
-        expected += _listed(row, "beta_mean", "beta_var", "model_dose", "ptox")
+        expected += listed(row, "beta_mean", "beta_var", "model_dose", "ptox")
         observed += [found.overall[name] for name in ("mean", "variance", "model_dose")]
         observed += found.estimate.tolist()
     yield Check(21, "dfcrm", "Posterior moments, estimates and doses", expected, observed, [1e-6])
@@ -64,7 +67,7 @@ def crm_fits() -> Iterator[Check]:
         design = _crm(row, 24).design
         given = zip(row["cohort_level"].split(), row["cohort_dlts"].split(), strict=True)
         cohorts = [Cohort(int(level), 3, int(dlts)) for level, dlts in given]
-        expected += _listed(row, "cohort_level", "selected")
+        expected += listed(row, "cohort_level", "selected")
         observed += [
             dose for count in range(8) for dose in replay(design, cohorts[:count]).next_doses
         ]
@@ -80,7 +83,7 @@ def crm_characteristics() -> Iterator[Check]:
             21,
             "dfcrm",
             f"Selection and participants: scenario {row['scenario']}",
-            _listed(row, "selected", "patients"),
+            listed(row, "selected", "patients"),
             [*found.mtd_selection, *found.patients],
             [0.018] * len(found.doses) + [0.25] * len(found.doses),
         )
@@ -142,7 +145,7 @@ def blrm_characteristics() -> Iterator[Check]:
             22,
             "own",
             case + ", declared early" * bool(declare),
-            _listed(row, "no_dose", "selected", "patients", "dlts"),
+            listed(row, "no_dose", "selected", "patients", "dlts"),
             [found.no_mtd, *found.mtd_selection, *found.patients, *found.dlts],
             [1e-4],
         )

@@ -12,6 +12,7 @@ from reportgen.qualification import (
     model_checks,
     outside_checks,
     own_checks,
+    stage_checks,
     time_checks,
     variant_checks,
 )
@@ -27,6 +28,7 @@ from reportgen.writing.writer import Writer, Written
 OUTSIDE_SOURCES = frozenset(
     {"BOIN", "boinet", "iBOIN", "Keyboard", "mTPI", "BOIN-AT", "Kojima", "FIND"}
     | {"TITE-BOIN", "TITE-Keyboard", "simFastBOIN", "BF-BOIN", "BOIN12", "dfcrm", "JAGS", "BLRM"}
+    | {"clinfun", "BOP2", "stoppingrule", "MERIT", "ROED", "DoseOptDesign"}
 )
 # What a missing or damaged file, or a library of the wrong version, gives.
 _BROKEN_INSTALLATION = (ImportError, OSError, AttributeError, TypeError, ValueError, ReportgenError)
@@ -59,6 +61,11 @@ GROUPS: dict[Callable[[], Iterator[Check]], int] = {
     model_checks.crm_characteristics: 21,
     model_checks.blrm_posteriors: 22,
     model_checks.blrm_characteristics: 22,
+    stage_checks.simon_designs: 23,
+    stage_checks.bop2_designs: 23,
+    stage_checks.monitoring: 23,
+    stage_checks.comparisons: 24,
+    stage_checks.whole_programme: 25,
 }
 
 
