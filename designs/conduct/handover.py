@@ -23,12 +23,14 @@ def escalation_of(conduct: Conduct) -> Escalation:
 def ends_on_record(meetings: Sequence[Meeting]) -> dict[str, Ended]:
     """By stage, the first. One that waits on escalation, as at a closed dose, is no end."""
     found: dict[str, Ended] = {}
-    for name, seen in (item for meeting in meetings for item in meeting.stages.items()):
-        action, reason, _ = seen.decision
-        if reason in ("toxicity", "futility"):
-            found.setdefault(name, Ended(reason))
-        elif seen.stop:
-            found.setdefault(name, Ended("committee"))
-        elif action in VERDICTS or reason == "complete":
-            found.setdefault(name, Ended("recorded"))
+    for meeting in meetings:
+        for name, seen in meeting.stages.items():
+            action, reason, _ = seen.decision
+            when = meeting.day, {dose: arm.treated for dose, arm in seen.counts.items()}
+            if reason in ("toxicity", "futility"):
+                found.setdefault(name, Ended(reason))
+            elif seen.stop:
+                found.setdefault(name, Ended("committee", *when))
+            elif action in VERDICTS or reason == "complete":
+                found.setdefault(name, Ended("recorded", *when))
     return found

@@ -1,5 +1,6 @@
 """Where each stage of a real trial stands: what its looks have decided, and what the next one needs."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -31,6 +32,24 @@ class Ended(NamedTuple):
     """An end on the record: for toxicity, for futility, by the committee, or else `recorded`."""
 
     reason: str
+    day: float | None = None  # of that meeting
+    treated: Mapping[float, int] | None = None  # by dose, as it saw them
+
+    @property
+    def is_by_rule(self) -> bool:
+        """Whether a look stopped the stage, and so judged its first participants alone."""
+        return self.reason in ("toxicity", "futility")
+
+    def divided(self, entrants: Sequence[Entrant]) -> tuple[tuple[Entrant, ...], ...]:
+        """Those who had begun by then, and the rest: by their dates, or else by their order."""
+        places, parts = Counter(self.treated or {}), (list[Entrant](), list[Entrant]())
+        for each in entrants:
+            places[each.dose] -= 1
+            is_late = (
+                each.person.start > self.day if each.person and self.day else places[each.dose] < 0
+            )
+            parts[bool(is_late and self.treated is not None and not self.is_by_rule)].append(each)
+        return tuple(map(tuple, parts))
 
 
 class Said(NamedTuple):
@@ -59,6 +78,7 @@ class Standing:
     reason: str
     arms: tuple[Arm, ...]  # one for a cohort; none until the dose is known
     entrants: tuple[Entrant, ...]
+    late: tuple[Entrant, ...] = ()  # begun after a meeting had ended the stage, and not counted
     looks: tuple[Look, ...] = ()  # the one that decided or is awaited; else the next of each kind
     passed: Look | None = None  # the latest at response, while a cohort goes on
     selected: float | None = None
@@ -99,39 +119,55 @@ def doses_due(plan: Comparison | Expansion, escalation: Escalation) -> tuple[flo
 def _standing(
     plan: Comparison | Expansion,
     escalation: Escalation,
-    entrants: tuple[Entrant, ...],
+    every: tuple[Entrant, ...],
     ended: Ended | None,
 ) -> Standing:
+    entrants, late = ended.divided(every) if ended else (every, ())
     due, given = doses_due(plan, escalation), sorted({each.dose for each in entrants})
     arms = tuple(arm_of(dose, entrants) for dose in (due if {*given} <= {*due} else given))
-    found = Standing("wait", "escalation", arms, entrants)
-    if isinstance(plan, Expansion):
-        found = _of_cohort(plan, found, bool(ended)) if arms else found
-    elif len(arms) == 2:
-        found = _of_comparison(plan, found, bool(ended))
-    elif entrants and due:
-        found = replace(found, reason="one_arm")
-    elif due and not ended:
-        found = replace(found, action="selected", reason="no_lower_dose", selected=due[0])
+    unopened = Standing("wait", "escalation", arms, entrants, late)
+    found = _by_its_rule(plan, unopened, due, has_ended=False)
 
     def stopped(reason: str) -> Standing:
-        return Standing("stop", reason, arms, entrants)
+        return replace(unopened, action="stop", reason=reason)
 
-    if ended and ended.reason in ("toxicity", "futility") and found.action != "stop":
-        return stopped(ended.reason)  # a correction of the data restarts nothing
+    if ended and ended.is_by_rule:  # a correction of the data restarts nothing
+        return found if found.action == "stop" else stopped(ended.reason)
+    if ended and (found.reason == "no_lower_dose" or not (found.is_over or _is_full(plan, arms))):
+        found = _by_its_rule(plan, unopened, due, has_ended=True)
+        if ended.reason == "committee" and found.action in ("selected", "not_promising"):
+            return replace(
+                found, action="stop", reason="committee", selected=None
+            )  # too few to say
+    closed = {dose for dose, why in escalation.closed.items() if why != "futility"}
+    if found.selected in closed:
+        return replace(found, action="stop", reason="closed_dose", selected=None)
     if found.is_over or (found.reason == "outcomes" and (ended or _is_full(plan, arms))):
         return found
     if ended:
         return stopped(ended.reason)
     if escalation.is_over and not escalation.selected:
         return stopped("no_dose")
-    is_closed = any(escalation.closed.get(arm.dose, "futility") != "futility" for arm in arms)
-    return stopped("closed_dose") if is_closed else found
+    return stopped("closed_dose") if closed.intersection(arm.dose for arm in arms) else found
+
+
+def _by_its_rule(
+    plan: Comparison | Expansion, found: Standing, due: Sequence[float], has_ended: bool
+) -> Standing:
+    if isinstance(plan, Expansion):
+        return _of_cohort(plan, found, has_ended) if found.arms else found
+    if len(found.arms) == 2:
+        return _of_comparison(plan, found, has_ended)
+    if found.entrants and due:
+        return replace(found, reason="one_arm")
+    if due and not has_ended:
+        return replace(found, action="selected", reason="no_lower_dose", selected=due[0])
+    return found
 
 
 def _is_full(plan: Comparison | Expansion, arms: Sequence[Arm]) -> bool:
     size = plan.size if isinstance(plan, Expansion) else plan.patients_per_arm
-    return all(arm.patients >= size for arm in arms)
+    return bool(arms) and all(arm.patients >= size for arm in arms)
 
 
 def _of_comparison(plan: Comparison, found: Standing, has_ended: bool) -> Standing:

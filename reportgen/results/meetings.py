@@ -76,7 +76,14 @@ class MeetingRead:
     count_changes: list[DoseChange]
     selected: dict[str, float | None] | None  # the mtd and any obd, once the trial is over
     newly_closed: list[float]
-    only_stages: bool = False  # escalation had ended before it, and it changed nothing there
+    stages: list[str]  # those after escalation that it saw
+    stopped_stage: str | None
+    after_the_end: bool  # of enrolment in escalation
+
+    @property
+    def only_stages(self) -> bool:
+        """Whether escalation had ended before it, and it changed nothing there."""
+        return bool(self.after_the_end and self.stages and not (self.departed or self.selected))
 
 
 @dataclass(frozen=True)
@@ -137,8 +144,9 @@ def _read(meeting: Meeting, previous: Meeting | None, before: Rules, rules: Rule
         newly_closed=[
             json_dose(d) for d in meeting.closed if not previous or d not in previous.closed
         ],
-        only_stages=bool(previous and previous.decided.stop and meeting.stages)
-        and not (meeting.departed or meeting.selected),
+        stages=list(meeting.stages),
+        stopped_stage=next((name for name, seen in meeting.stages.items() if seen.stop), None),
+        after_the_end=bool(previous and previous.decided.stop),
     )
 
 

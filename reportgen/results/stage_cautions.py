@@ -16,7 +16,8 @@ from reportgen.numbers import date_of, json_dose
 
 STAGE_CAUTIONS = (
     *("stage_too_early", "stage_other_dose", "stage_above_mtd", "stage_closed_dose"),
-    *("stage_untried_dose", "stage_toxic", "stage_overran", "stage_other_size", "stage_order"),
+    *("stage_untried_dose", "stage_toxic", "stage_toxic_elsewhere", "stage_after_its_end"),
+    *("stage_overran", "stage_other_size", "stage_order"),
     *("stage_dlt_left_out", "stage_counts_fell", "stage_rule_changed", "stage_result_changed"),
 )
 Found = tuple[str, float | None, dict[str, Any]]  # a kind, a dose, and the facts of its message
@@ -27,27 +28,30 @@ def stage_cautions(trial: Trial) -> Iterator[Found]:
     for name, found in trial.stages.items():
         plan = trial.spec.programme.stages[name]
         for kind, dose, facts in (
-            *_of_the_doses(trial, plan, found),
+            *_of_the_doses(trial, name, plan, found),
             *_of_the_counts(trial, name, plan, found),
             *_of_the_record(trial, name, plan, found),
         ):
             yield kind, json_dose(dose), {"stage": name, **facts}
 
 
-def _of_the_doses(trial: Trial, plan: Comparison | Expansion, found: Standing) -> Iterator[Found]:
+def _of_the_doses(
+    trial: Trial, name: str, plan: Comparison | Expansion, found: Standing
+) -> Iterator[Found]:
     escalation, due = trial.escalation, doses_due(plan, trial.escalation)
     given = [arm.dose for arm in found.arms]
-    if found.entrants and not escalation.is_over:
-        yield "stage_too_early", None, {}
-    elif found.entrants and tuple(given) != due:
+    account, is_closed = trial.data.account, any(dose in escalation.closed for dose in given)
+    if found.entrants and (not escalation.is_over or (account and name in account.began_early)):
+        yield "stage_too_early", None, {"is_over": escalation.is_over}
+    if found.entrants and escalation.is_over and tuple(given) != due and not is_closed:
         yield "stage_other_dose", given[-1], {"due": list(due)}
-    if not found.entrants and found.is_over:
-        return
+    for other, stopped in trial.stages.items() if given and not found.is_over else ():
+        if stopped.reason == "toxicity" and stopped.arms and stopped.arms[0].dose <= given[-1]:
+            yield "stage_toxic_elsewhere", stopped.arms[0].dose, {"other": other}
     tried = {cohort.dose for cohort in trial.conduct.cohorts if cohort.patients}
-    for dose in given:
+    for dose in given if found.entrants or not found.is_over else ():
         if why := escalation.closed.get(dose):
-            if found.reason != "closed_dose":
-                yield "stage_closed_dose", dose, {"why": why}
+            yield "stage_closed_dose", dose, {"why": why}
         elif escalation.mtd and dose > escalation.mtd:
             yield "stage_above_mtd", dose, {}
         elif dose not in tried and not found.entrants:
@@ -65,11 +69,14 @@ def _of_the_counts(
     trial: Trial, name: str, plan: Comparison | Expansion, found: Standing
 ) -> Iterator[Found]:
     for arm in found.arms:
-        if found.reason != "toxicity" and _is_too_toxic(trial, arm):
+        if _is_too_toxic(trial, arm):
             yield "stage_toxic", arm.dose, {}
     stopped_at = found.looks[0].patients if found.looks and found.action == "stop" else None
     if stopped_at and (more := found.arms[0].patients - stopped_at) > 0:
         yield "stage_overran", found.arms[0].dose, {"count": more}
+    if found.late:
+        dlts = sum(bool(each.dlt) for each in found.late)
+        yield "stage_after_its_end", None, {"count": len(found.late), "dlts": dlts}
     if found.errors:
         yield "stage_other_size", None, {"at_planned_size": _at_planned_size(trial, name, found)}
     account = trial.data.account

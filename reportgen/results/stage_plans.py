@@ -1,6 +1,6 @@
 """The stages after escalation as they are planned: boundaries, and the chances that these give."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 
 from designs.next_stage.comparison import Comparison
 from designs.next_stage.expansion import Expansion
@@ -90,6 +90,7 @@ def comparison_plan(plan: Comparison) -> Json:
         "most_dlts": plan.most_dlts,
         "fewest_responses": plan.fewest_responses,
         **plan.errors(sizes),
+        "alpha_if_independent": replace(plan, correlation=0).errors(sizes)["alpha"],
         "error_elsewhere": plan.error_elsewhere(),
         "cases": [
             {

@@ -15,10 +15,12 @@ from reportgen.numbers import date_of, json_dose
 from reportgen.results.intervals import exact_interval
 from reportgen.results.plain_data import Json, Rows
 
+_ANALYSED = ("futility", "final", "committee")  # the ends after which Simon's analysis holds
+
 
 @dataclass(frozen=True)
 class ArmResult:
-    """A stage's counts at one dose. Intervals are exact 95% limits, of those who are not pending."""
+    """A stage's counts at one dose. Intervals are exact 95% limits, once none is pending."""
 
     dose: float
     patients: int  # evaluable, pending or not
@@ -86,6 +88,7 @@ class StageResult:
     reason: str
     doses: list[float]
     selected_dose: float | None
+    rule_gives: float | None  # by the comparison's cut-offs, even where that dose is not selected
     patients: int
     dlts: int
     responses: int | None
@@ -116,7 +119,7 @@ def _result(trial: Trial, name: str, found: Standing) -> StageResult:
     plan, account = trial.spec.programme.stages[name], trial.data.account
     size = plan.patients_per_arm if isinstance(plan, Comparison) else plan.size
     has_responses = not (found.entrants and account) or "response" in account.used
-    figures = found.choice.figures if found.choice else {}
+    chosen, figures = found.choice or (None, {})
     arms = [
         _arm(arm, size, has_responses, {figure: pair[i] for figure, pair in figures.items()})
         for i, arm in enumerate(found.arms)
@@ -130,6 +133,7 @@ def _result(trial: Trial, name: str, found: Standing) -> StageResult:
         reason=found.reason,
         doses=[arm.dose for arm in arms],
         selected_dose=json_dose(found.selected),
+        rule_gives=None if chosen is None else arms[chosen].dose,
         patients=patients,
         dlts=sum(arm.dlts for arm in arms),
         responses=sum(arm.responses or 0 for arm in arms) if has_responses else None,
@@ -150,7 +154,8 @@ def _result(trial: Trial, name: str, found: Standing) -> StageResult:
 
 def _arm(arm: Arm, size: int, has_responses: bool, figures: Json) -> ArmResult:
     def interval(events: int, pending: int) -> list[float] | None:
-        return exact_interval(events, arm.patients - pending) if arm.patients > pending else None
+        # Events are known sooner than their absence, so the known outcomes alone would mislead.
+        return exact_interval(events, arm.patients) if arm.patients and not pending else None
 
     return ArmResult(
         json_dose(arm.dose),
@@ -183,7 +188,7 @@ def _look(look: Look, enrolled: int, size: int) -> LookResult:
 
 
 def _analysis(plan: Expansion, found: Standing) -> Analysis | None:
-    if not (plan.design == "simon" and plan.response and found.reason in ("futility", "final")):
+    if not (plan.design == "simon" and plan.response and found.reason in _ANALYSED):
         return None
     look, r1, n1 = found.looks[0] if found.looks else None, plan.stop_at_most[0], plan.looks[0]
     if look is None or look.patients < n1:

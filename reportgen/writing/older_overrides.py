@@ -23,7 +23,7 @@ _OF_THE_MODEL = (
     *("parts/record", "parts/selection", "parts/software", "parts/sample-size"),
 )
 _OF_THE_STAGES = (
-    *("protocol", "sap", "appendix", "decision", "report", "listing"),
+    *("protocol", "sap", "appendix", "decision", "report", "listing", "amendment"),
     *("terminal/decision", "terminal/record"),
 )
 

@@ -39,6 +39,7 @@ class RowReader:
         order = self.date_order or (None if "start_date" in table.columns else "dmy")
         self.dates = DateReader(order, table.sheet.day_zero)
         self.dose_texts = [table.cell(row, "dose") for row in rows]
+        self._unknown_stages: set[str] = set()
         self.doses_are = table.section.doses_are
         self._are_labels = not self.doses_are and are_all_labels(self.dose_texts, self.expected)
         self.dose, self._table_for = cache(self._read_dose), cache(partial(table_for, table))
@@ -89,7 +90,10 @@ class RowReader:
     def record(self, row: Row) -> Record | None:
         """None if any of its cells is refused."""
         if (stage := stage_of(self.table, row)) is None:
-            refuse_stage(self.table, row)
+            text = self.table.cell(row, "stage")
+            if cells.is_empty(text) or text not in self._unknown_stages:
+                refuse_stage(self.table, row)
+            self._unknown_stages.add(text)
             return None
         table, unit, as_of = self._table_for(stage), self.expected.names.unit, self.expected.as_of
         before, found = len(table.refusals), RowCells(table, row, self.dates)

@@ -18,7 +18,7 @@ from reportgen.inputs.trial_data import cells
 from reportgen.inputs.trial_data.record import Record
 from reportgen.inputs.trial_data.sheet import Row
 from reportgen.inputs.trial_data.table import Table
-from reportgen.numbers import listing, plain
+from reportgen.numbers import counted, listing, plain
 from reportgen.problems import quoted
 
 Entrants = dict[str, tuple[Entrant, ...]]  # by stage, in the order of enrolment
@@ -56,7 +56,10 @@ def refuse_stage(table: Table, row: Row) -> None:
     if cells.is_empty(text):
         table.refuse(row[0], "stage", f"is blank; write {listing(map(quoted, stages), 'or')}")
         return
-    message = f"{quoted(text)} is not a stage of the spec, which has {listing(map(quoted, stages))}"
+    lines = [line for line, texts in table.sheet.rows if table.cell((line, texts), "stage") == text]
+    also = f", here and in {counted(len(lines) - 1, 'other row')}," * bool(lines[1:])
+    message = f"{quoted(text)}{also} is not a stage of the spec, which has "
+    message += listing(map(quoted, stages))
     mend = (
         "correct it, list it under its stage in data.values.stage, or add the stage to the spec "
         "under `expansion` or `comparison`. If the column means something else, such as the "
@@ -148,7 +151,7 @@ def entrants_of(table: Table, records: Sequence[Record]) -> tuple[Entrant, ...]:
     """In a cohort's row, DLTs come last and responses first, so that no look stops without cause."""
     found = []
     for record in records:
-        counts, counted = record.outcomes, table.expected.counts_every_dlt
+        counts, counts_every_dlt = record.outcomes, table.expected.counts_every_dlt
         dlt_due, response_due = (_is_pending(table, record, e) for e in (TOXICITY, EFFICACY))
         for place in range(counts.patients):
             dlt = None if dlt_due else place >= counts.patients - counts.dlts
@@ -156,7 +159,7 @@ def entrants_of(table: Table, records: Sequence[Record]) -> tuple[Entrant, ...]:
             found.append(Entrant(record.dose, dlt, response, True, counts.person))
         for place in range(counts.not_evaluable):
             dlt = place < counts.uncounted_dlts
-            is_evaluable = dlt and counted
+            is_evaluable = dlt and counts_every_dlt
             response = None if response_due and is_evaluable else place < counts.uncounted_responses
             found.append(Entrant(record.dose, dlt, response, is_evaluable, counts.person))
     return tuple(found)

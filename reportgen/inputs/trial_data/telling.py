@@ -190,11 +190,18 @@ def account_of(reading: Reading) -> Account | None:
         filters=[table.names[i] for i in table.places_of(table.section.where) if i not in in_use],
         advice=list(reading.advice),
         dlts_left_out=dlts_left_out(reading),
+        began_early=[name for name, rows in reading.staged.items() if _is_early(reading, rows[0])],
         order_matters=[n for n, rows in reading.staged.items() if order_matters(table, n, rows)],
     )
     rows = told.unexplained_dlts
     cohorts = if_counted(reading, rows) if rows else ()
     return replace(told, if_counted=tuple(cohort.unnamed() for cohort in cohorts))
+
+
+def _is_early(reading: Reading, first: Record) -> bool:
+    return any(
+        first.start and other.start and first.start < other.start for other in reading.records
+    )
 
 
 def _is_seen_long_after(record: Record, as_of: datetime.date | None) -> bool:
