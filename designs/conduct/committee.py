@@ -129,11 +129,16 @@ def _dose_to_insert(conduct: Conduct) -> float | None:
     return decided.doses[0] if decided and decided.action == "insert" else None
 
 
+def _closed_since_the_end(conduct: Conduct, ruling: Ruling) -> bool:
+    """As a dose may be while a later stage gives it. Reopening that restarts no enrolment."""
+    return conduct.ended_at is not None and ruling.reopen not in conduct.ended_at.closed
+
+
 def _check(conduct: Conduct, ruling: Ruling) -> None:
     for choice in ("reopen", "give", "insert"):
         if conduct.stop and getattr(ruling, choice):
             is_history = choice == "insert" and ruling.insert == conduct.inserted_dose
-            if not is_history:
+            if not (is_history or (choice == "reopen" and _closed_since_the_end(conduct, ruling))):
                 raise RulingError(choice, "ended")
     for choice in ("reopen", "close", "give"):
         if getattr(ruling, choice) not in (None, *conduct.doses, _dose_to_insert(conduct)):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from designs.conduct.course import Conduct
 from designs.conduct.meetings import Meeting
 from designs.decisions.selection import select
-from designs.next_stage.standing import VERDICTS, Ended, Escalation
+from designs.next_stage.standing import Ended, Escalation
 from designs.numerics.arrays import NONE
 
 
@@ -25,12 +25,12 @@ def ends_on_record(meetings: Sequence[Meeting]) -> dict[str, Ended]:
     found: dict[str, Ended] = {}
     for meeting in meetings:
         for name, seen in meeting.stages.items():
-            action, reason, _ = seen.decision
+            reason = seen.decision.reason
             when = meeting.day, {dose: arm.treated for dose, arm in seen.counts.items()}
             if reason in ("toxicity", "futility"):
                 found.setdefault(name, Ended(reason))
             elif seen.stop:
                 found.setdefault(name, Ended("committee", *when))
-            elif action in VERDICTS or reason == "complete":
+            elif seen.decision.is_a_result:
                 found.setdefault(name, Ended("recorded", *when))
     return found

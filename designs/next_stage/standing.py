@@ -59,6 +59,11 @@ class Said(NamedTuple):
     reason: str | None = None
     selected: float | None = None
 
+    @property
+    def is_a_result(self) -> bool:
+        """Whether it ends the stage by the stage's own rule."""
+        return self.action in VERDICTS or self.reason in ("toxicity", "futility", "complete")
+
 
 class Look(NamedTuple):
     """A look at the first so many evaluable participants, with the events known among them."""
@@ -148,7 +153,10 @@ def _standing(
         return stopped(ended.reason)
     if escalation.is_over and not escalation.selected:
         return stopped("no_dose")
-    return stopped("closed_dose") if closed.intersection(arm.dose for arm in arms) else found
+    if closed.intersection(arm.dose for arm in arms):
+        return stopped("closed_dose")
+    is_too_high = due and given and given[-1] > due[-1]
+    return replace(unopened, reason="other_dose") if is_too_high else found
 
 
 def _by_its_rule(
@@ -159,7 +167,7 @@ def _by_its_rule(
     if len(found.arms) == 2:
         return _of_comparison(plan, found, has_ended)
     if found.entrants and due:
-        return replace(found, reason="one_arm")
+        return replace(found, reason="other_dose")
     if due and not has_ended:
         return replace(found, action="selected", reason="no_lower_dose", selected=due[0])
     return found
@@ -205,7 +213,8 @@ def looks_of(plan: Expansion, evaluable: Sequence[Entrant]) -> list[Look]:
 def _of_cohort(plan: Expansion, found: Standing, has_ended: bool) -> Standing:
     evaluable = [each for each in found.entrants if each.evaluable]
     size = len(evaluable)
-    is_last = size >= plan.size or (has_ended and size > max(plan.stop_at_most[-1], 0))
+    can_be_judged = has_ended and plan.tests_response and size > max(plan.stop_at_most[-1], 0)
+    is_last = size >= plan.size or can_be_judged
     applied = plan.ending_at(size) if is_last else plan
     looks, awaited = looks_of(applied, evaluable), list[Look]()
     for look in looks:
@@ -226,9 +235,7 @@ def _of_cohort(plan: Expansion, found: Standing, has_ended: bool) -> Standing:
         found = replace(found, looks=tuple(ahead.values()), passed=passed[-1] if passed else None)
         return replace(found, action="continue", reason="enrolling")
     if not plan.tests_response:
-        return replace(
-            found, action="stop", reason="complete" if size >= plan.size else "committee"
-        )
+        return replace(found, action="stop", reason="complete")
     last = [look for look in looks if look.endpoint == "response"][-1]
     errors = applied.errors() if size != plan.size else None
     return replace(

@@ -137,7 +137,7 @@ class Follower:
         doses, counts = [arm.dose for arm in begun.arms], []
         for dose, rates in zip(doses, self._rates(doses), strict=True):
             known = [each for each in _evaluable(begun) if each.dose == dose]
-            size = len(known) if begun.action == "wait" else max(len(known), plan.patients_per_arm)
+            size = max(len(known), plan.patients_per_arm * (begun.reason != "outcomes"))
             counts.append(joint_counts(rates, size, known))
         return dict(zip(doses, plan.chances(*counts), strict=True))
 

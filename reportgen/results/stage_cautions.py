@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from typing import Any
 
-from designs.conduct.handover import ends_on_record
 from designs.next_stage.comparison import Comparison
 from designs.next_stage.expansion import Expansion
 from designs.next_stage.outcomes import Arm
@@ -116,8 +115,10 @@ def _of_the_record(
         if treated < then.treated or arm.dlts < then.dlts or arm.responses < then.responses:
             counts = {"treated": then.treated, "dlts": then.dlts, "responses": then.responses}
             yield "stage_counts_fell", dose, facts | counts
-    if last.rule != rule_of(plan):
-        yield "stage_rule_changed", None, facts | {"before": last.rule, "after": rule_of(plan)}
-    had_ended = name in ends_on_record(meetings) and last.decision.action != "wait"
-    if had_ended and last.decision != found.said:
-        yield "stage_result_changed", None, facts
+    # These two stay for good, since a reader of the final result must know of them.
+    for meeting in [each for each in meetings if each.stages[name].rule != rule_of(plan)][-1:]:
+        yield "stage_rule_changed", None, {"date": str(date_of(meeting.day))}
+    results = [(place, each.stages[name].decision) for place, each in enumerate(meetings)]
+    results = [(place, said) for place, said in results if said.is_a_result and said != found.said]
+    for place, _ in results[:1]:
+        yield "stage_result_changed", None, {"meeting": place}

@@ -124,7 +124,7 @@ def test_a_cohort_is_judged_as_a_plain_loop_judges_it(tmp_path_factory, marks, r
         (MERIT, arms((1, 10), (1, 7)), "not_promising final", "their mean, 8.5"),
         (ROSE, arms((0, 5), (0, 6), 23), "selected final 20", "had 1 more"),
         (ROSE, arms((0, 5), (0, 7), 23), "selected final 40", "had 2 more"),
-        (ROSE, rows("comparison", 10, "N"), "wait one_arm", "reviewed its doses"),
+        (ROSE, rows("comparison", 10, "N"), "wait other_dose", "reviewed its doses"),
     ],
 )
 def test_the_comparison(comparison, data, expected, words, tmp_path):
@@ -261,7 +261,7 @@ def test_dates_give_the_order_and_what_is_pending(tmp_path):
     assert state(trial.decide(data[::-1], 1200)) == "stop futility"
     data[-1]["start_date"] = data[-2]["start_date"]
     assert "stage_order" in kinds_of(trial.decide(data, 1200))
-    data[12]["start_date"] = day(500)
+    data[12]["start_date"] = day(560)
     assert "stage_too_early" in kinds_of(trial.decide(data, 1200))
 
 
@@ -282,7 +282,10 @@ def test_a_recorded_stop_stands_and_a_recorded_result_is_worked_out_again(tmp_pa
     assert {"stage_counts_fell", "stage_result_changed"} <= set(kinds_of(found))
     assert "That stop is on the record" in found.stages[1].message
     trial.amend(expansion=[SIMON | {"criterion": "minimax"}])
-    assert "stage_rule_changed" in kinds_of(trial.decide(data))
+    data = ENDED + arms((3, 9), (3, 9)) + data[-10:]
+    assert {"stage_rule_changed", "stage_result_changed"} <= {
+        *kinds_of(trial.record(data).decision)
+    }
     trial.amend(expansion=None)
     with pytest.raises(InputError, match='lacks the stage "Lung"'):
         trial.decide(ENDED)
@@ -331,6 +334,24 @@ def test_a_closed_dose_is_never_selected(tmp_path):
     trial.build(data)
     assert "is selected.**" not in trial.text("report")
     assert "and stop enrolment" not in trial.text("report")
+    found = trial.record(data, reopen=40).decision
+    assert (state(found), found.mtd, found.action) == ("selected final 40", 40, "stop")
+
+
+def test_a_cohort_above_the_dose_that_is_due_is_held_until_the_spec_states_it(tmp_path):
+    trial, data = trial_with(tmp_path, expansion=[SIMON]), ENDED + rows("Lung", 80, "NN")
+    assert state(trial.decide(data)) == "wait other_dose"
+    trial.amend(expansion=[SIMON | {"dose": 80}])
+    found = trial.decide(data)
+    assert (state(found), kinds_of(found)[-1]) == ("continue enrolling", "stage_above_mtd")
+
+
+def test_a_full_cohort_that_loses_a_participant_was_not_ended_by_the_committee(tmp_path):
+    trial = trial_with(tmp_path, expansion=[FIXED])
+    assert state(trial.record(ENDED + rows("Food", 40, "NNNNNN")).decision) == "stop complete"
+    found = trial.record(ENDED + rows("Food", 40, "NNNNNn")).decision
+    assert state(found) == "stop recorded"
+    assert "committee" not in found.stages[0].message
 
 
 def test_a_stop_for_toxicity_is_told_to_the_other_stages(tmp_path):

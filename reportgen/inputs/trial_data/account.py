@@ -74,9 +74,7 @@ class Account:
     # The trial with a DLT counted for each of `unexplained_dlts` that is at one of its doses.
     if_counted: tuple[Cohort, ...] = ()
     order_matters: list[str] = field(default_factory=list)  # cohorts with first doses on one day
-    began_early: list[str] = field(
-        default_factory=list
-    )  # stages, before escalation's last first dose
+    began_early: list[str] = field(default_factory=list)  # stages that overlap escalation
 
     @property
     def unexplained_dlts(self) -> list[DltLeftOut]:

@@ -199,9 +199,14 @@ def account_of(reading: Reading) -> Account | None:
 
 
 def _is_early(reading: Reading, first: Record) -> bool:
-    return any(
-        first.start and other.start and first.start < other.start for other in reading.records
-    )
+    """Whether it began before someone in escalation did, or had finished the DLT window."""
+    window = datetime.timedelta(next(iter(reading.table.expected.windows), 0))
+    ends = [
+        each.outcomes.dlt_date or each.start + window * (each.patients > each.dlts)
+        for each in reading.records
+        if each.start and "late_dlt" not in each.outcomes.notes
+    ]
+    return bool(first.start and first.start < max(ends, default=first.start))
 
 
 def _is_seen_long_after(record: Record, as_of: datetime.date | None) -> bool:
