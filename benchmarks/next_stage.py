@@ -12,7 +12,7 @@ from designs.next_stage.outcomes import Limits, NoDesignError
 from designs.trial.settings import Utility
 from reportgen.qualification.check import reference_rows
 
-RUNS = 7
+RUNS = 11
 
 
 def slowest(searches: list[Callable[[], object]], repeats: int = 3) -> str:
@@ -56,6 +56,8 @@ def main() -> None:
         time_oc("the example", example, folder)
         inserting = example.replace("comparison:\n", "insertion: {}\ncomparison:\n")
         time_oc("the example with insertion", inserting, folder)
+        by_bop2 = example.replace("simon", "bop2").replace("power: 0.80", "looks: [10, 20, 30]")
+        time_oc("the example with BOP2", by_bop2, folder)
     simons = [
         partial(simon.search, Limits(bad, good), alpha, 1 - beta, criterion)
         for bad, good, alpha, beta in references("simon.csv", "p0", "p1", "alpha", "beta")

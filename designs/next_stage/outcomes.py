@@ -2,12 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
+from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
 
-from designs.characteristics.correlation import chance_of_both
 from designs.numerics.arrays import Array
 from designs.numerics.special import binomial_chance
 from designs.trial.cohort import Person
@@ -78,6 +78,27 @@ def at_least(chances: Array) -> Array:
     """Along the last axis: the chance of that count or more, and then a 0."""
     tails = np.cumsum(chances[..., ::-1], axis=-1)[..., ::-1]
     return np.concatenate([tails, np.zeros_like(tails[..., :1])], axis=-1)
+
+
+@cache
+def _gauss_legendre() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(96)
+
+
+def chance_of_both(dlt: float, response: float, correlation: float) -> float:
+    """Plackett's formula, on fixed nodes.
+
+    Escalation's simulation has the same by SciPy, whose import would add half to the time of `oc`.
+    That one stays, since a change in its last digit could change a locked simulation.
+    """
+    least, most = max(dlt + response - 1, 0), min(dlt, response)
+    if most - least < ROUNDING or abs(correlation) == 1:
+        return most if correlation > 0 else least
+    (h, k), (nodes, weights) = map(NormalDist().inv_cdf, (dlt, response)), _gauss_legendre()
+    top = np.arcsin(correlation)
+    angles = top * (nodes + 1) / 2
+    density = np.exp((2 * h * k * np.sin(angles) - h * h - k * k) / (2 * np.cos(angles) ** 2))
+    return float(dlt * response + top * (weights @ density) / (4 * np.pi))
 
 
 @lru_cache(maxsize=4096)

@@ -12,9 +12,17 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import reportgen
+from designs.characteristics.correlation import chance_of_both as chance_by_scipy
 from designs.next_stage import simon
 from designs.next_stage.merit import Merit
-from designs.next_stage.outcomes import Arm, Entrant, Limits, TrueRates, joint_counts
+from designs.next_stage.outcomes import (
+    Arm,
+    Entrant,
+    Limits,
+    TrueRates,
+    chance_of_both,
+    joint_counts,
+)
 from designs.trial.settings import Utility
 from reportgen.inputs.specs.spec import load_spec
 from tests.support import plain_stages as plain
@@ -73,6 +81,12 @@ def test_merit_sums_what_it_chooses(sizes, cutoffs, pooling, scores, rates):
         expected[chosen] += tables[0][low] * tables[1][high]
     found = design.chances(*map(joint_counts, truths, sizes))
     assert found == pytest.approx((expected[0], expected[1]), abs=1e-4)
+
+
+@given(st.floats(0, 1), st.floats(0, 1), st.floats(-1, 1))
+def test_the_chance_of_both_events_is_that_of_escalation(dlt, response, correlation):
+    expected = chance_by_scipy(dlt, response, correlation)
+    assert chance_of_both(dlt, response, correlation) == pytest.approx(expected, abs=1e-6)
 
 
 def test_known_outcomes_shift_the_counts():
