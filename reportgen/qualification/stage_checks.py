@@ -45,8 +45,8 @@ def simon_designs() -> Iterator[Check]:
         cohort = _cohort(design="simon", response=_rates(row), **asked)
         course = cohort.course([TrueRates(0, float(row[name])) for name in ("p0", "p1")])
         expected += listed(row, "n1", "n", "r1", "r", "size", "power", "en0", "pet0")
-        observed += [*cohort.looks, *cohort.stop_at_most, *course.passes]
-        observed += [course.mean_size[0], course.stops_early[0]]
+        observed += [*cohort.looks, *cohort.stop_at_most, *course.passes.tolist()]
+        observed += [float(course.mean_size[0]), float(course.stops_early[0])]
     yield Check(23, "clinfun", "Simon's designs", expected, observed, [0] * 4 + [1e-4] * 4)
 
     expected, observed = [], []
@@ -67,7 +67,8 @@ def bop2_designs() -> Iterator[Check]:
             asked = {"alpha": row["alpha"], "looks": row["looks"].split()}
             cohort = _cohort(design="bop2", response=_rates(row), **asked)
             expected += listed(row, "stop_at_most", "promising")
-            observed += [*cohort.stop_at_most, *cohort.course([TrueRates(0, float(row["p"]))])[0]]
+            course = cohort.course([TrueRates(0, float(row["p"]))])
+            observed += [*cohort.stop_at_most, *course.passes.tolist()]
             allowed += [*[0] * len(cohort.looks), tolerance]
         yield Check(23, "BOP2", f"BOP2's boundary and {kind} chances", expected, observed, allowed)
 

@@ -119,6 +119,15 @@ def test_a_spec_reads_only_within_the_folder_and_uploads_do_not_outlive_it(start
     assert not list(server.scratch.glob("reportgen-*"))
 
 
+def test_a_spec_with_stages_after_escalation_is_shown_and_run(server):
+    spec = {"spec": (ROOT / "specs/next-stage.yaml").read_text("utf-8")}
+    reply = json.loads(ask(server, "/edit", spec)[1])
+    assert reply["problems"] == [] and "Lung" in reply["form"]
+    cohorts = [{"dose": "10", "patients": "3", "dlts": "3"}]
+    reply = ask(server, "/task/decision", spec | {"cohorts": cohorts})[1]
+    assert "Expansion cohort Lung: do not open it" in reply
+
+
 def test_no_other_command_imports_the_server():
     script = "import sys, reportgen.cli.main; sys.exit('starlette' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
