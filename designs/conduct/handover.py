@@ -26,11 +26,10 @@ def ends_on_record(meetings: Sequence[Meeting]) -> dict[str, Ended]:
     for meeting in meetings:
         for name, seen in meeting.stages.items():
             reason = seen.decision.reason
-            when = meeting.day, {dose: arm.treated for dose, arm in seen.counts.items()}
             if reason in ("toxicity", "futility"):
                 found.setdefault(name, Ended(reason))
             elif seen.stop:
-                found.setdefault(name, Ended("committee", *when))
+                found.setdefault(name, Ended("committee", meeting.day))
             elif seen.decision.is_a_result:
-                found.setdefault(name, Ended("recorded", *when))
+                found.setdefault(name, Ended("recorded", meeting.day))
     return found

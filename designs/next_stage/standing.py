@@ -1,6 +1,5 @@
 """Where each stage of a real trial stands: what its looks have decided, and what the next one needs."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -32,24 +31,16 @@ class Ended(NamedTuple):
     """An end on the record: for toxicity, for futility, by the committee, or else `recorded`."""
 
     reason: str
-    day: float | None = None  # of that meeting
-    treated: Mapping[float, int] | None = None  # by dose, as it saw them
+    day: float | None = None  # of that meeting, unless a look had stopped the stage
 
     @property
     def is_by_rule(self) -> bool:
         """Whether a look stopped the stage, and so judged its first participants alone."""
         return self.reason in ("toxicity", "futility")
 
-    def divided(self, entrants: Sequence[Entrant]) -> tuple[tuple[Entrant, ...], ...]:
-        """Those who had begun by then, and the rest: by their dates, or else by their order."""
-        places, parts = Counter(self.treated or {}), (list[Entrant](), list[Entrant]())
-        for each in entrants:
-            places[each.dose] -= 1
-            is_late = (
-                each.person.start > self.day if each.person and self.day else places[each.dose] < 0
-            )
-            parts[bool(is_late and self.treated is not None and not self.is_by_rule)].append(each)
-        return tuple(map(tuple, parts))
+    def is_before(self, entrant: Entrant) -> bool:
+        """Whether the dates show that the entrant began after it. Without dates, nothing does."""
+        return bool(self.day and entrant.person and entrant.person.start > self.day)
 
 
 class Said(NamedTuple):
@@ -127,7 +118,8 @@ def _standing(
     every: tuple[Entrant, ...],
     ended: Ended | None,
 ) -> Standing:
-    entrants, late = ended.divided(every) if ended else (every, ())
+    late = tuple(each for each in every if ended and ended.is_before(each))
+    entrants = tuple(each for each in every if each not in late)
     due, given = doses_due(plan, escalation), sorted({each.dose for each in entrants})
     arms = tuple(arm_of(dose, entrants) for dose in (due if {*given} <= {*due} else given))
     unopened = Standing("wait", "escalation", arms, entrants, late)

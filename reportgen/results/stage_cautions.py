@@ -1,8 +1,10 @@
 """What the committee should know about a stage after escalation, beside what its rule says."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from typing import Any
 
+from designs.conduct.meetings import Meeting
 from designs.next_stage.comparison import Comparison
 from designs.next_stage.expansion import Expansion
 from designs.next_stage.outcomes import Arm
@@ -15,7 +17,13 @@ from reportgen.numbers import date_of, json_dose
 
 STAGE_CAUTIONS = (
     *("stage_too_early", "stage_other_dose", "stage_above_mtd", "stage_closed_dose"),
-    *("stage_untried_dose", "stage_toxic", "stage_toxic_elsewhere", "stage_after_its_end"),
+    *(
+        "stage_untried_dose",
+        "stage_toxic",
+        "stage_toxic_elsewhere",
+        "stage_after_its_end",
+        "stage_grew",
+    ),
     *("stage_overran", "stage_other_size", "stage_order"),
     *("stage_dlt_left_out", "stage_counts_fell", "stage_rule_changed", "stage_result_changed"),
 )
@@ -101,6 +109,23 @@ def _at_planned_size(trial: Trial, name: str, found: Standing) -> dict[str, Any]
     return {"action": other.action, "selected_dose": other.selected} if differs else None
 
 
+def _of_growth(name: str, found: Standing, meetings: Sequence[Meeting]) -> Iterator[Found]:
+    """Participants who are counted, although the meeting that ended the stage did not see them."""
+
+    def ends_it(meeting: Meeting) -> bool:
+        seen = meeting.stages[name]
+        return seen.stop or seen.decision.action not in ("continue", "wait")
+
+    ending = list(takewhile(ends_it, reversed(meetings))) if found.is_over else []
+    for meeting in ending[-1:]:
+        then = sum(arm.treated for arm in meeting.stages[name].counts.values())
+        if (count := len(found.entrants) - then) > 0:
+            people = [each.person for each in found.entrants if each.person]
+            later = sum(person.start > meeting.day for person in people) if people else None
+            facts = {"date": str(date_of(meeting.day)), "count": count, "later": later}
+            yield "stage_grew", None, facts
+
+
 def _of_the_record(
     trial: Trial, name: str, plan: Comparison | Expansion, found: Standing
 ) -> Iterator[Found]:
@@ -115,6 +140,7 @@ def _of_the_record(
         if treated < then.treated or arm.dlts < then.dlts or arm.responses < then.responses:
             counts = {"treated": then.treated, "dlts": then.dlts, "responses": then.responses}
             yield "stage_counts_fell", dose, facts | counts
+    yield from _of_growth(name, found, meetings)
     # These two stay for good, since a reader of the final result must know of them.
     for meeting in [each for each in meetings if each.stages[name].rule != rule_of(plan)][-1:]:
         yield "stage_rule_changed", None, {"date": str(date_of(meeting.day))}

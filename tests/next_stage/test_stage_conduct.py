@@ -317,13 +317,33 @@ def test_the_committee_ends_a_stage_or_closes_its_dose(tmp_path):
 def test_a_stage_that_is_cut_short_has_no_result_and_takes_nobody_later(
     name, data, index, tmp_path
 ):
-    trial = trial_with(tmp_path, comparison=MERIT, expansion=[SIMON])
-    trial.record(ENDED + data, stop=True, stage=name)
-    found = trial.decide(ENDED + data + rows(name, 40, "BBE"))
+    sections = QUICK | {"comparison": MERIT, "expansion": [SIMON]}
+    trial = Running.timed(tmp_path, {"max_patients": 12}, **sections)
+    ended_on, every = 50 * len(ENDED + data) - 1, dated(ENDED + data + rows(name, 40, "BBE"))
+    trial.record(every[:-3], ended_on, stop=True, stage=name)
+    found = trial.decide(every, ended_on + 200)
     assert (state(found, index), found.stages[index].patients) == ("stop committee", len(data))
     [late] = [each.message for each in found.cautions if each.kind == "stage_after_its_end"]
     assert re.match("3 participants began .* 2 of them had a DLT", late)
     assert "ended early" in found.stages[index].message
+
+
+def test_without_dates_a_row_that_is_new_since_the_result_is_counted(tmp_path):
+    trial, data = trial_with(tmp_path, comparison=MERIT), arms((3, 9), (7, 14))
+    assert state(trial.record(ENDED + data).decision) == "selected final 40"
+    found = trial.decide(ENDED + rows("comparison", 40, "T") + data)
+    assert state(found) == "selected final 20"
+    assert {"stage_grew", "stage_result_changed"} <= {*kinds_of(found)}
+
+
+@pytest.mark.parametrize(("marks", "flags"), [("TTT", {}), ("NNN", {"close": 40})])
+def test_treatment_after_a_recorded_stop_or_closure_is_told(marks, flags, tmp_path):
+    trial = Running.timed(tmp_path, {"max_patients": 12}, expansion=[WATCHED], **QUICK)
+    trial.record(dated(ENDED + rows("Lung", 40, marks)), 749, **flags)
+    found = trial.record(dated(ENDED + rows("Lung", 40, "NNNNN")), 900).decision
+    [grew] = [each.message for each in found.cautions if each.kind == "stage_grew"]
+    assert found.stages[0].action == "stop"
+    assert "2 participants began after that meeting" in grew
 
 
 def test_a_closed_dose_is_never_selected(tmp_path):
