@@ -6,6 +6,7 @@ import numpy as np
 
 from designs.next_stage.outcomes import ROUNDING, Limits, NoDesignError, binomial
 from designs.numerics.arrays import Array
+from designs.numerics.special import beta_above
 
 SCALES, POWERS = np.arange(50, 100) / 100, np.arange(21) / 20  # lambda and gamma
 
@@ -24,14 +25,12 @@ def search(response: Limits, alpha: float, looks: tuple[int, ...]) -> tuple[int,
 
 def _boundaries(null: float, looks: tuple[int, ...]) -> Array:
     """[boundary, look]: the distinct ones of the grid."""
-    from scipy.special import betainc  # slow to import
-
     columns = []
     for n in looks:
         responses = np.arange(n + 1)
-        above = betainc(1 - null + n - responses, null + responses, 1 - null)  # Pr(p > null)
+        above = beta_above(null, null + responses, 1 - null + n - responses)
         cutoffs = np.outer(SCALES, (n / looks[-1]) ** POWERS).ravel()
-        columns.append(np.searchsorted(np.maximum.accumulate(above), cutoffs) - 1)
+        columns.append(np.searchsorted(np.maximum.accumulate(above), cutoffs - ROUNDING) - 1)
     return np.unique(np.column_stack(columns), axis=0)
 
 

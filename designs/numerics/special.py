@@ -66,6 +66,18 @@ def binomial_chance(events: Array, size: Array | int, rate: Array | float) -> Ar
     return np.asarray(ways * rate**events * (1 - rate) ** np.maximum(size - events, 0))
 
 
+def beta_above(rate: float, a: Array, b: Array) -> Array:
+    """The chance that each Beta(a, b) variable exceeds the rate, by the hypergeometric series."""
+    if rate > 0.5:
+        return 1 - beta_above(1 - rate, b, a)
+    log_gamma = np.vectorize(math.lgamma)
+    first = a * math.log(rate) + b * math.log1p(-rate)
+    first += log_gamma(a + b) - log_gamma(a + 1) - log_gamma(b)
+    k = np.arange(3 * np.max(a + b) + 60)[:, None]  # later terms are below rounding error
+    terms = np.exp(first + np.cumsum(np.log(rate * (a + b + k) / (a + 1 + k)), axis=0))
+    return np.asarray(1 - np.exp(first) - terms.sum(axis=0))
+
+
 def rate_with_tail(events: int, size: int, tail: float) -> float:
     """The rate at which at least `events` of `size` have the chance `tail`."""
     low, high, counts = 0.0, 1.0, np.arange(events, size + 1)

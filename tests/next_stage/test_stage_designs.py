@@ -23,6 +23,7 @@ from designs.next_stage.outcomes import (
     chance_of_both,
     joint_counts,
 )
+from designs.numerics.special import beta_above
 from designs.trial.settings import Utility
 from reportgen.inputs.specs.spec import load_spec
 from tests.support import plain_stages as plain
@@ -87,6 +88,13 @@ def test_merit_sums_what_it_chooses(sizes, cutoffs, pooling, scores, rates):
 def test_the_chance_of_both_events_is_that_of_escalation(dlt, response, correlation):
     expected = chance_by_scipy(dlt, response, correlation)
     assert chance_of_both(dlt, response, correlation) == pytest.approx(expected, abs=1e-6)
+
+
+@given(st.floats(0.001, 0.999), st.integers(1, 500))
+def test_the_posterior_chances_of_bop2_are_scipy_s(null, n):
+    a = null + np.arange(n + 1)
+    expected = stats.beta.sf(null, a, n + 1 - a)
+    assert beta_above(null, a, n + 1 - a) == pytest.approx(expected, abs=1e-11)
 
 
 def test_known_outcomes_shift_the_counts():
