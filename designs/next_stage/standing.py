@@ -227,7 +227,12 @@ def _of_cohort(plan: Expansion, found: Standing, has_ended: bool) -> Standing:
         found = replace(found, looks=tuple(ahead.values()), passed=passed[-1] if passed else None)
         return replace(found, action="continue", reason="enrolling")
     if not plan.tests_response:
-        return replace(found, action="stop", reason="complete")
+        is_known = not found.arms[0].dlts_pending
+        return replace(
+            found,
+            action="stop" if is_known else "wait",
+            reason="complete" if is_known else "outcomes",
+        )
     last = [look for look in looks if look.endpoint == "response"][-1]
     errors = applied.errors() if size != plan.size else None
     return replace(

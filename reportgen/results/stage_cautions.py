@@ -79,6 +79,8 @@ def _of_the_counts(
         if _is_too_toxic(trial, arm):
             yield "stage_toxic", arm.dose, {}
     stopped_at = found.looks[0].patients if found.looks and found.action == "stop" else None
+    if isinstance(plan, Expansion) and not (plan.tests_response or stopped_at):
+        stopped_at = plan.size if found.arms else None
     if stopped_at and (more := found.arms[0].patients - stopped_at) > 0:
         yield "stage_overran", found.arms[0].dose, {"count": more}
     if found.late:
@@ -144,7 +146,7 @@ def _of_the_record(
     # These two stay for good, since a reader of the final result must know of them.
     for meeting in [each for each in meetings if each.stages[name].rule != rule_of(plan)][-1:]:
         yield "stage_rule_changed", None, {"date": str(date_of(meeting.day))}
-    results = [(place, each.stages[name].decision) for place, each in enumerate(meetings)]
-    results = [(place, said) for place, said in results if said.is_a_result and said != found.said]
-    for place, _ in results[:1]:
-        yield "stage_result_changed", None, {"meeting": place}
+    for place, then_said in enumerate(each.stages[name].decision for each in meetings):
+        if (then_said.is_a_result or then_said.reason == "committee") and then_said != found.said:
+            yield "stage_result_changed", None, {"meeting": place}
+            return

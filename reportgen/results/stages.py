@@ -109,6 +109,11 @@ class StageResult:
         """Whether it takes no more participants, and awaits no look."""
         return self.action not in ("continue", "wait")
 
+    @property
+    def is_final(self) -> bool:
+        """Whether, besides, no outcome is pending."""
+        return self.is_over and not self.pending
+
 
 def stages_in(trial: Trial) -> list[StageResult]:
     """One for each stage of the spec."""

@@ -54,7 +54,7 @@ def _lacking_in_the_report(spec: Spec, decision: "Decision") -> list[str]:
     notices = []
     if decision.meetings and not decision.committee_decision:
         notices.append("No meeting has recorded the end of enrolment, and the report says so.")
-    if not all(stage.is_over for stage in decision.stages):
+    if not all(stage.is_final for stage in decision.stages):
         notices.append(
             "A stage after escalation has not finished, so the report is an interim one."
         )

@@ -346,6 +346,26 @@ def test_treatment_after_a_recorded_stop_or_closure_is_told(marks, flags, tmp_pa
     assert "2 participants began after that meeting" in grew
 
 
+def test_a_fixed_cohort_awaits_its_outcomes_and_tells_of_an_overrun(tmp_path):
+    trial = trial_with(tmp_path, expansion=[FIXED])
+    assert state(trial.decide(ENDED + rows("Food", 40, "NNNNN!"))) == "wait outcomes"
+    data = ENDED + rows("Food", 40, "NNNNNN?T")
+    assert (
+        "2 evaluable participants beyond its planned 6" in trial.decide(data).cautions[-1].message
+    )
+    trial.build(data)
+    assert "this is an interim report" in trial.text("report")
+
+
+def test_an_inconclusive_end_that_a_correction_overturns_is_told(tmp_path):
+    trial = trial_with(tmp_path, expansion=[SIMON])
+    trial.record(ENDED + rows("Lung", 40, "EEEEENNNNNNN"), stop=True, stage="Lung")
+    found = trial.decide(ENDED + rows("Lung", 40, "EEEEENNNNNNE"))
+    assert (state(found), kinds_of(found)[-1]) == ("promising final", "stage_result_changed")
+    found = trial.decide(ENDED + rows("Lung", 40, "EEEEENNNNNN?"))
+    assert "its final cut-off applies" in found.stages[0].message
+
+
 def test_a_closed_dose_is_never_selected(tmp_path):
     trial, data = trial_with(tmp_path, comparison=MERIT), ENDED + arms((3, 9), (3, 12))
     assert state(trial.record(data).decision) == "selected final 40"
