@@ -24,6 +24,11 @@ class Comparison(ABC):
     design: ClassVar[str]
     reads_dlts: ClassVar[bool]
 
+    @property
+    def arm_size(self) -> int:
+        """The evaluable participants that each arm is to have."""
+        return self.patients_per_arm
+
     @abstractmethod
     def choose(self, lower: Arm, higher: Arm) -> Choice:
         """For two arms in which no outcome that it reads is pending."""

@@ -42,6 +42,24 @@ class Expansion:
         return self.looks[-1]
 
     @property
+    def arm_size(self) -> int:
+        """The same, as a comparison gives it: a cohort is one arm."""
+        return self.size
+
+    @property
+    def response_cutoffs(self) -> dict[int, int]:
+        """By look, the most responses that fail it, where any count does."""
+        pairs = zip(self.looks, self.stop_at_most, strict=True)
+        return {look: count for look, count in pairs if count >= 0}
+
+    @property
+    def dlt_cutoffs(self) -> dict[int, int]:
+        """By look, the fewest DLTs that stop the cohort, where that many are possible."""
+        watch = self.monitoring
+        pairs = zip(watch.looks, watch.stop_at_least, strict=True) if watch else ()
+        return {look: count for look, count in pairs if count <= look}
+
+    @property
     def tests_response(self) -> bool:
         """Whether it ends with a verdict."""
         return self.design != "fixed"
@@ -68,10 +86,10 @@ class Expansion:
 
         `known` are the first evaluable participants. A count above every cut-off is held at one value.
         """
-        watch = self.monitoring
-        toxic = dict(zip(watch.looks, watch.stop_at_least, strict=True)) if watch else {}
-        futile = dict(zip(self.looks, self.stop_at_most, strict=True))
-        alive = np.zeros((len(rates), max(toxic.values(), default=0) + 1, max(futile.values()) + 2))
+        toxic, futile = self.dlt_cutoffs, self.response_cutoffs
+        alive = np.zeros(
+            (len(rates), max(toxic.values(), default=0) + 1, max(self.stop_at_most) + 2)
+        )
         alive[:, 0, 0] = 1
         too_toxic, stops_early, mean_size = np.zeros((3, len(rates)))
         unknown = np.array([cells(each) for each in rates])

@@ -100,7 +100,7 @@ def standings(
 ) -> dict[str, Standing]:
     """Each stage's. Its entrants are in the order of enrolment."""
     return {
-        name: _standing(plan, escalation, tuple(entrants.get(name, ())), ended.get(name))
+        name: standing_of(plan, escalation, entrants.get(name, ()), ended.get(name))
         for name, plan in programme.stages.items()
     }
 
@@ -112,14 +112,15 @@ def doses_due(plan: Comparison | Expansion, escalation: Escalation) -> tuple[flo
     return (plan.dose or escalation.selected,) if escalation.selected else ()
 
 
-def _standing(
+def standing_of(
     plan: Comparison | Expansion,
     escalation: Escalation,
-    every: tuple[Entrant, ...],
-    ended: Ended | None,
+    every: Sequence[Entrant],
+    ended: Ended | None = None,
 ) -> Standing:
+    """One stage's."""
     late = tuple(each for each in every if ended and ended.is_before(each))
-    entrants = tuple(each for each in every if each not in late)
+    entrants = tuple(each for each in every if not (ended and ended.is_before(each)))
     due, given = doses_due(plan, escalation), sorted({each.dose for each in entrants})
     arms = tuple(arm_of(dose, entrants) for dose in (due if {*given} <= {*due} else given))
     unopened = Standing("wait", "escalation", arms, entrants, late)
@@ -133,9 +134,8 @@ def _standing(
     if ended and (found.reason == "no_lower_dose" or not (found.is_over or _is_full(plan, arms))):
         found = _by_its_rule(plan, unopened, due, has_ended=True)
         if ended.reason == "committee" and found.action in ("selected", "not_promising"):
-            return replace(
-                found, action="stop", reason="committee", selected=None
-            )  # too few to say
+            # So few participants cannot settle it.
+            return replace(found, action="stop", reason="committee", selected=None)
     closed = {dose for dose, why in escalation.closed.items() if why != "futility"}
     if found.selected in closed:
         return replace(found, action="stop", reason="closed_dose", selected=None)
@@ -166,8 +166,7 @@ def _by_its_rule(
 
 
 def _is_full(plan: Comparison | Expansion, arms: Sequence[Arm]) -> bool:
-    size = plan.size if isinstance(plan, Expansion) else plan.patients_per_arm
-    return bool(arms) and all(arm.patients >= size for arm in arms)
+    return bool(arms) and all(arm.patients >= plan.arm_size for arm in arms)
 
 
 def _of_comparison(plan: Comparison, found: Standing, has_ended: bool) -> Standing:
@@ -195,10 +194,8 @@ def looks_of(plan: Expansion, evaluable: Sequence[Entrant]) -> list[Look]:
         outcomes = [e.dlt if endpoint == "toxicity" else e.response for e in evaluable[:size]]
         return Look(endpoint, size, outcomes.count(True), outcomes.count(None), cutoff)
 
-    watch, futile = plan.monitoring, zip(plan.looks, plan.stop_at_most, strict=True)
-    toxic = zip(watch.looks, watch.stop_at_least, strict=True) if watch else ()
-    found = [look("toxicity", size, count) for size, count in toxic if count <= size]
-    found += [look("response", size, count) for size, count in futile if count >= 0]
+    found = [look("toxicity", *pair) for pair in plan.dlt_cutoffs.items()]
+    found += [look("response", *pair) for pair in plan.response_cutoffs.items()]
     return sorted(found, key=lambda each: each.patients)
 
 

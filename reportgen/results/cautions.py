@@ -22,7 +22,7 @@ from reportgen.results.meetings import since_last_meeting
 from reportgen.results.next_step import NextStep, next_step
 from reportgen.results.plain_data import Json
 from reportgen.results.release_1_1 import LATER_CAUTIONS
-from reportgen.results.stage_cautions import STAGE_CAUTIONS, stage_cautions
+from reportgen.results.stage_cautions import stage_cautions
 
 _OF_THE_MOVE = ("no_dlt_deescalation", "borrowing_changed_move", "pooling_bolder")
 
@@ -55,7 +55,7 @@ class Caution:
     @property
     def is_new(self) -> bool:
         """Whether the templates of release 1.1 have no words for it."""
-        return self.kind in (*LATER_CAUTIONS, *STAGE_CAUTIONS)
+        return self.kind in LATER_CAUTIONS or bool(self.stage_facts)
 
 
 def cautions_of(trial: Trial) -> list[Caution]:

@@ -8,25 +8,12 @@ from designs.conduct.meetings import Meeting
 from designs.next_stage.comparison import Comparison
 from designs.next_stage.expansion import Expansion
 from designs.next_stage.outcomes import Arm
-from designs.next_stage.programme import Programme
-from designs.next_stage.standing import VERDICTS, Standing, doses_due, standings
+from designs.next_stage.standing import VERDICTS, Standing, doses_due, standing_of
 from designs.rules.closing import FEWEST_TO_CLOSE, chances_above
 from reportgen.inputs.specs.stage_entries import rule_of
 from reportgen.inputs.trial_data.trial import Trial
 from reportgen.numbers import date_of, json_dose
 
-STAGE_CAUTIONS = (
-    *("stage_too_early", "stage_other_dose", "stage_above_mtd", "stage_closed_dose"),
-    *(
-        "stage_untried_dose",
-        "stage_toxic",
-        "stage_toxic_elsewhere",
-        "stage_after_its_end",
-        "stage_grew",
-    ),
-    *("stage_overran", "stage_other_size", "stage_order"),
-    *("stage_dlt_left_out", "stage_counts_fell", "stage_rule_changed", "stage_result_changed"),
-)
 Found = tuple[str, float | None, dict[str, Any]]  # a kind, a dose, and the facts of its message
 
 
@@ -99,14 +86,12 @@ def _of_the_counts(
 def _at_planned_size(trial: Trial, name: str, found: Standing) -> dict[str, Any] | None:
     """What the first participants alone give, where there are more and that is another result."""
     plan = trial.spec.programme.stages[name]
-    size = plan.patients_per_arm if isinstance(plan, Comparison) else plan.size
-    firsts = [
-        [each for each in found.entrants if each.evaluable and each.dose == arm.dose][:size]
+    by_arm = [
+        [each for each in found.entrants if each.evaluable and each.dose == arm.dose]
         for arm in found.arms
     ]
-    alone = Programme((), plan) if isinstance(plan, Comparison) else Programme((plan,))
-    entrants = {name: [each for arm in firsts for each in arm]}
-    other = standings(alone, trial.escalation, entrants, {})[name]
+    firsts = [each for arm in by_arm for each in arm[: plan.arm_size]]
+    other = standing_of(plan, trial.escalation, firsts)
     differs = other.action in VERDICTS and other.said != found.said
     return {"action": other.action, "selected_dose": other.selected} if differs else None
 

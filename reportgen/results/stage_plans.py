@@ -158,15 +158,15 @@ def boundary_rows(programme: Programme) -> Rows:
         cutoffs = {name: getattr(plan, name) for name in kept if hasattr(plan, name)}
         rows.append({"stage": "comparison", "n": plan.patients_per_arm, **cutoffs})
     for cohort in programme.expansions:
-        watch, futile = cohort.monitoring, dict(zip(cohort.looks, cohort.stop_at_most, strict=True))
-        toxic = dict(zip(watch.looks, watch.stop_at_least, strict=True)) if watch else {}
+        watched = cohort.monitoring.looks if cohort.monitoring else ()
+        futile, toxic = cohort.response_cutoffs, cohort.dlt_cutoffs
         rows += [
             {
                 "stage": cohort.name,
                 "n": n,
-                "stop_at_most_responses": futile[n] if futile.get(n, -1) >= 0 else None,
-                "stop_at_least_dlts": toxic[n] if toxic.get(n, n + 1) <= n else None,
+                "stop_at_most_responses": futile.get(n),
+                "stop_at_least_dlts": toxic.get(n),
             }
-            for n in sorted({*futile, *toxic})
+            for n in sorted({*cohort.looks, *watched})
         ]
     return rows

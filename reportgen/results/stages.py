@@ -5,7 +5,6 @@ from typing import TypedDict
 
 from designs.conduct.meetings import Meeting
 from designs.next_stage import simon
-from designs.next_stage.comparison import Comparison
 from designs.next_stage.expansion import Expansion
 from designs.next_stage.outcomes import Arm
 from designs.next_stage.standing import Look, Standing
@@ -122,7 +121,7 @@ def stages_in(trial: Trial) -> list[StageResult]:
 
 def _result(trial: Trial, name: str, found: Standing) -> StageResult:
     plan, account = trial.spec.programme.stages[name], trial.data.account
-    size = plan.patients_per_arm if isinstance(plan, Comparison) else plan.size
+    size = plan.arm_size
     has_responses = not (found.entrants and account) or "response" in account.used
     chosen, figures = found.choice or (None, {})
     arms = [

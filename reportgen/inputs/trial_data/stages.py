@@ -8,7 +8,7 @@ from itertools import groupby
 from designs.next_stage.expansion import Expansion
 from designs.next_stage.outcomes import Entrant
 from designs.next_stage.programme import COMPARISON, ESCALATION, Programme
-from designs.next_stage.standing import Escalation, standings
+from designs.next_stage.standing import Escalation, standing_of
 from designs.trial.cohort import Cohort
 from designs.trial.states import EFFICACY, TOXICITY
 from reportgen.inputs.specs.data_section import OUTCOMES, stage_key
@@ -125,10 +125,8 @@ def order_matters(table: Table, name: str, records: Sequence[Record]) -> Record 
     given = [list(entrants_of(table, group)) for group in groups]
 
     def action(orders: Iterable[Sequence[Entrant]]) -> str:
-        entrants = {name: [each for group in orders for each in group]}
-        return standings(Programme((plan,)), Escalation(False, None, (), {}), entrants, {})[
-            name
-        ].action
+        entrants = [each for group in orders for each in group]
+        return standing_of(plan, Escalation(False, None, (), {}), entrants).action
 
     as_given = action(given)
     for last, group in enumerate(groups, 1):

@@ -27,9 +27,8 @@ class Participant:
     row: int
     patient: str
     site: str
-    cohort: (
-        int | None
-    )  # from 1; for backfill, the cohort that had last begun; None after escalation
+    # Counted from 1. For backfill it is the cohort that had last begun, and after escalation None.
+    cohort: int | None
     cohort_label: str
     dose: float
     backfill: bool
