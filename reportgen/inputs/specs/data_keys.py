@@ -39,37 +39,127 @@ def _renamed(data: Any, names: dict[str, str]) -> Any:
 
 
 class Columns(Section):
-    dose: Name | None = key("The dose assigned: an amount or a label.", None)
+    dose: Name | None = key(
+        "Name the column that holds the dose assigned, as an amount or a label.", None
+    )
     dlt: Headers | None = key(
-        "Yes or no; in a row a cohort, the count. Of several columns, any yes is yes.", None
+        "Name the column that says whether a participant had a DLT or, if each row is a cohort, "
+        "how many did. If you list several columns, a yes in any of them is a DLT.",
+        None,
     )
-    response: Headers | None = key("Likewise.", None)
-    evaluable: Headers | None = key("Likewise.", None)
-    not_evaluable: Headers | None = key("Its opposite.", None)
-    patient: Name | None = key("The participant's identifier.", None)
-    site: Name | None = key("The site, where identifiers repeat from site to site.", None)
-    study: Name | None = key("The study's identifier. A file may hold only one study.", None)
-    patients: Name | None = key("The cohort's size, where a row is a cohort.", None)
-    cohort: Name | None = key("The cohort's label.", None)
+    response: Headers | None = key(
+        "Name the column that says whether a participant responded or, if each row is a cohort, "
+        "how many did. If you list several columns, a yes in any of them is a response.",
+        None,
+    )
+    evaluable: Headers | None = key(
+        "Name the column in which yes means that a participant is evaluable; if each row is a "
+        "cohort, it may hold a count. If you list several columns, a yes in any of them makes the "
+        "participant evaluable.",
+        None,
+    )
+    not_evaluable: Headers | None = key(
+        "Name the column in which yes means that a participant is not evaluable, and so is left "
+        "out of the counts. If each row is a cohort, it may hold the number who are not evaluable.",
+        None,
+    )
+    patient: Name | None = key("Name the column that holds each participant's identifier.", None)
+    site: Name | None = key(
+        "Name the column that holds the site. It tells participants apart when different sites "
+        "use the same identifiers.",
+        None,
+    )
+    study: Name | None = key(
+        "Name the column that holds the study's identifier. A file with more than one study in it "
+        "is refused.",
+        None,
+    )
+    patients: Name | None = key(
+        "Name the column that holds the number of participants in each cohort. With this column, "
+        "each row is read as a whole cohort and not as one participant.",
+        None,
+    )
+    cohort: Name | None = key(
+        "Name the column that holds the number or label of each cohort. Without one, consecutive "
+        "participants at a dose are grouped by the planned cohort size.",
+        None,
+    )
     start_date: Headers | None = key(
-        "The date of the first dose. Of several date columns, the earliest counts.", None
+        "Name the column that holds the date of the first dose, which orders the participants and "
+        "starts their observation period. If you list several columns, the earliest date counts.",
+        None,
     )
-    dlt_date: Headers | None = key("The date of the DLT.", None)
-    response_date: Headers | None = key("The date of the response.", None)
-    end_date: Headers | None = key("The day on which a participant withdrew or died.", None)
+    dlt_date: Headers | None = key(
+        "Name the column that holds the date on which a DLT occurred. If you list several "
+        "columns, the earliest date counts.",
+        None,
+    )
+    response_date: Headers | None = key(
+        "Name the column that holds the date on which a response was seen. If you list several "
+        "columns, the earliest date counts.",
+        None,
+    )
+    end_date: Headers | None = key(
+        "Name the column that holds the date on which a participant withdrew or died, which is "
+        "not the end of treatment. Someone who leaves within the DLT observation period with no "
+        "DLT is not evaluable, unless the data mark them as evaluable.",
+        None,
+    )
     last_seen: Headers | None = key(
-        "The last day that the data cover: a last assessment, or the export's cut-off.", None
+        "Name the column that holds the last date that the data cover, such as the last "
+        "assessment or the export's cut-off. Follow-up is counted only up to that date.",
+        None,
     )
-    dlt_term: Headers | None = key("What the DLT was. The listing prints it.", None)
-    level: Name | None = key("The dose's level, which is checked against the dose.", None)
-    unit: Name | None = key("The dose's unit.", None)
-    schedule: Name | None = key("The dose's schedule.", None)
-    grade2: Headers | None = key("Yes for a grade 2 event, for `titration.grade2_events`.", None)
-    backfill: Headers | None = key("Yes for a backfill participant or cohort.", None)
-    stage: Name | None = key("`escalation`, `comparison`, or an expansion cohort's name.", None)
-    evaluated: Name | None = key("In a cohort's row, how many of its size are evaluable.", None)
-    uncounted_dlts: Name | None = key("In a cohort's row, the DLTs of those who are not.", None)
-    uncounted_responses: Name | None = key("The responses of those with such a DLT.", None)
+    dlt_term: Headers | None = key(
+        "Name the column that says what each DLT was, such as febrile neutropenia. The listing of "
+        "participants prints it.",
+        None,
+    )
+    level: Name | None = key(
+        "Name the column that holds the dose level, if the file has one as well as the dose. The "
+        "two are checked against each other.",
+        None,
+    )
+    unit: Name | None = key(
+        "Name the column that holds the unit of the dose. It is checked against the unit of the "
+        "planned doses, and is never converted.",
+        None,
+    )
+    schedule: Name | None = key(
+        "Name the column that holds the dosing schedule, such as BID. It is checked so that two "
+        "schedules are never pooled.",
+        None,
+    )
+    grade2: Headers | None = key(
+        "Name the column that says whether a participant had a grade 2 adverse event or, if each "
+        "row is a cohort, how many did. It is needed only if such events end titration.",
+        None,
+    )
+    backfill: Headers | None = key(
+        "Name the column in which yes marks a participant, or a whole cohort, as backfill.", None
+    )
+    stage: Name | None = key(
+        "Name the column that says which stage of the trial each row belongs to: `escalation`, "
+        "`comparison`, or the name of an expansion cohort.",
+        None,
+    )
+    evaluated: Name | None = key(
+        "If each row is a cohort, name the column that holds how many of its participants are "
+        "evaluable.",
+        None,
+    )
+    uncounted_dlts: Name | None = key(
+        "If each row is a cohort, name the column that holds the number of DLTs among its "
+        "participants who are not evaluable. These DLTs draw a caution, and are counted only "
+        "under the safeguard `count_every_dlt`.",
+        None,
+    )
+    uncounted_responses: Name | None = key(
+        "If each row is a cohort, name the column that holds the number of responses among "
+        "participants who had a DLT but are not evaluable. These responses are counted only under "
+        "the safeguard `count_every_dlt`.",
+        None,
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -78,10 +168,30 @@ class Columns(Section):
 
 
 class Meanings(Section):
-    yes: Cells = key('The cell values that mean yes. Write a blank as `""`.', [], shown="none")
-    no: Cells = key("Those that mean no.", [], shown="none")
-    pending: Cells = key("Those that mean that the answer is not yet known.", [], shown="none")
-    not_evaluable: Cells = key("For `dlt` and `response`: not evaluable.", [], shown="none")
+    yes: Cells = key(
+        "List the values in this column that mean yes, such as `[CR, PR]` for a response. Write a "
+        'blank cell as `""`.',
+        [],
+        shown="none",
+    )
+    no: Cells = key(
+        "List the values in this column that mean no, such as `[SD, PD]` for a response. Write a "
+        'blank cell as `""`.',
+        [],
+        shown="none",
+    )
+    pending: Cells = key(
+        "List the values in this column that mean that the answer is not yet known.",
+        [],
+        shown="none",
+    )
+    not_evaluable: Cells = key(
+        "For a DLT or response column, list the values that mean not evaluable, such as `[NE]`. "
+        "In a DLT column they leave the participant out of the counts, and in a response column "
+        "they count as no response.",
+        [],
+        shown="none",
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -123,36 +233,75 @@ Role = Annotated[str, one_of(*WITH_VALUES, "stage")]
 
 class Data(Section):
     confirmed_by: Name | None = key(
-        "Who has confirmed this section, with `reportgen map --confirm`. From then on no role is "
-        "guessed, and a column or sheet that the section does not name is refused.",
+        "This names the person who has checked and confirmed how the data file is read, and the "
+        "command `reportgen map` writes it on confirmation. From then on no column's meaning is "
+        "guessed, and a file with a column or sheet that this section does not name is refused.",
         None,
     )
     columns: Columns = key(
-        "The header of each role's column. It wins over any guess.", Columns.model_construct()
+        "This section says which column of the data file holds each kind of information, by the "
+        "column's header. Until the reading is confirmed, a column that you do not name here is "
+        "guessed from its header.",
+        Columns.model_construct(),
     )
     values: Annotated[
         dict[Role, Meanings], WrapValidator(_with_stages), AfterValidator(_one_meaning_each)
     ] = key(
-        "What the cells of `dlt`, `response`, `evaluable`, `backfill` or `grade2` mean, in place "
-        "of the usual words: `{response: {yes: [CR, PR], no: [SD, PD]}}`. Under `stage`, the cells of "
-        "each stage: `{stage: {escalation: [Part 1], Lung: [Part 2]}}`.",
+        "This section says what the values in a column mean, when the file does not use the usual "
+        "words for yes and no. Give the meanings under `dlt`, `response`, `evaluable`, `backfill` "
+        "or `grade2`, as in `{response: {yes: [CR, PR], no: [SD, PD]}}`; any other value is then "
+        "refused. Under `stage`, give the file's names for each stage, as in "
+        "`{stage: {escalation: [Part 1], Lung: [Part 2]}}`.",
         {},
     )
-    where: dict[Name, Cells] = key("Keep only the rows with these values: `{PART: A}`.", {})
-    ignore: Headers = key("Columns that are known not to matter.", [], shown="none")
-    ignore_sheets: Headers = key("Sheets that are known not to matter.", [], shown="none")
-    blank_is_no: Headers = key("Columns in which a blank means no.", [], shown="none")
+    where: dict[Name, Cells] = key(
+        "Only the rows that have the given values in the given columns are read. For example, "
+        "`{PART: A}` keeps the rows whose column PART holds A.",
+        {},
+        shown="every row is read",
+    )
+    ignore: Headers = key(
+        "List the headers of columns that you have checked and that have no bearing on dosing, "
+        "such as age or sex. They may then be in the file without being used.",
+        [],
+        shown="none",
+    )
+    ignore_sheets: Headers = key(
+        "List the names of a workbook's sheets that are not to be read, such as a copy or a "
+        "summary of the data.",
+        [],
+        shown="none",
+    )
+    blank_is_no: Headers = key(
+        "List the headers of columns in which a blank cell means no, such as a DLT flag that is "
+        "either Y or blank. In any other column, a blank is never read as no DLT.",
+        [],
+        shown="none",
+    )
     late_dlts: Annotated[str, one_of("count", "leave")] | None = key(
-        "Whether a DLT that is dated after the window counts.", None, shown="refuse it"
+        "Choose what happens to a DLT dated after the observation period: `count` counts it like "
+        "any other, and `leave` leaves it out of the counts with a caution. The protocol states "
+        "your choice.",
+        None,
+        shown="a file with such a DLT is refused",
     )
     date_order: Annotated[str, one_of("dmy", "mdy")] | None = key(
-        "How to read `03/04/2026`.", None, shown="as the other dates show"
+        "Choose how to read a date such as 03/04/2026: `dmy` puts the day first (3 April), and "
+        "`mdy` puts the month first (4 March).",
+        None,
+        shown="worked out from the file's other dates",
     )
     doses_are: Annotated[str, one_of("levels", "amounts")] | None = key(
-        "What bare numbers in the dose column are.", None, shown="amounts, unless in doubt"
+        "Choose what plain numbers in the dose column mean: `levels` reads 2 as dose level 2, and "
+        "`amounts` reads it as an amount, such as 2 mg.",
+        None,
+        shown="amounts, but a doubtful file is refused",
     )
     marked_rows: Annotated[str, one_of("keep", "drop")] | None = key(
-        "What to do with a workbook's hidden and struck-through rows.", None, shown="refuse them"
+        "Choose what happens to a workbook's hidden or struck-through rows: `keep` reads them "
+        "like any other, and `drop` leaves them out.",
+        None,
+        shown="a file with such rows is refused",
     )
 
 

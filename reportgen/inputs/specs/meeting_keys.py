@@ -86,52 +86,132 @@ Count = Annotated[int, whole(0, limits.DATA_PARTICIPANTS)]
 
 
 class StageEntry(Section):
-    name: Name = key("`comparison`, or an expansion cohort's name.")
-    counts: dict[Amount, Fraction] = key("As for escalation, and so are the next three.", {})
-    pending: dict[Amount, Count] = key("Those with either outcome pending.", {})
-    responses: dict[Amount, Count] = key("Those with a response.", {})
-    not_evaluable: dict[Amount, Count] = key("The other participants.", {})
-    decision: Annotated[Said, PlainValidator(_said, json_schema_input_type=str)] = key(
-        "Such as `continue`, `stop (futility)`, `promising` or `selected 40`."
+    name: Name = key(
+        "This names the stage: `comparison` for the randomised comparison, or the name of an "
+        "expansion cohort."
     )
-    stop: Flag = key("Whether `--stop --stage` ended it.", False)
+    counts: dict[Amount, Fraction] = key(
+        "This records the stage's DLTs out of its evaluable participants at each dose, as in "
+        "`{40: 2/12}`.",
+        {},
+    )
+    pending: dict[Amount, Count] = key(
+        "This records how many of the stage's evaluable participants at each dose still awaited a "
+        "DLT or response outcome.",
+        {},
+    )
+    responses: dict[Amount, Count] = key(
+        "This records how many of the stage's evaluable participants at each dose had responded.",
+        {},
+    )
+    not_evaluable: dict[Amount, Count] = key(
+        "This records how many of the stage's participants at each dose were not evaluable, and "
+        "so were left out of its counts.",
+        {},
+    )
+    decision: Annotated[Said, PlainValidator(_said, json_schema_input_type=str)] = key(
+        "This records where the stage stood after the meeting, such as `continue`, "
+        "`stop (futility)`, `promising` or `selected 40`."
+    )
+    stop: Flag = key("This is true if the committee itself ended the stage at this meeting.", False)
     rule: Name = key(
-        "Its rule in brief. A cohort's looks are most responses that fail/participants."
+        "This summarises the stage's design and cut-offs, so that a later change to them is "
+        "noticed. For an expansion cohort, 1/10 means that the look at 10 participants fails with "
+        "1 response or fewer."
     )
 
 
 class Meeting(Section):
-    date: Date = key("The day of the meeting.")
-    as_of: Date | None = key("The day of the decision in dated data.", None)
-    last_cohort: Count = key("The latest cohort in the data, counted from 1.")
-    counts: dict[Amount, Fraction] = key(
-        "By dose: DLTs out of evaluable participants, as in `1/3`."
+    date: Date = key("This is the date on which the committee met.")
+    as_of: Date | None = key(
+        "This is the date up to which the data were counted for the decision, if one was given. "
+        "Nothing dated later was counted.",
+        None,
     )
-    pending: dict[Amount, Count] = key("By dose: those of them who were still being followed.", {})
-    responses: dict[Amount, Count] = key("By dose: those of them with a response.", {})
-    not_evaluable: dict[Amount, Count] = key("By dose: the other participants.", {})
-    closed: dict[Amount, Annotated[str, one_of("toxicity", "futility", "committee")]] = key(
-        "Each dose that was closed after the meeting: for `toxicity`, for `futility`, or by the "
-        "`committee`.",
+    last_cohort: Count = key(
+        "This is the number of the latest cohort in the data that the meeting saw, counting the "
+        "first cohort as 1."
+    )
+    counts: dict[Amount, Fraction] = key(
+        "This records the DLTs out of the evaluable participants at each dose during escalation, "
+        "as in `{10: 0/3, 20: 1/3}`."
+    )
+    pending: dict[Amount, Count] = key(
+        "This records how many of the evaluable participants at each dose were still being "
+        "followed, with an outcome not yet known.",
         {},
     )
-    recommendation: Phrase = key("What the rules gave, such as `escalate to 40`.")
-    decision: Phrase = key("What was decided, in the same words.")
-    selected: dict[Annotated[str, one_of("mtd", "obd")], Annotated[Amount | None, or_none]] = key(
-        "Once the trial is over: its `mtd` and any `obd` on that day's data, or `none`.", {}
+    responses: dict[Amount, Count] = key(
+        "This records how many of the evaluable participants at each dose had responded.", {}
     )
-    stages: list[StageEntry] = key("Each stage after escalation that had begun.", [], shown="none")
-    give: Amount | None = key("The dose of `--give`.", None)
-    close: Amount | None = key("The dose of `--close`.", None)
-    reopen: Amount | None = key("The dose of `--reopen`.", None)
-    stop: Flag = key("Whether `--stop` was given.", False)
-    insert: Amount | None = key("The dose of `--insert`.", None)
-    no_insert: Flag = key("Whether `--no-insert` was given.", False)
-    reason: Text | None = key("The committee's reason.", None)
-    version: Name | None = key("The `study.version` in which the rules below stood.", None)
+    not_evaluable: dict[Amount, Count] = key(
+        "This records how many participants at each dose were not evaluable, and so were left out "
+        "of the counts.",
+        {},
+    )
+    closed: dict[Amount, Annotated[str, one_of("toxicity", "futility", "committee")]] = key(
+        "This records every dose that stood closed when the meeting ended, with the cause: "
+        "`toxicity` or `futility` if the rules closed it, or `committee` if the committee did.",
+        {},
+    )
+    recommendation: Phrase = key(
+        "This records what the design's rules recommended, such as `escalate to 40`, `stay at 20` "
+        "or `wait`."
+    )
+    decision: Phrase = key(
+        "This records what the committee decided, such as `stay at 20`. It may differ from what "
+        "the rules recommended."
+    )
+    selected: dict[Annotated[str, one_of("mtd", "obd")], Annotated[Amount | None, or_none]] = key(
+        "Once escalation has ended, this records the doses selected on that day's data: the MTD "
+        "under `mtd`, and any optimal biological dose under `obd`. The word `none` means that no "
+        "dose was selected.",
+        {},
+    )
+    stages: list[StageEntry] = key(
+        "This records the counts and the decision of each expansion cohort or randomised "
+        "comparison that had begun by the meeting.",
+        [],
+        shown="none",
+    )
+    give: Amount | None = key(
+        "This is the dose that the committee itself chose for the next cohort, either against the "
+        "recommendation or from doses that tied.",
+        None,
+    )
+    close: Amount | None = key(
+        "This is the dose that the committee closed on its own judgement. All doses above it "
+        "closed too, and none of them can be given or selected.",
+        None,
+    )
+    reopen: Amount | None = key(
+        "This is the closed dose that the committee reopened, together with any closed dose below "
+        "it. Higher doses stayed closed.",
+        None,
+    )
+    stop: Flag = key(
+        "This is true if the committee itself ended enrolment to escalation at this meeting.", False
+    )
+    insert: Amount | None = key(
+        "This is the new dose that the committee itself chose to insert at this meeting.", None
+    )
+    no_insert: Flag = key(
+        "This is true if the committee declined to insert the dose that the rules proposed.", False
+    )
+    reason: Text | None = key(
+        "This is the committee's reason, which is needed whenever it departs from the "
+        "recommendation. The documents quote it, so keep participants' identifiers out of it.",
+        None,
+    )
+    version: Name | None = key(
+        "This is the version of the study's documents that was in force at the meeting. It is "
+        "recorded at the first meeting and whenever the rules have changed.",
+        None,
+    )
     rules: dict[str, Any] = key(
-        "The rules in force, in the spec's own sections. The first entry has them all, and a later "
-        "one has the keys that changed; `null` is a key that was removed. "
-        "The definitions under `study` are held as checksums.",
+        "This records the dosing rules in force at the meeting, so that each cohort is judged by "
+        "the rules of its day. The first entry has them all, and a later entry has only the "
+        "settings that changed, with `null` for one that was removed. The definitions of a DLT, a "
+        "response and evaluability are stored as checksums.",
         {},
     )

@@ -1,6 +1,7 @@
 """The spec's JSON Schema and its reference page, both from the schema that reads specs."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -11,6 +12,9 @@ from pydantic.fields import FieldInfo
 from reportgen.inputs.specs.report import section_of
 from reportgen.inputs.specs.schema import SpecFile
 from reportgen.inputs.specs.section import Section
+
+_TOP_LEVEL = "These keys start at the left margin of the file, and most of them open a section."
+_SENTENCE_END = re.compile(r"(?<=\.)(?<!et al\.) ")
 
 
 def json_schema() -> dict[str, Any]:
@@ -41,9 +45,12 @@ def json_schema() -> dict[str, Any]:
     }
 
 
-def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterator[str]:
-    """Markdown: a heading and a table for each section."""
+def reference_tables(
+    model: type[Section] = SpecFile, path: str = "", about: str = _TOP_LEVEL
+) -> Iterator[str]:
+    """Markdown: a heading, the first sentence of `about` and a table, for each section."""
     yield f"## `{path}`\n" if path else "## Top level\n"
+    yield _SENTENCE_END.split(about)[0] + "\n"
     yield "| Key | Meaning | Default |\n|---|---|---|"
     properties = json_schema()["$defs"].get(model.__name__, {}).get("properties", {})
     for name, field in model.model_fields.items():
@@ -52,7 +59,8 @@ def reference_tables(model: type[Section] = SpecFile, path: str = "") -> Iterato
     for name, field in model.model_fields.items():
         if section := section_of(field.annotation):
             is_list = str(field.annotation).startswith(("list[", "dict["))
-            yield from reference_tables(section, f"{path}.{name}".lstrip(".") + "[]" * is_list)
+            place = f"{path}.{name}".lstrip(".") + "[]" * is_list
+            yield from reference_tables(section, place, field.description or "")
 
 
 def _allowed(schema: dict[str, Any], field: FieldInfo) -> str:
@@ -74,9 +82,8 @@ def _default(field: FieldInfo) -> str:
     if field.default is None or field.default == {}:
         return "none"
     values = field.default if isinstance(field.default, list) else [field.default]
-    return (
-        "`" + ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values) + "`"
-    )
+    text = ", ".join(f"{v:g}" if isinstance(v, float) else str(v).lower() for v in values)
+    return f"`[{text}]`" if len(values) > 1 else f"`{text}`"
 
 
 def reference_files(docs: Path) -> dict[str, str]:

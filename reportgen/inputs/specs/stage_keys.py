@@ -28,106 +28,168 @@ def _is_selected(value: Any) -> bool:
 
 class ResponseRates(Section):
     unacceptable: Probability | None = key(
-        "A response rate too low to be of interest.", None, shown="required, except by ROSE"
+        "Give a true response rate that is too low to be of interest (the null hypothesis). A "
+        "ROSE comparison does not take one.",
+        None,
+        shown="required, except for `rose`",
     )
-    acceptable: Probability = key("A higher one, which should not be missed.")
+    acceptable: Probability = key(
+        "Give a true response rate that is good enough that it should not be missed (the "
+        "alternative hypothesis), above the unacceptable rate. In a ROSE comparison, it is the "
+        "rate assumed at the higher dose."
+    )
 
 
 class ToxicityRates(Section):
-    acceptable: Probability = key("A DLT rate at which a dose is safe enough.")
-    unacceptable: Probability = key("A higher one, at which it is too toxic.")
+    acceptable: Probability = key(
+        "Give a true DLT rate at which a dose is safe enough to take forward."
+    )
+    unacceptable: Probability = key(
+        "Give a true DLT rate at which a dose is too toxic to take forward. It must be above the "
+        "acceptable rate."
+    )
 
 
 class Monitoring(Section):
-    acceptable: Probability = key("The DLT rate at which the cohort should seldom stop.")
-    alpha: Probability = key("The largest chance of ever stopping at that rate.")
+    acceptable: Probability = key(
+        "Give a true DLT rate that is acceptable, at which the cohort should seldom be stopped "
+        "for toxicity."
+    )
+    alpha: Probability = key(
+        "Give the largest allowed chance of stopping the cohort for toxicity, over all looks "
+        "together, when its true DLT rate is the acceptable one. A larger value stops the cohort "
+        "on fewer DLTs."
+    )
     looks: Looks | None = key(
-        "The numbers of evaluable participants at which DLTs are counted.",
+        "List the numbers of evaluable participants at which the DLTs are checked against the "
+        "stopping rule, in rising order, such as `[5, 10, 15]`.",
         None,
         shown="after every participant",
     )
 
 
 class Expansion(Section):
-    name: Name = key("The cohort's name, which is also its `stage` in the data.")
+    name: Name = key(
+        "Give the expansion cohort a name of its own, such as Lung. The data file's stage column "
+        "marks the cohort's participants with this name."
+    )
     dose: Annotated[Dose | None, _or_selected] = key(
-        "A dose of the trial, or `selected`: the OBD if the design has one, else the MTD.",
+        "Give the dose that the cohort receives, or write `selected` for the dose that escalation "
+        "selects. That is the optimal biological dose if the design selects one, and otherwise "
+        "the MTD.",
         None,
         shown="`selected`",
     )
     design: Annotated[str, one_of("simon", "bop2", "fixed")] = key(
-        "Simon's two-stage design (`simon`), `bop2`, or a `fixed` size with no test."
+        "Choose the cohort's design: `simon` is Simon's two-stage design, `bop2` is the Bayesian "
+        "optimal phase II design with looks that you choose, and `fixed` treats a set number of "
+        "participants with no test."
     )
     response: ResponseRates | None = key(
-        "The two response rates to tell apart.", None, shown="required, except by `fixed`"
+        "These are the two true response rates, one unacceptable and one acceptable, that the "
+        "cohort is designed to tell apart.",
+        None,
+        shown="required for `simon` and `bop2`",
     )
     alpha: Probability | None = key(
-        "The largest chance of a promising result at the unacceptable rate.",
+        "Give the one-sided type I error: the largest allowed chance of calling the dose "
+        "promising when its true response rate is the unacceptable one.",
         None,
-        shown="required, except by `fixed`",
+        shown="required for `simon` and `bop2`",
     )
     power: Probability | None = key(
-        "The least chance of a promising result at the acceptable rate.",
+        "For Simon's design, give the power: the smallest allowed chance of calling the dose "
+        "promising when its true response rate is the acceptable one.",
         None,
-        shown="required by `simon`",
+        shown="required for `simon`",
     )
     criterion: Annotated[str, one_of("optimal", "minimax")] = key(
-        "For `simon`: `optimal` has the least mean size at the unacceptable rate, and `minimax` the "
-        "least full size.",
+        "Choose among the Simon designs that meet the type I error and power. `optimal` has the "
+        "smallest expected size at the unacceptable response rate, and `minimax` has the smallest "
+        "maximum size.",
         "optimal",
     )
     looks: Looks | None = key(
-        "The numbers of evaluable participants at which responses are counted. The last is the size.",
+        "For BOP2, list the numbers of evaluable participants at which responses are assessed, in "
+        "rising order, such as `[10, 20, 30]`. The cohort may stop for futility at each interim "
+        "look, and the last number is its full size.",
         None,
-        shown="required by `bop2`",
+        shown="required for `bop2`",
     )
-    patients: Participants | None = key("The cohort's size.", None, shown="required by `fixed`")
+    patients: Participants | None = key(
+        "For a cohort of fixed size, give its number of evaluable participants.",
+        None,
+        shown="required for `fixed`",
+    )
     monitoring: Annotated[Monitoring | None, or_none] = key(
-        "A rule that stops the cohort for too many DLTs.", None
+        "This section adds a rule that stops the expansion cohort early if too many of its "
+        "participants have a DLT.",
+        None,
     )
 
 
 class RandomisedComparison(Section):
     design: Annotated[str, one_of("merit", "rose")] = key(
-        "`merit` tests both doses for toxicity and response. `rose` takes both as safe, and "
-        "selects by response."
+        "Choose how the two doses are compared. `merit` (MERIT) tests each for both toxicity and "
+        "response, and may select neither. `rose` (ROSE) takes both as safe, and selects the "
+        "higher only if it has clearly more responses."
     )
     toxicity: ToxicityRates | None = key(
-        "The two DLT rates to tell apart.", None, shown="required by `merit`"
-    )
-    response: ResponseRates = key("The response rates.")
-    alpha: Probability | None = key(
-        "The largest chance of admitting a dose when neither is good.",
+        "These are the two true DLT rates, one acceptable and one unacceptable, that a MERIT "
+        "comparison is designed to tell apart.",
         None,
-        shown="required by `merit`",
+        shown="required for `merit`",
+    )
+    response: ResponseRates = key(
+        "These are the true response rates from which the size of the comparison is computed. "
+        "MERIT needs an unacceptable and an acceptable rate, and ROSE needs only the acceptable "
+        "one."
+    )
+    alpha: Probability | None = key(
+        "For MERIT, give the type I error: the largest allowed chance that any dose passes the "
+        "tests when each is too toxic or has too low a response rate.",
+        None,
+        shown="required for `merit`",
     )
     power: Probability | None = key(
-        "The least chance of admitting a good dose.", None, shown="required by `merit`"
+        "For MERIT, give the power: the smallest allowed chance that a dose passes the tests when "
+        "it is truly both safe and effective.",
+        None,
+        shown="required for `merit`",
     )
     power_kind: Annotated[int, whole(1, 2)] = key(
-        "For `merit`: 2 counts as a success any result that admits a good dose, and 1 only a result "
-        "that admits no other.",
+        "For MERIT, choose what counts as a success in the power. With 2, at least one truly safe "
+        "and effective dose must pass the tests. With 1, which is stricter, no unsafe or "
+        "ineffective dose may pass as well.",
         2,
     )
     pooling: Flag = key(
-        "For `merit`: if the lower dose has more events than the higher, give both their mean.",
+        "For MERIT, this assumes that neither DLTs nor responses fall as the dose rises. If it is "
+        "on and the lower dose has more of either than the higher dose, both doses are tested on "
+        "the mean of their two counts.",
         True,
     )
     correlation: Annotated[float, between(-1, 1)] = key(
-        "For `merit`: that of the two normal variables behind a DLT and a response.", 0.5
+        "For MERIT, give how strongly a DLT and a response are assumed to go together in one "
+        "participant when the size is computed, from −1 to 1. It is the correlation of two latent "
+        "normal variables, and 0 makes the outcomes independent.",
+        0.5,
     )
     margin: Probability | None = key(
-        "The gain in response rate that makes the higher dose the right one.",
+        "For ROSE, give the gain in true response rate that would make the higher dose the right "
+        "choice, such as 0.1 for 10 percentage points.",
         None,
-        shown="required by `rose`",
+        shown="required for `rose`",
     )
     correct_low: Probability | None = key(
-        "The least chance of selecting the lower dose when the two respond equally.",
+        "For ROSE, give the smallest allowed chance of selecting the lower dose when both doses "
+        "have the same true response rate.",
         None,
-        shown="required by `rose`",
+        shown="required for `rose`",
     )
     correct_high: Probability | None = key(
-        "The least chance of selecting the higher dose when it gains that margin.",
+        "For ROSE, give the smallest allowed chance of selecting the higher dose when its true "
+        "response rate exceeds the lower dose's by the margin.",
         None,
-        shown="required by `rose`",
+        shown="required for `rose`",
     )
