@@ -126,7 +126,8 @@ def _as_decided(conduct: Conduct, meeting: Meeting, today: Ruling) -> Conduct:
 def _dose_to_insert(conduct: Conduct) -> float | None:
     """The one that the last meeting inserted, if nobody has received it yet."""
     decided = conduct.awaiting.decided if conduct.awaiting else None
-    return decided.doses[0] if decided and decided.action == "insert" else None
+    # For a compared design, a meeting that does not bind it names no dose.
+    return next(iter(decided.doses), None) if decided and decided.action == "insert" else None
 
 
 def _closed_since_the_end(conduct: Conduct, ruling: Ruling) -> bool:

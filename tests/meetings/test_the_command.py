@@ -13,7 +13,7 @@ from ruamel.yaml import YAML
 import reportgen
 from reportgen.builds import recording
 from tests.support.records import Running, people, step_of
-from tests.support.specs import ET, ROOT, spec_dict
+from tests.support.specs import BOIN, COHORTS, ET, ROOT, spec_dict
 
 SPEC = """\
 # Our trial
@@ -302,3 +302,13 @@ def test_level_numbers_that_an_amendment_has_shifted_are_refused(tmp_path):
         trial.decide(rows)
     trial.amend(doses={"labels": ["DL-1", "DL1", "DL2", "DL3", "DL4"]})
     assert step_of(trial.decide(rows)) == "escalate 20"
+
+
+def test_compared_designs_go_on_by_their_own_rules_after_a_recorded_insertion(tmp_path):
+    spec = tmp_path / "trial.yaml"
+    spec.write_bytes(BOIN.read_bytes())
+    before = reportgen.oc(spec, COHORTS, workers=1).results
+    assert reportgen.record(spec, COHORTS, date="2027-01-05").meeting.decision.action == "insert"
+    after = reportgen.oc(spec, COHORTS, workers=1).results
+    assert len({result.design for result in after}) == 3
+    assert [result.mtd_selection for result in after] == [result.mtd_selection for result in before]
