@@ -27,7 +27,7 @@ doses:
   # start: 20                # a dose, not a position; the lowest by default
 
 design:
-  type: boin                 # boin, boin-et, keyboard, mtpi-2, mtpi, i3+3 or 3+3
+  type: boin                 # or boin-et, boin12, keyboard, mtpi-2, mtpi, i3+3, 3+3, crm, blrm
   target_toxicity: 0.30      # or 30%
   cohort_size: 3
   max_patients: 24

@@ -92,6 +92,20 @@ def test_a_compared_design_that_is_the_studys_draws_a_warning(tmp_path, design, 
     )
 
 
+@pytest.mark.parametrize(
+    ("name", "design", "warns"),
+    [
+        ("Standard 3 + 3", {"stop_at": 6}, True),
+        ("mTPI-2", {"type": "mtpi"}, True),
+        ("mTPI-2", {"type": "mtpi-2"}, False),
+        ("Like 3+3", {"stop_at": 6}, False),
+    ],
+)
+def test_a_compared_design_with_another_designs_name_draws_a_warning(tmp_path, name, design, warns):
+    spec = write_spec(tmp_path, compare=[{"name": name, "design": design}])
+    assert any("a name changes nothing" in w for w in reportgen.check(spec).warnings) == warns
+
+
 def test_a_cell_that_changes_in_two_ways_is_told_apart_by_its_responses(efficacy_build):
     amendment = Printed((efficacy_build.folder / "amendment.md").read_text("utf-8"))
     for row in amendment.records("Cells that would change"):

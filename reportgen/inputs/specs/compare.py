@@ -1,6 +1,7 @@
 """The designs under `compare`: the primary design with overrides, and grids of them."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, TypeVar
@@ -9,8 +10,9 @@ from designs.design import Design
 from designs.rules import RULES
 from reportgen import limits
 from reportgen.inputs.specs import design_keys, schema
+from reportgen.inputs.specs.applicable import unusable_keys
 from reportgen.inputs.specs.designs import build_design
-from reportgen.inputs.specs.models import foreign_keys, without_rival_keys
+from reportgen.inputs.specs.models import without_rival_keys
 from reportgen.inputs.specs.report import Report
 from reportgen.inputs.specs.section import Section
 from reportgen.inputs.specs.stages import is_merit, without_scores
@@ -60,12 +62,21 @@ def _doubt(report: Report, place: KeyPath, name: str, design: Design, study_desi
         message = f"{quoted(name)} is the same as the study design, since a name changes nothing"
         mend = "give the settings that differ, such as `design: {type: 3+3}`, or remove it"
         report.warn(place, f"{message}; {mend}")
+    elif (named := _type_named(name)) not in (None, design.settings.type):
+        message = f"{quoted(name)} is a {design.settings.type} design, since a name changes nothing"
+        report.warn(place, f"{message}; add `design: {{type: {named}}}`, or rename it")
     elif design.insertion and not study_design.insertion:
         message = (
             f"{quoted(name)} inserts a dose and the study design does not, so the appendix judges "
             "the study design against doses that it cannot give, while the protocol does not"
         )
         report.warn(place, f"{message}; if that is not meant, remove its `insertion`")
+
+
+def _type_named(name: str) -> str | None:
+    """The type of design that a name such as "3 + 3" or "Standard CRM design" promises."""
+    letters = re.sub(r"standard|traditional|classic(al)?|design|the|[\s_-]", "", name.lower())
+    return next((kind for kind in RULES if kind.replace("-", "") == letters), None)
 
 
 Axes = dict[tuple[str, ...], list[Any]]  # by the key's path
@@ -144,8 +155,7 @@ def overridden(
     kind = report.read(design_keys.Design, _merge(inherited, own), ("design",)).type
     if rule := RULES.get(kind):
         # What another type of design has no use for is not inherited.
-        dropped = {*rule.unused_keys, *rule.fixed_keys, *["pending"] * (not rule.takes_pending)}
-        dropped |= foreign_keys(kind)
+        dropped = unusable_keys(kind)
         inherited = {name: value for name, value in inherited.items() if name not in dropped}
         inherited = without_rival_keys(inherited, own)
         if isinstance(guards := inherited.get("safeguards"), dict):
@@ -153,7 +163,7 @@ def overridden(
         if base["insertion"] is not None and not rule.may_borrow:
             base["insertion"] = base["insertion"] | {"borrowing": "none"}
         base["insertion"] = None if "insertion" in dropped else base["insertion"]
-        base["backfill"] = base["backfill"] if rule.takes_backfill else None
+        base["backfill"] = None if "backfill" in dropped else base["backfill"]
 
     def section(model: type[Model], name: str) -> Model | None:
         keys = _merge(base[name], overrides[name]) if name in overrides else base[name]

@@ -120,7 +120,7 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     programme, scenarios = read_programme(report, spec, built[PRIMARY]), []
     if spec.scenarios and levels:
         user = "the stage after escalation" if programme.tests_response else None
-        user = "a BOIN-ET design" if needs_efficacy else user
+        user = "a design that uses responses" if needs_efficacy else user
         scenarios = build_scenarios(report, spec.scenarios, levels, known_doses, user)
     if spec.documents:
         style = style or read_house_style(report, spec.documents, folder)

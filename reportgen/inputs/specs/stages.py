@@ -34,6 +34,15 @@ _OF_ANY_DESIGN = ("name", "dose", "design", "monitoring")
 _TOO_LARGE = f"no design of up to {MOST_PARTICIPANTS} participants meets this"
 
 
+def unusable_stage_keys(design: str) -> set[tuple[str, ...]]:
+    """The keys that only other designs of a stage take, by their paths within the stage."""
+    if design not in _KEYS:
+        return set()
+    taken = {kind: {*needed, *further} for kind, (needed, further) in _KEYS.items()}
+    others = {(name,) for names in taken.values() for name in names - taken[design]}
+    return {*others, *[("response", "unacceptable")] * (design == "rose")}
+
+
 def read_programme(report: Report, spec: schema.SpecFile, design: Design | None) -> Programme:
     """The stages that are sound; the report has the problems of the others."""
     given = spec.expansion or []
