@@ -35,13 +35,13 @@ def _styled(value: Any) -> Any:
     if isinstance(value, str) and not value[:1].isalnum():
         return DoubleQuotedScalarString(value)  # within braces, ruamel would leave ":a" bare
     if isinstance(value, list) and not isinstance(value, CommentedSeq):
-        value = CommentedSeq(value)
-        value.fa.set_flow_style()
-    if isinstance(value, dict) and any(
-        isinstance(item, int | float | list | dict) for item in value.values()
-    ):
-        value = CommentedMap(value)
-        value.fa.set_flow_style()
+        value = CommentedSeq(map(_styled, value))
+        if not any(isinstance(item, dict) and "name" in item for item in value):
+            value.fa.set_flow_style()
+    elif isinstance(value, dict):
+        value = CommentedMap((_styled(key), _styled(item)) for key, item in value.items())
+        if "name" not in value and not all(isinstance(item, str) for item in value.values()):
+            value.fa.set_flow_style()
     return value
 
 

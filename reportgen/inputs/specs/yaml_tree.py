@@ -6,7 +6,8 @@ id 0012 the number 12 or 10, and a drug named NO false. The schema decides what 
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from ruamel.yaml import YAML, events
@@ -62,22 +63,31 @@ class Node:
 
 def parse_yaml(text: str, file: str) -> tuple[Node, list[Problem]]:
     """The tree, and the problems that did not stop the reading."""
+    try:
+        tree, problems = _parsed(text)
+    except InputError as error:
+        raise InputError(replace(problem, file=file) for problem in error.problems) from None
+    return tree, [replace(problem, file=file) for problem in problems]
+
+
+@lru_cache(maxsize=2)  # the workbench reads each text several times
+def _parsed(text: str) -> tuple[Node, list[Problem]]:
     text = _ODD_INDENT.sub(lambda match: " " * len(match[0]), text)
-    builder = _Builder(file, text, iter(YAML(typ="safe", pure=True).parse(text)))
+    builder = _Builder(text, iter(YAML(typ="safe", pure=True).parse(text)))
     try:
         return builder.document(), builder.problems
     except MarkedYAMLError as error:
-        raise InputError(_syntax_problem(file, text, error)) from None
+        raise InputError(_syntax_problem(text, error)) from None
     except ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         message = f"has the control character U+{error.character:04X}; delete it"
-        raise InputError(Problem(file, message, line)) from None
+        raise InputError(Problem("", message, line)) from None
     except (YAMLError, AssertionError, ValueError, OverflowError):
         message = "is not valid YAML; check its % directives and the \\ escapes in double quotes"
-        raise InputError(Problem(file, message)) from None
+        raise InputError(Problem("", message)) from None
 
 
-def _syntax_problem(file: str, text: str, error: MarkedYAMLError) -> Problem:
+def _syntax_problem(text: str, error: MarkedYAMLError) -> Problem:
     unclosed = error.context_mark and re.search("flow|quoted|simple key", error.context or "")
     mark = error.context_mark if unclosed else error.problem_mark or error.context_mark
     line = mark.line + 1 if mark else 1
@@ -88,17 +98,17 @@ def _syntax_problem(file: str, text: str, error: MarkedYAMLError) -> Problem:
         mend = 'check the indentation, and put quotes around text that holds ": "'
     else:
         mend = "check the indentation and brackets, and put quotes around text with punctuation"
-    return Problem(file, f"is not valid YAML ({error.problem}); {mend}", line)
+    return Problem("", f"is not valid YAML ({error.problem}); {mend}", line)
 
 
 class _Builder:
-    def __init__(self, file: str, text: str, stream: Iterator[Any]) -> None:
-        self.file, self.text, self.stream = file, text, stream
+    def __init__(self, text: str, stream: Iterator[Any]) -> None:
+        self.text, self.stream = text, stream
         self.problems: list[Problem] = []
         self.anchors: dict[str, Node] = {}
 
     def fail(self, message: str, line: int) -> InputError:
-        return InputError(Problem(self.file, message, line))
+        return InputError(Problem("", message, line))
 
     def document(self) -> Node:
         root = Node(None, 1)
@@ -158,7 +168,7 @@ class _Builder:
             elif key.value in own:
                 first = own[key.value].line
                 message = f"duplicate key {quoted(key.value)}, first on line {first}; keep one"
-                self.problems.append(Problem(self.file, message, key.line))
+                self.problems.append(Problem("", message, key.line))
             else:
                 own[key.value] = Node(value.value, key.line, value.size, value.depth, value.cut)
         return merged | own
