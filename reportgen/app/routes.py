@@ -1,16 +1,15 @@
 """The workbench's addresses."""
 
 import asyncio
-import io
 import json
+import re
 import threading
-import zipfile
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel, ValidationError
+from pydantic import ValidationError
 from starlette.applications import Starlette
 from starlette.concurrency import run_in_threadpool
 from starlette.exceptions import HTTPException
@@ -25,15 +24,19 @@ from starlette.responses import (
 from starlette.routing import Route
 
 from reportgen import limits
-from reportgen.app.form import Edit
+from reportgen.app import archives
+from reportgen.app.drafts import Draft, Drafts
 from reportgen.app.pages import page_count, page_picture
 from reportgen.app.tasks import Tasks
+from reportgen.app.tasks.designing import Edits
+from reportgen.app.tasks.documents import markers
 from reportgen.app.views import Views
 from reportgen.app.workspace import Given, Workspace, spec_text
 from reportgen.inputs.files import Source
 from reportgen.problems import InputError
 
 _JSON_BYTES = 3 * limits.SPEC_BYTES
+_DRAFT_BYTES = 10 * limits.SPEC_BYTES
 _ASSETS = {path.name: path for path in Path(__file__).with_name("assets").iterdir()}
 # Stated, because `mimetypes` follows the Windows registry, where a script may be plain text.
 _TYPES = {
@@ -42,13 +45,8 @@ _TYPES = {
     ".js": "text/javascript",
     ".md": "text/markdown",
     ".pdf": "application/pdf",
+    ".zip": "application/zip",
 }
-
-
-class Edits(BaseModel):
-    spec: str
-    edits: list[Edit] = []
-    redraw: bool = True
 
 
 class CancelledError(BaseException):
@@ -76,29 +74,33 @@ def _asset(request: Request) -> Response:
 
 
 class Routes:
-    def __init__(self, workspace: Workspace, token: str) -> None:
-        self.workspace, self.views = workspace, Views(token, workspace.tidied)
+    def __init__(self, workspace: Workspace, drafts: Drafts, token: str) -> None:
+        self.workspace, self.drafts, self.views = workspace, drafts, Views(token, workspace.tidied)
         self.tasks = Tasks(workspace, self.views)
 
     def page(self, request: Request) -> Response:
-        spec = self.workspace
-        return HTMLResponse(self.views.part("page", text=spec.first_text, name=spec.name))
+        draft = self.drafts.resume(request.query_params.get("tab"))
+        first = {"spec": self.workspace.first_text, "name": self.workspace.name}
+        start = {"first": first, "draft": draft and draft.model_dump()}
+        return HTMLResponse(self.views.part("page", start=start, markers=markers()))
+
+    async def keep_draft(self, request: Request) -> Response:
+        draft = Draft.model_validate_json(await _body(request, _DRAFT_BYTES))
+        self.drafts.keep(request.path_params["tab"], draft)
+        return Response(status_code=204)
 
     async def edit(self, request: Request) -> Response:
         asked = Edits.model_validate_json(await _body(request, _JSON_BYTES))
-        return JSONResponse(
-            await run_in_threadpool(self.tasks.edit, asked.spec, asked.edits, asked.redraw)
-        )
+        return JSONResponse(await run_in_threadpool(self.tasks.designing.edit, asked))
 
     async def open_spec(self, request: Request) -> Response:
         source = Source("That file", await _body(request, limits.SPEC_BYTES))
         return JSONResponse({"spec": spec_text(source)})
 
     async def upload(self, request: Request) -> Response:
-        content, name = (
-            await _body(request, limits.DATA_BYTES),
-            request.query_params.get("name", ""),
-        )
+        name = request.query_params.get("name", "")
+        is_document = name.lower().endswith((".docx", ".zip"))
+        content = await _body(request, limits.UNZIPPED_BYTES if is_document else limits.DATA_BYTES)
         return JSONResponse({"upload": self.workspace.store(name, content)})
 
     async def task(self, request: Request) -> Response:
@@ -133,13 +135,13 @@ class Routes:
         finally:
             cancelled.set()
 
-    def _built(self, request: Request) -> dict[str, Path]:
-        folder = self.workspace.folder("build", request.path_params["key"])
-        files = sorted(path for path in folder.rglob("*") if path.is_file())
-        return {path.relative_to(folder).as_posix(): path for path in files}
+    def _folder(self, request: Request) -> Path:
+        if (kind := request.path_params["kind"]) not in ("build", "output"):
+            raise HTTPException(404)
+        return self.workspace.folder(kind, request.path_params["key"])
 
     def _built_file(self, request: Request) -> Path:
-        if path := self._built(request).get(request.path_params["name"]):
+        if path := archives.files_in(self._folder(request)).get(request.path_params["name"]):
             return path
         raise HTTPException(404)
 
@@ -148,12 +150,10 @@ class Routes:
         return _file(path, path.name)
 
     def archive(self, request: Request) -> Response:
-        content = io.BytesIO()
-        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for name, path in self._built(request).items():
-                archive.write(path, name)
-        headers = {"Content-Disposition": 'attachment; filename="build.zip"'}
-        return Response(content.getvalue(), headers=headers, media_type="application/zip")
+        name = re.sub(r"[^\w.-]+", "-", request.query_params.get("name", "build"), flags=re.ASCII)
+        headers = {"Content-Disposition": f'attachment; filename="{name[:100]}.zip"'}
+        content = archives.zipped(self._folder(request))
+        return Response(content, headers=headers, media_type=_TYPES[".zip"])
 
     def picture(self, request: Request) -> Response:
         path, number = self._built_file(request), request.path_params["number"]
@@ -171,18 +171,19 @@ def _refuse(request: Request, error: Exception) -> Response:
     )
 
 
-def application(workspace: Workspace, token: str) -> Starlette:
-    routes = Routes(workspace, token)
+def application(workspace: Workspace, drafts: Drafts, token: str) -> Starlette:
+    routes = Routes(workspace, drafts, token)
     return Starlette(
         routes=[
             Route("/", routes.page),
             Route("/edit", routes.edit, methods=["POST"]),
+            Route("/draft/{tab}", routes.keep_draft, methods=["POST"]),
             Route("/open", routes.open_spec, methods=["POST"]),
             Route("/upload", routes.upload, methods=["POST"]),
             Route("/task/{name}", routes.task, methods=["POST"]),
-            Route("/archive/{key}", routes.archive),
-            Route("/file/{key}/{name:path}", routes.file),
-            Route("/picture/{key}/{name}/{number:int}", routes.picture),
+            Route("/archive/{kind}/{key}", routes.archive),
+            Route("/file/{kind}/{key}/{name:path}", routes.file),
+            Route("/picture/{kind}/{key}/{name}/{number:int}", routes.picture),
             Route("/assets/{name}", _asset),
         ],
         exception_handlers={InputError: _refuse, ValidationError: _refuse},

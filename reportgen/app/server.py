@@ -13,6 +13,7 @@ from pathlib import Path
 import uvicorn
 from threadpoolctl import threadpool_limits
 
+from reportgen.app.drafts import Drafts
 from reportgen.app.guards import Guards
 from reportgen.app.routes import application
 from reportgen.app.workspace import Workspace
@@ -38,9 +39,9 @@ def serve(spec: Path | None, port: int, open_browser: bool) -> None:
         _listen(port) as listener,
         suppress(KeyboardInterrupt),
     ):
-        workspace = Workspace.opened(Path(scratch), spec)
+        workspace, drafts = Workspace.opened(Path(scratch), spec), Drafts()
         token, port = secrets.token_urlsafe(24), listener.getsockname()[1]
-        guarded = Guards(application(workspace, token), token, port)
+        guarded = Guards(application(workspace, drafts, token), token, port)
         address = f"http://{_LOOPBACK}:{port}/?token={token}"
         print(f"The workbench is at {address}\nPress Ctrl+C to end it.", flush=True)
         if open_browser:
@@ -49,5 +50,10 @@ def serve(spec: Path | None, port: int, open_browser: bool) -> None:
             guarded, log_level="error", lifespan="off", ws="none", timeout_graceful_shutdown=1
         )
         # Tasks overlap, and one that ended would otherwise lift this limit for the others.
-        with threadpool_limits(1, "blas"):
-            uvicorn.Server(config).run([listener])
+        try:
+            with threadpool_limits(1, "blas"):
+                uvicorn.Server(config).run([listener])
+        finally:
+            with suppress(OSError):
+                for path in list(drafts.rescue(workspace.root)):
+                    print(f"A spec that you changed and did not download is in {path}.")

@@ -14,24 +14,27 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from reportgen import api, limits
+from reportgen.app.messages import TYPED_FILE
 from reportgen.inputs.files import Source, as_utf8, read_file
 from reportgen.inputs.specs.house_style import confined
+from reportgen.inputs.trial_data.account import AS_READ
 from reportgen.problems import InputError, Problem
 
-_KEPT = 8  # uploads, and builds
+_KEPT = 30  # of each kind: uploads, builds, and what is made from builds
 _COHORT_COLUMNS = ("dose", "patients", "dlts", "responses")
 
 
 class Given(BaseModel):
-    """What the page holds. The server keeps none of it but the uploaded file."""
+    """What the page sends for a task. `options` are the fields of that task's own form."""
 
     spec: str
     upload: str | None = None
     cohorts: list[dict[str, str]] | None = None
     as_of: str | None = None
-    insert: str | None = None
-    no_insert: bool = False
-    mcmc: bool = True
+    options: dict[str, str] = {}
+
+    def option(self, name: str) -> str | None:
+        return self.options.get(name, "").strip() or None
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Workspace:
     def folder(self, kind: str, key: str) -> Path:
         folder = self.scratch / kind / key
         if not re.fullmatch("[0-9a-f]{16}", key) or not folder.is_dir():
-            raise InputError(Problem(kind, "is no longer kept; make it again"))
+            raise InputError(Problem(f"That {kind}", "is no longer kept; make or choose it again"))
         return folder
 
     def store(self, name: str, content: bytes) -> str:
@@ -80,6 +83,9 @@ class Workspace:
         plain_name = re.sub(r"[^\w.-]", "_", name, flags=re.ASCII)[-80:].strip(".")
         (folder / f"data-{plain_name}").write_bytes(content)
         return folder.name
+
+    def stored(self, key: str) -> Path:
+        return next(self.folder("upload", key).iterdir())
 
     @contextmanager
     def files(self, given: Given) -> Iterator[Files]:
@@ -90,24 +96,28 @@ class Workspace:
             spec, data = Path(folder, "spec.yaml"), None
             spec.write_bytes(given.spec.encode(errors="replace"))
             if given.upload:
-                data = next(self.folder("upload", given.upload).iterdir())
+                data = self.stored(given.upload)
             elif given.cohorts is not None:
-                data = Path(folder, "cohorts.csv")
+                data = Path(folder, TYPED_FILE)
                 data.write_bytes(_as_csv(given.cohorts))
             yield Files(spec, data)
 
     def tidied(self, text: str) -> str:
         """A message, without the scratch folder's names."""
-        return re.sub(rf"{re.escape(str(self.scratch))}([/\\][\w-]+)*[/\\](data-)?", "", text)
+        scratch = re.escape(str(self.scratch))
+        text = re.sub(rf"{scratch}[/\\]build[/\\]\w+\b(?![/\\])", "This build", text)
+        return re.sub(rf"{scratch}([/\\][\w-]+)*[/\\](data-)?", "", text)
 
 
 def _as_csv(cohorts: list[dict[str, str]]) -> bytes:
+    """Marked as our own table, since the spec's data section describes the site's export."""
     names = [
-        n
-        for n in _COHORT_COLUMNS
-        if n != "responses" or any(c.get(n) for c in cohorts) or not cohorts
+        name
+        for name in (*_COHORT_COLUMNS, "stage")
+        if name not in ("responses", "stage") or any(name in cohort for cohort in cohorts)
     ]
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerows([names, *([cohort.get(name, "") for name in names] for cohort in cohorts)])
+    writer.writerow([*names, AS_READ])
+    writer.writerows([*(cohort.get(name, "") for name in names), ""] for cohort in cohorts)
     return text.getvalue().encode(errors="replace")

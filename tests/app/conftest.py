@@ -1,5 +1,6 @@
 import os
 import re
+import secrets
 import shutil
 import subprocess
 import sys
@@ -8,6 +9,8 @@ from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.support.workbench import Workbench
 
 
 @contextmanager
@@ -62,15 +65,19 @@ def browser():
 
 
 @pytest.fixture
-def page(browser, server):
+def bench(browser, server):
     """Fails on any script error, and on any request that leaves the workbench."""
     expect.set_options(timeout=90_000)
-    page, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    page.set_default_timeout(90_000)
+    context, faults = browser.new_context(viewport={"width": 1366, "height": 768}), []
+    context.set_default_timeout(90_000)
+    page = context.new_page()
     page.on("pageerror", faults.append)
     ours = f"http://127.0.0.1:{server.port}/"
     page.on("request", lambda request: request.url.startswith(ours) or faults.append(request.url))
-    page.goto(server.address)
-    yield page
-    page.close()
+    page.on("response", lambda response: response.status < 500 or faults.append(response.url))
+    page.goto(
+        f"{server.address}&tab={secrets.token_hex(4)}"
+    )  # so that it takes up no other's draft
+    yield Workbench(page).settle()
+    context.close()
     assert faults == []

@@ -1,20 +1,23 @@
-"""The workbench's guards and its form, without a browser."""
+"""The workbench's guards, and its tasks."""
 
 import asyncio
 import http.client
+import io
 import json
 import mimetypes
 import os
 import subprocess
 import sys
+import zipfile
+from html import unescape
 from pathlib import Path
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
+import reportgen
 from reportgen import limits
-from reportgen.app.form import Edit, edited, form_of, values_in
+from reportgen.app.drafts import Drafts
+from reportgen.app.form.values import values_in
 from reportgen.app.routes import application
 from reportgen.app.workspace import Workspace
 from tests.support.specs import ROOT, spec_dict
@@ -23,7 +26,7 @@ from tests.support.specs import ROOT, spec_dict
 def ask(server, path, body=None, token=None, **headers):
     connection = http.client.HTTPConnection("127.0.0.1", server.port)
     content = json.dumps(body).encode() if isinstance(body, dict) else body
-    address = f"{path}?token={server.token if token is None else token}"
+    address = f"{path}{'&' if '?' in path else '?'}token={server.token if token is None else token}"
     connection.request("GET" if body is None else "POST", address, content, headers)
     with connection.getresponse() as response:
         return response.status, response.read().decode(), response.headers
@@ -47,10 +50,12 @@ def test_only_its_own_page_is_answered(server, path):
 
 def test_types_do_not_depend_on_what_the_system_says(tmp_path, monkeypatch):
     word = "application/vnd.openxmlformats-officedocument.wordprocessingml.document"
-    assets = {"page.js": "text/javascript", "style.css": "text/css"}
+    assets = {
+        path.name: {".js": "text/javascript", ".css": "text/css"}[path.suffix]
+        for path in (ROOT / "reportgen/app/assets").iterdir()
+    }
     built = {"a.pdf": "application/pdf", "a.docx": word, "a.md": "text/markdown"}
     built |= {"a.unknown": "application/octet-stream"}
-    assert set(assets) == {path.name for path in (ROOT / "reportgen/app/assets").iterdir()}
     workspace = Workspace.opened(tmp_path, None)
     folder = workspace.new_folder("build")
     for name in built:
@@ -66,21 +71,22 @@ def test_types_do_not_depend_on_what_the_system_says(tmp_path, monkeypatch):
             sent.append(message)
 
         scope = {"type": "http", "method": "GET", "path": path, "headers": []}
-        asyncio.run(application(workspace, "")(scope, asyncio.Event().wait, send))
+        asyncio.run(application(workspace, Drafts(), "")(scope, asyncio.Event().wait, send))
         return dict(sent[0]["headers"])[b"content-type"].decode().partition(";")[0]
 
     assert {name: type_of(f"/assets/{name}") for name in assets} == assets
-    assert {name: type_of(f"/file/{folder.name}/{name}") for name in built} == built
+    assert {name: type_of(f"/file/build/{folder.name}/{name}") for name in built} == built
 
 
 def test_what_was_not_built_or_uploaded_is_not_served(server):
     assert ask(server, "/file/../../home")[0] in (400, 404)
+    assert ask(server, f"/archive/upload/{uploaded(server, 'a.csv', b'dose')}")[0] == 404
     assert ask(server, "/assets/../server.py")[0] == 404
     assert ask(server, "/assets/none.js")[0] == 404
     assert ask(server, "/edit", b"{")[0] == 400
-    reply = ask(
-        server, "/task/decision", {"spec": json.dumps(spec_dict()), "upload": "../../home"}
-    )[1]
+    reply = ask(server, "/task/meeting", {"spec": json.dumps(spec_dict()), "upload": "../../home"})[
+        1
+    ]
     assert "no longer kept" in reply
 
 
@@ -95,7 +101,7 @@ def test_a_spec_reads_only_within_the_folder_and_uploads_do_not_outlive_it(start
 
         def problems(**documents):
             body = {"spec": json.dumps(spec_dict(documents=documents))}
-            return [p["message"] for p in json.loads(ask(server, "/edit", body)[1])["problems"]]
+            return [p["yaml"] for p in json.loads(ask(server, "/edit", body)[1])["problems"]]
 
         assert problems(templates="ours") == []
         for path in (
@@ -119,40 +125,89 @@ def test_a_spec_reads_only_within_the_folder_and_uploads_do_not_outlive_it(start
     assert not list(server.scratch.glob("reportgen-*"))
 
 
-def test_a_spec_with_stages_after_escalation_is_shown_and_run(server):
-    spec = {"spec": (ROOT / "specs/next-stage.yaml").read_text("utf-8")}
-    reply = json.loads(ask(server, "/edit", spec)[1])
-    assert reply["problems"] == [] and "Lung" in reply["form"]
-    cohorts = [{"dose": "10", "patients": "3", "dlts": "3"}]
-    reply = ask(server, "/task/decision", spec | {"cohorts": cohorts})[1]
-    assert "Expansion cohort Lung: do not open it" in reply
+def task(server, name, spec, **given):
+    return json.loads(ask(server, f"/task/{name}", {"spec": spec, **given})[1].splitlines()[-1])
+
+
+def uploaded(server, name, content):
+    return json.loads(ask(server, f"/upload?name={name}", content)[1])["upload"]
+
+
+@pytest.mark.parametrize(
+    ("name", "data", "as_of", "shown"),
+    [
+        ("next-stage", "next-stage.csv", None, "Counts after escalation"),
+        ("blrm-trial", "blrm-trial.csv", None, "Chance of an overdose"),
+        ("adsl-trial", "adsl.xpt", None, "Participants as read"),
+    ],
+)
+def test_a_meeting_gives_what_decide_gives(server, name, data, as_of, shown):
+    spec, data = ROOT / f"specs/{name}.yaml", ROOT / "specs" / data
+    upload = uploaded(server, data.name, data.read_bytes())
+    html = unescape(
+        task(server, "meeting", spec.read_text("utf-8"), upload=upload, as_of=as_of)["html"]
+    )
+    assert reportgen.decide(spec, data, as_of=as_of).summary[0] in html and shown in html
+
+
+@pytest.mark.parametrize(
+    ("options", "decision"),
+    [
+        ({"decision": "follow", "give": "10"}, "escalate to 20"),
+        ({"decision": "give", "give": "10 mg"}, "stay at 10"),
+        ({"decision": "insert", "insert": "15"}, "insert 15"),
+        ({"decision": "stop"}, "stop (committee)"),
+        ({"decision": "give"}, None),
+    ],
+)
+def test_only_the_chosen_decision_is_recorded(server, options, decision):
+    reply = task(
+        server,
+        "record",
+        json.dumps(spec_dict(insertion={})),
+        cohorts=[{"dose": "10", "patients": "3", "dlts": "0"}],
+        options=options | {"date": "2027-01-05", "reason": "PK"},
+    )
+    assert reply["ok"] == bool(decision)
+    assert not decision or values_in(reply["spec"])["meetings"][0]["decision"] == decision
+
+
+@pytest.mark.parametrize(
+    ("names", "refusal"),
+    [
+        (None, "cannot be unzipped"),
+        (["protocol.docx"], "holds no builds"),
+        (["a/record/build.json", "b/record/build.json"], "holds 2 builds"),
+        (["record/build.json", "../beside"], "outside its own folder"),
+        (["record/build.json"], "build.json"),
+    ],
+)
+def test_a_zip_that_is_not_one_build_is_refused(server, names, refusal):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name in names or ():
+            archive.writestr(name, "")
+    key = uploaded(server, "a.zip", content.getvalue() if names else b"text")
+    reply = task(server, "open", "", options={"archive": key})
+    assert not reply["ok"] and refusal in reply["html"] and str(server.scratch) not in reply["html"]
+    assert not list(server.scratch.rglob("beside"))
+
+
+@pytest.mark.browser
+def test_another_sites_page_cannot_use_the_workbench(browser, server):
+    page = browser.new_page()
+    page.route(
+        "http://localhost:1234/", lambda route: route.fulfill(body="<p>", content_type="text/html")
+    )
+    page.goto("http://localhost:1234/")
+    address = f"http://127.0.0.1:{server.port}/upload?token={server.token}&name=foreign"
+    page.evaluate(
+        "a => fetch(a, {method: 'POST', mode: 'no-cors', body: 'x'}).catch(() => {})", address
+    )
+    assert not list(server.scratch.rglob("*foreign*"))
+    assert page.goto(f"http://127.0.0.1:{server.port}/").status == 403
 
 
 def test_no_other_command_imports_the_server():
     script = "import sys, reportgen.cli.main; sys.exit('starlette' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", script], cwd=ROOT).returncode == 0
-
-
-def leaves(fields):
-    for field in fields:
-        yield from (
-            leaves(field.fields) if field.kind in ("section", "optional", "items") else [field]
-        )
-
-
-@pytest.mark.parametrize("name", ["starter", "calibration", "adsl-trial"])
-def test_giving_a_field_the_value_that_it_shows_changes_no_value_or_comment(name):
-    text = (ROOT / f"specs/{name}.yaml").read_text("utf-8")
-    shown = [f for f in leaves(form_of(text)) if f.value and f.kind in ("list", "map", "choice")]
-    after = text
-    for field in shown:
-        after = edited(after, Edit(path=list(field.path), kind=field.kind, value=field.value))
-    assert len(shown) > 3 and values_in(after) == values_in(text)
-    comments = [line.partition("#")[2] for line in text.splitlines() if "#" in line]
-    assert all(comment in after for comment in comments)
-
-
-@given(st.text(st.sampled_from("aN01.-:#'\" {[,&*µ"), min_size=1).filter(str.strip))
-def test_typed_text_is_stored_as_typed(value):
-    after = edited("study: {id: a}\n", Edit(path=["study", "id"], kind="text", value=value))
-    assert values_in(after) == {"study": {"id": value.strip()}}
