@@ -55,7 +55,6 @@ _REWORDED = {
     r"; give a folder that `reportgen build` wrote": "",
     r", (put|add) (this|one of these) (in place of the spec's data section|to the spec):": ":",
     r'"an unfinished date" is not a clear date.*': "is unfinished; complete it or clear it",
-    r"The mend above": "The choice above",
     r"(give its header|give their headers|name it|name all that count) under data\.columns(\.\w+)?": (
         "say so under “Read as”"
     ),

@@ -404,9 +404,8 @@ def templates(
     if as_json:
         print_json({"files": list(map(str, paths))})
     else:
-        print(
-            f"Copied {len(paths)} to {folder}. Name that folder under documents.templates in the spec."
-        )
+        copied = f"Copied {len(paths)} template{'s' * (len(paths) != 1)} to {folder}."
+        print(f"{copied} Name that folder under documents.templates in the spec.")
 
 
 @app.command()

@@ -73,8 +73,8 @@ def up_to_date(spec: Spec, context: Context) -> HouseStyle:
 def passed_over(spec: Spec, context: Context) -> list[str]:
     """A warning for each override that `up_to_date` does not use."""
     message = (
-        "is older than something that this trial needs said, so our own text stands in for it; copy "
-        "it again with `reportgen templates` and redo your changes"
+        "was copied from an earlier release and lacks text that this trial needs, so the bundled "
+        "template is used instead; copy it again with `reportgen templates` and redo your changes"
     )
     overrides = spec.style.templates
     names = [name for name in _outdated(spec, context) if name in overrides]

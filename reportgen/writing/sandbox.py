@@ -121,7 +121,7 @@ class Templates(ImmutableSandboxedEnvironment):
         except ReportgenError:
             raise
         except jinja2.TemplateSyntaxError as error:
-            message = f"{error.message}; mend the template's syntax".replace(".;", ";")
+            message = f"{error.message}; correct the template's syntax".replace(".;", ";")
             raise InputError(
                 Problem(error.filename or self.files[-1], message, error.lineno)
             ) from None
@@ -156,4 +156,4 @@ def _explained(error: Exception) -> str:
         return f"there is no template {error}; check its name"
     if isinstance(error, jinja2.exceptions.SecurityError):
         return "this is not allowed in a template, which can only read the results; remove it"
-    return f"this line cannot be evaluated ({type(error).__name__}: {error}); mend it"
+    return f"this line cannot be evaluated ({type(error).__name__}: {error}); correct it"

@@ -76,7 +76,7 @@ def test_older_templates_cannot_keep_any_of_it_out_of_the_box(tmp_path, release)
         (old / f"{name}.md.j2").unlink()
     built = build(tmp_path, documents={"formats": "md", "templates": str(old)})
     assert [box_of(built).count(words) for words in IN_THE_BOX] == [1] * 4
-    assert any("trial.md.j2: is older than" in warning for warning in built.warnings)
+    assert any("trial.md.j2: was copied from an earlier" in warning for warning in built.warnings)
 
 
 @pytest.mark.parametrize("name", ["left-early", "old-export", "second-flag"])

@@ -135,7 +135,7 @@ def test_every_template_of_an_older_release_serves_a_trial_with_a_record(tmp_pat
         "have fallen",
     ):
         assert words in trial.text("decision")
-    assert any("our own text stands in" in warning for warning in built.warnings)
+    assert any("bundled template is used" in warning for warning in built.warnings)
     trial.record(rows, 81, stop=True)
     trial.build(rows, 81)
     assert "The MTD is 10 mg." in trial.text("report")

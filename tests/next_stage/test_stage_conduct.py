@@ -503,5 +503,5 @@ def test_an_override_that_is_older_than_the_stages_is_passed_over(tmp_path):
     (tmp_path / "own").mkdir()
     (tmp_path / "own/report.md.j2").write_text("Title: The trial is over\n")
     trial = trial_with(tmp_path, expansion=[SIMON], documents={"formats": "md", "templates": "own"})
-    assert any("is older than" in warning for warning in trial.build(ENDED).warnings)
+    assert any("from an earlier release" in warning for warning in trial.build(ENDED).warnings)
     assert "Expansion cohort Lung" in trial.text("report")

@@ -213,7 +213,7 @@ def _is_readable(table: Table, row: Row) -> bool:
     )
     if texts[0].startswith("#") and not numbered_with_hash and not is_no_label:
         message = f"{quoted(texts[0])} looks commented out, or is a spreadsheet error"
-        table.refuse(line, None, f"{message}; mend the cell, or delete the row")
+        table.refuse(line, None, f"{message}; correct the cell, or delete the row")
     elif len(texts) > len(table.sheet.header[1]) and _spills(table, texts):
         message = 'has more values than the header; put quotes around a value such as "1,500"'
         table.refuse(line, None, message)

@@ -33,7 +33,7 @@ def problems_of(reading: Reading, stated: DataSection, read_by: Reader) -> list[
     for refusal in sorted(reading.table.refusals, key=lambda r: r.problem.line or 0):
         mends, problem = _mends_of(reading.table, refusal, proposals), refusal.problem
         if (key := repr(mends)) in offered:
-            more = ". The mend above settles this too" if "\n" in offered[key] else ""
+            more = ". The change above settles this too" if "\n" in offered[key] else ""
         elif mends and len(offered) < _MOST_TRIED:
             tried = [t for mend in mends for t in _tried(reading, refusal, stated, mend, read_by)]
             more = offered[key] = _offer(reading, refusal, stated, tried)
