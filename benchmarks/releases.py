@@ -126,17 +126,21 @@ def seconds(tree: Path, arguments: Arguments) -> float:
         return time.perf_counter() - started
 
 
+def unpack_releases(folder: Path) -> None:
+    """Each into a folder of its own name."""
+    for release, commit in RELEASES.items():
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder / release, filter="data")
+    for tree, package in product([ROOT, *folder.iterdir()], ("designs", "reportgen")):
+        compileall.compile_dir(tree / package, quiet=1)  # as an installed copy is
+
+
 def main() -> None:
     print_row("Work", "Release", "Its time", "Now, as a ratio", "Aim")
     print_row(*["---"] * 5)
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for release, commit in RELEASES.items():
-            archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
-            with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-                files.extractall(folder / release, filter="data")
-        for tree, package in product([ROOT, *folder.iterdir()], ("designs", "reportgen")):
-            compileall.compile_dir(tree / package, quiet=1)  # as an installed copy is
+        unpack_releases(folder := Path(name))
         for race in races(folder):
             if sys.argv[1:] and not any(word in race.name for word in sys.argv[1:]):
                 continue
