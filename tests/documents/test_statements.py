@@ -106,6 +106,21 @@ def test_a_compared_design_with_another_designs_name_draws_a_warning(tmp_path, n
     assert any("a name changes nothing" in w for w in reportgen.check(spec).warnings) == warns
 
 
+def test_a_compared_design_with_its_own_target_is_said_to_have_its_own_true_mtd(tmp_path):
+    scenarios = [
+        {"name": "A", "toxicity": [0.1, 0.2, 0.3, 0.5]},
+        {"name": "B", "toxicity": [0.01, 0.02, 0.25, 0.9]},
+        {"name": "C", "toxicity": [0.35, 0.5, 0.6, 0.7]},
+    ]
+    compare = [{"name": "Lower", "design": {"target_toxicity": 0.2}}]
+    trial = Running(tmp_path, scenarios=scenarios, compare=compare, **QUICK)
+    assert any("another target" in warning for warning in reportgen.check(trial.spec).warnings)
+    appendix = built(trial)("appendix")
+    said = "“Lower” is judged against its own target, so its true MTD is 20 mg in scenario A"
+    assert f"{said} and none in scenario C. Its figures" in appendix
+    assert "Compared with “Lower”" not in appendix
+
+
 def test_a_cell_that_changes_in_two_ways_is_told_apart_by_its_responses(efficacy_build):
     amendment = Printed((efficacy_build.folder / "amendment.md").read_text("utf-8"))
     for row in amendment.records("Cells that would change"):

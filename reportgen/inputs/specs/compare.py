@@ -71,6 +71,9 @@ def _doubt(report: Report, place: KeyPath, name: str, design: Design, study_desi
             "the study design against doses that it cannot give, while the protocol does not"
         )
         report.warn(place, f"{message}; if that is not meant, remove its `insertion`")
+    if design.settings.target_toxicity != study_design.settings.target_toxicity:
+        message = f"{quoted(name)} has another target DLT rate, and so may have another true MTD"
+        report.warn(place, f"{message}; its chance of a correct MTD then answers another question")
 
 
 def _type_named(name: str) -> str | None:
