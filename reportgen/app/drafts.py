@@ -28,14 +28,15 @@ class Drafts:
         self._by_tab.pop(tab, None)
         self._by_tab[tab] = draft
         self._taken_over.discard(tab)
-        for old in list(self._by_tab)[:-_KEPT]:
+        for old in sorted(self._by_tab, key=lambda each: each not in self._taken_over)[:-_KEPT]:
             del self._by_tab[old]
+            self._taken_over.discard(old)
 
     def resume(self, tab: str | None) -> Draft | None:
-        """A tab's own draft. A new tab takes over the latest, whose own tab may have been closed."""
-        if tab is None and self._by_tab:
-            self._taken_over.add(tab := next(reversed(self._by_tab)))
-        return self._by_tab.get(tab or "")
+        """The draft that an address names, or else the latest. The page goes on under a new name."""
+        tab = tab or next(reversed(self._by_tab), "")
+        self._taken_over |= {tab} & self._by_tab.keys()
+        return self._by_tab.get(tab)
 
     def rescue(self, folder: Path) -> Iterator[Path]:
         """Write each spec that was changed and never downloaded, to a file that does not yet exist."""

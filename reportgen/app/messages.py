@@ -27,9 +27,13 @@ FLAGS = {
 TYPED_FILE = "typed-cohorts.csv"
 
 _REWORDED = {
-    r"is missing(, and .* needs it)?; add it$": r"is needed\1",
-    r"is needed, and (.*) needs it": r"is needed for \1",
-    r"needed for the calendar": "needed to lay the trial out in time",
+    r"is missing(, and .* needs it)?; add it$": r"must be given\1",
+    r", and (simon|bop2|fixed|merit|rose) needs it": " for this design",
+    r"given, and (.*) needs it": r"given for \1",
+    r"for the calendar": "to lay the trial out in time",
+    r"cannot be given with skeleton, which it would make; keep one": (
+        "only serves to work out a skeleton, and you have given one; clear one of the two"
+    ),
     r"must be a list; write \[a, b\].*|must be a list over the planned doses.*": (
         "cannot be read; put a comma and a space between values, and write decimals with a point"
     ),

@@ -99,6 +99,9 @@ class ScenarioResult:
     expansion_correct: dict[str, float | None] | None = None  # promising, and at the true dose
     total_sample_size: float | None = None
 
+    def _is_estimate(self, measure: str) -> bool:
+        return is_estimate(self, measure)
+
 
 @dataclass(frozen=True)
 class RandomResult:

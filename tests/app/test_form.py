@@ -163,6 +163,10 @@ PLANNED, WITH_30 = (
         ("10", "1\t0.1\t0.2\t0.4\t0.6", "could be a name or a rate"),
         ("10", "10\t20\t40\t90\n0.1\t0.2\t0.4\t0.6", "must name each dose once"),
         ("10", "0.1 0.2\n0.1", "different lengths"),
+        ("name", "Dose\tA\n10\t0.1\n20\t0.2\n40\t0.4\n80\t0.6", {"A": PLANNED}),
+        ("10", "\t1\t2\t3\t4\n7\t0.1\t0.2\t0.4\t0.6", {"7": PLANNED}),
+        ("10", "DL4\tDL3\tDL2\tDL1\n0.6\t0.4\t0.2\t0.1", "not in rising order"),
+        ("name", "A\t10\t20\t40\t60\nB\t5\t10\t20\t40", "write 25 in 100 as 0.25"),
     ],
 )
 def test_a_paste_goes_to_the_right_doses_or_is_refused(edit, column, text, rows):
@@ -175,6 +179,22 @@ def test_a_paste_goes_to_the_right_doses_or_is_refused(edit, column, text, rows)
         assert {each["name"]: each["toxicity"] for each in reply["values"]["scenarios"]} == rows
 
 
+def test_a_pasted_row_keeps_no_rate_of_the_old_one(edit):
+    scenarios = [{"name": "S", "toxicity": WITH_30}]
+    before = json.dumps(spec_dict(insertion={"candidates": [30]}, scenarios=scenarios))
+    reply = edit(before, "scenarios.0.toxicity", "paste", "0\t0\t0\t0.1", "10")
+    assert list(reply["values"]["scenarios"][0]["toxicity"]) == ["10", "20", "40", "80"]
+
+
+def test_a_compared_crm_can_be_given_a_skeleton(edit):
+    reply = edit(
+        edit(STARTER, "compare", "add", "crm"), "compare.1", "setting", "design.crm.skeleton"
+    )
+    assert reply["problems"][0]["place"] == "compare[2].design.crm.skeleton"
+    reply = edit(reply, "compare.1.design.crm.skeleton", "override", "0.1 0.2 0.3 0.4", "list")
+    assert reply["problems"] == [] and "CRM, cohorts of 3" in reply["form"]
+
+
 def test_response_rates_are_not_pasted_under_another_scenarios_name(edit):
     before = json.dumps(spec_dict(scenarios=[{"name": "S", "toxicity": [0, 0, 0, 0]}]))
     reply = edit(before, "scenarios.0.efficacy", "paste", "T\t0.1\t0.2\t0.4\t0.6", "10")
@@ -184,6 +204,7 @@ def test_response_rates_are_not_pasted_under_another_scenarios_name(edit):
 def test_a_rate_that_has_lost_its_dose_is_shown_and_can_be_cleared(edit):
     before = json.dumps(spec_dict(scenarios=[{"name": "S", "toxicity": [0.1, 0.2, 0.4, 0.6]}]))
     reply = edit(before, "doses.levels", "numbers", "10, 20, 40")
+    assert "may now belong to other doses" in reply["notice"]
     assert "No dose" in reply["form"] and "4 rates for 3" in reply["problems"][0]["sentence"]
     assert edit(reply, "scenarios.0.toxicity", "cell", "", "#4")["problems"] == []
 

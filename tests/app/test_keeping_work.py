@@ -57,6 +57,18 @@ def test_a_reload_going_back_and_an_abandoned_file_dialog_keep_everything(bench,
     assert page.evaluate(STORED) == 0
 
 
+def test_a_copied_address_gives_a_tab_with_work_of_its_own(bench):
+    bench.fill({"Title": "First"})
+    bench.page.wait_for_function("() => !draft.isSending")
+    copy = Workbench(bench.page.context.new_page())
+    copy.page.goto(bench.page.url)
+    expect(copy.field("Title")).to_have_value("First")
+    copy.fill({"Title": "Second"})
+    copy.page.wait_for_function("() => !draft.isSending")
+    bench.page.reload()
+    assert bench.spec["study"]["title"] == "First"
+
+
 def test_a_closed_tabs_work_comes_back_and_is_saved_when_the_workbench_ends(
     browser, start, tmp_path
 ):

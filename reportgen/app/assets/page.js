@@ -105,6 +105,12 @@ document.addEventListener("keydown", (event) => {
     chooseTab(next.dataset.tab);
     next.focus();
   }
+  // In a closed list each key is a choice, which here would add an item or take a column's role.
+  const isPlainKey = /^(Arrow\w+|Home|End|Page\w+|\S)$/.test(key) && !(event.altKey || event.ctrlKey || event.metaKey);
+  if (isPlainKey && target.matches('select.adder, [data-kind="column"]') && target.showPicker) {
+    event.preventDefault();
+    target.showPicker();
+  }
   // Fields that are not part of the spec or the data keep the browser's own undo.
   const isUndoable = !target.closest("[data-options]") && (event.ctrlKey || event.metaKey);
   if (isUndoable && ["z", "y"].includes(key.toLowerCase())) {
@@ -119,10 +125,11 @@ document.addEventListener("focusout", (event) => (event.target.id === "as-of" ? 
 $("spec").addEventListener("scroll", () => ($("line-numbers").scrollTop = $("spec").scrollTop));
 
 window.addEventListener("beforeunload", (event) => {
-  const isKept = isSettled() && !$("alert").textContent;
-  if (!isKept && (state.spec !== state.saved || sync.edits.length)) event.preventDefault();
+  const isUnkept = (draft.isSending || $("alert").textContent) && state.spec !== state.saved;
+  if (isUnkept || (sync.isTyping && !isSettled())) event.preventDefault();
 });
 
+keepDraft();
 drawSteps();
 drawData();
 specChanged();

@@ -70,9 +70,11 @@ function travel(from, to) {
 
 const draft = { isDue: false, isSending: false };
 const isNewTab = !address.searchParams.has("tab");
-if (isNewTab) {
-  address.searchParams.set("tab", crypto.getRandomValues(new Uint32Array(2)).join("-"));
-  history.replaceState(null, "", address);
+// A new name at every load, since a copied address would otherwise give two tabs one draft.
+address.searchParams.set("tab", crypto.getRandomValues(new Uint32Array(2)).join("-"));
+
+function keepAddress() {
+  if (location.search !== address.search) history.replaceState(null, "", address);
 }
 
 async function keepDraft() {
@@ -83,7 +85,7 @@ async function keepDraft() {
     draft.isDue = false;
     const steps = Math.floor(DRAFT_CHARACTERS / (state.spec.length + 1000) / 2);
     const kept = { ...state, undo: state.undo.slice(-steps), redo: state.redo.slice(-steps) };
-    await post(`draft/${encodeURIComponent(address.searchParams.get("tab"))}`, kept).catch(complain);
+    await post(`draft/${encodeURIComponent(address.searchParams.get("tab"))}`, kept).then(keepAddress, complain);
   }
   draft.isSending = false;
 }

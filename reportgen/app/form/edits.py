@@ -37,11 +37,15 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "words": read_words,
     "mapping": read_mapping,
 }
+_RATES_KEEP_THEIR_ORDER = (
+    "Your scenarios’ rates stay in their order, from the lowest dose up, so they may now belong to "
+    "other doses. Check them under Scenarios."
+)
 _ON_A_CALENDAR = (("design", "pending"), ("backfill",))
 _FIRST_VALUES: dict[Path, Values] = {
     ("backfill",): {"never_bolder": "true"},
-    ("comparison",): {"design": "merit"},
-    ("expansion",): {"design": "simon"},
+    ("comparison",): {"design": "merit", "toxicity": {}, "response": {}},
+    ("expansion",): {"design": "simon", "response": {}},
     ("calibrate", "require"): {"measure": "correct_mtd", "at_least": "0.5"},
 }
 
@@ -77,6 +81,10 @@ class Editor:
                 getattr(self, f"_on_{edit.kind}")(edit)
             if edit.path[:1] == ("data",) and edit.path != CONFIRMED_BY and edit.kind != "column":
                 self._write({CONFIRMED_BY: REMOVED})
+            if edit.path == ("doses", "levels") and any(
+                isinstance(each.get("toxicity"), list) for each in entries(before, "scenarios")
+            ):
+                self.notice = _RATES_KEEP_THEIR_ORDER
             if edit.kind in ("choice", "switch"):
                 self.text, self.notice = refitted(before, self.text, self.shelf)
         except (YAMLError, AttributeError, LookupError, TypeError, ValueError):
@@ -157,7 +165,9 @@ class Editor:
     def _on_override(self, edit: Edit) -> None:
         """A comparator's setting stays in the spec while it is blank, so that its field stays too."""
         text = edit.value.strip()
-        found = read_numbers(text) if edit.within == "list" or ", " in text else typed(text)
+        found = (
+            read_numbers(text) if text and (edit.within == "list" or ", " in text) else typed(text)
+        )
         self._write({edit.path: found})
 
     def _on_range(self, edit: Edit) -> None:

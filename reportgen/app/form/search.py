@@ -25,7 +25,6 @@ _RANGES = {
     "design.cohort_size": (2, 4, 1),
     "design.max_per_dose": (9, 15, 3),
     "design.stop_at": (6, 12, 3),
-    "design.target_toxicity": (0.2, 0.3, 0.05),
     "design.elimination_cutoff": (0.85, 0.95, 0.05),
     "design.extra_safe_offset": (0, 0.1, 0.05),
     "design.safeguards.min_to_escalate": (2, 3, 1),
@@ -39,6 +38,10 @@ _RANGES = {
     "timing.accrual_per_month": (1, 3, 1),
 }
 _CHOICES = {"insertion.borrowing": ["none", "fixed"]}
+_OF_COMPARATORS = (
+    *("design.interval", "design.crm.skeleton", "design.crm.prior_mtd"),
+    *("design.blrm.target_interval", "design.blrm.max_step"),
+)
 OBJECTIVES = {
     "minimise:sample_size": "The smallest mean sample size",
     "maximise:correct_mtd": "The greatest chance of the correct MTD",
@@ -61,15 +64,18 @@ class Axis:
     options: tuple[str, ...]
 
 
-def settings_to_offer(values: Values) -> list[str]:
-    unusable = unusable_in(values)
-    paths = {key: (*VARY, *key.split(".")) for key in (*_RANGES, *_CHOICES)}
+def settings_to_offer(values: Values, to_vary: bool = True) -> list[str]:
+    """Not the target: each design is judged against its own, so they could not be compared."""
+    unusable, keys = unusable_in(values), (*_RANGES, *_CHOICES, *_OF_COMPARATORS * (not to_vary))
+    paths = {key: (*VARY, *key.split(".")) for key in keys}
     return [
         key for key, path in paths.items() if not any(path[:end] in unusable for end in range(6))
     ]
 
 
 def first_values(key: str) -> Any:
+    if key in _OF_COMPARATORS:
+        return [""]
     return _CHOICES.get(key) or read_range([plain(limit) for limit in _RANGES[key]])
 
 
