@@ -7,7 +7,7 @@ import pytest
 
 import reportgen
 from tests.support.exports import LATER, counts_in, export, workbook
-from tests.support.specs import ROOT
+from tests.support.specs import ROOT, write_spec
 
 SPEC = """\
 # Our trial
@@ -184,7 +184,7 @@ def test_importing_every_name_leaves_pythons_own_map():
 
 @pytest.mark.parametrize(
     ("header", "usual", "later"),
-    [("PART", "A", "B"), ("Status", "On study", "Replaced"), ("DLT grade", "", "4")],
+    [("PART", "A", "B"), ("Status", "On study", "Replaced"), ("DLT grade", "0", "4")],
 )
 def test_an_ignored_column_that_comes_to_matter_is_named_in_the_box(site, header, usual, later):
     spec, data = site.files(export(header, f"N,{usual}", first=usual))
@@ -231,3 +231,15 @@ def test_a_column_that_has_gone_is_not_taken_for_one_with_another_role(site):
 def test_a_column_that_only_mentions_dlts_is_not_confirmed_as_a_flag(site, header):
     spec, data = site.files(export(header, "N,0", first="0"))
     assert reportgen.map(spec, data, confirm="DM").columns[-1].status == "ignored"
+
+
+def test_a_column_that_was_empty_at_confirmation_is_asked_about_once_it_has_a_value(tmp_path):
+    spec, data = write_spec(tmp_path), tmp_path / "data.csv"
+    data.write_text("dose,dlt,Off study\n10,N,\n10,N,\n10,N,\n")
+    reportgen.map(spec, data, confirm="DM")
+    assert reportgen.decide(spec, data).next_doses == [20]
+    data.write_text("dose,dlt,Off study\n10,N,\n10,N,2026-01-06\n10,N,\n")
+    with pytest.raises(
+        reportgen.InputError, match='has values in the column "Off study", which had'
+    ):
+        reportgen.decide(spec, data)

@@ -266,6 +266,12 @@ class Data(Section):
         [],
         shown="none",
     )
+    still_empty: Headers = key(
+        "These columns had no role and no value when the reading was confirmed. The first file in "
+        "which one has a value is rejected, so that you can decide how to read it.",
+        [],
+        shown="none",
+    )
     ignore_sheets: Headers = key(
         "List the names of a workbook's sheets that are not to be read, such as a copy or a "
         "summary of the data.",

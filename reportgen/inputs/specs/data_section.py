@@ -53,6 +53,7 @@ class DataSection:
     marked_rows: str | None = None
     ignore: list[str] = field(default_factory=list)
     ignore_sheets: list[str] = field(default_factory=list)
+    still_empty: list[str] = field(default_factory=list)
 
     @property
     def with_roles(self) -> list[str]:

@@ -177,8 +177,9 @@ def check_all_is_named(table: Table, others: Sequence[Sheet]) -> None:
     """A confirmed section names every column and sheet, and nothing that has gone."""
     section, sheets = table.section, [sheet.name for sheet in others]
     gone_sheets = [name for name in section.ignore_sheets if not is_listed(name, sheets)]
+    empty = [i for i in table.places_of(section.still_empty) if not table.has_content(i)]
     found = {
-        ("column", "ignore", True): [table.names[index] for index in table.unnamed()],
+        ("column", "ignore", True): [table.names[i] for i in table.unnamed() if i not in empty],
         ("sheet", "ignore_sheets", True): [
             s for s in sheets if not is_listed(s, section.ignore_sheets)
         ],
@@ -196,7 +197,9 @@ def check_all_is_named(table: Table, others: Sequence[Sheet]) -> None:
         ]
         which = f"the {kind}{'s' * bool(names[1:])} {listing(shown)}"
         message = (
-            f"has {which}, which the confirmed data section does not name"
+            f"has values in {which}, which had none when the reading was confirmed"
+            if is_new and all(is_listed(name, section.still_empty) for name in names)
+            else f"has {which}, which the confirmed data section does not name"
             if is_new
             else f"no longer has {which}, which data.{key} names"
         )

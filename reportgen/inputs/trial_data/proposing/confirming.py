@@ -56,7 +56,8 @@ def confirmed(reading: Reading, name: str) -> DataSection:
     table, section, flags = reading.table, reading.table.section, further_dlt_flags(reading)
     assert reading.reader is not None
     ignore = [header for header in section.ignore if table.places_of([header])]
-    others = [index for index in table.unnamed() if index not in flags]
+    # Nobody can yet tell whether an empty column matters, so it is asked about once it has a value.
+    others = [i for i in table.unnamed() if i not in flags and table.has_content(i)]
     for index in others:
         header = table.names[index]
         # One name can stand for all the columns that have it.
@@ -67,5 +68,6 @@ def confirmed(reading: Reading, name: str) -> DataSection:
         section.with_settings({"columns": dlt, **reading.reader.settled()}),
         confirmed_by=name,
         ignore=list(dict.fromkeys(ignore)),
+        still_empty=[table.spec_name(i) for i in table.unnamed() if i not in (*flags, *others)],
         ignore_sheets=[sheet.name for sheet in reading.other_sheets],
     )
