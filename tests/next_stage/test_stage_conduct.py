@@ -505,3 +505,28 @@ def test_an_override_that_is_older_than_the_stages_is_passed_over(tmp_path):
     trial = trial_with(tmp_path, expansion=[SIMON], documents={"formats": "md", "templates": "own"})
     assert any("from an earlier release" in warning for warning in trial.build(ENDED).warnings)
     assert "Expansion cohort Lung" in trial.text("report")
+
+
+@pytest.mark.parametrize(
+    ("choice", "said"),
+    [
+        ({}, "saw these data and followed the rules."),
+        (
+            {"close": 40, "reason": "Liver"},
+            "decided to close 40 mg and above, for this reason: “Liver”",
+        ),
+        (
+            {"stop": True, "stage": "Lung", "reason": "Slow"},
+            "decided to end expansion cohort Lung, for",
+        ),
+    ],
+)
+def test_a_stages_memo_gives_the_decision_that_was_recorded_on_its_data(tmp_path, choice, said):
+    trial = trial_with(tmp_path, expansion=[SIMON], documents={"formats": "md"})
+    data = ENDED + rows("Lung", 40, "NEN")
+    trial.record(ENDED)
+    trial.record(data, **choice)
+    trial.build(data)
+    assert said in trial.text("decision") and "☐" not in trial.text("decision")
+    trial.build(data + rows("Lung", 40, "N"))
+    assert said not in trial.text("decision") and "☐" in trial.text("decision")
