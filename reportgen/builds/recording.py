@@ -27,6 +27,8 @@ from reportgen.results.meetings import MeetingRead
 from reportgen.results.plain_data import Json, Result
 from reportgen.writing.decision_text import decision_in_words
 
+_STANDS = ". The decision of "
+_USUAL_DELAY = 90  # days, at most, from the data's cut-off to the meeting
 _SHORTEST_IDENTIFIER = 3  # a shorter one is as likely to be a count or a dose
 
 
@@ -51,7 +53,7 @@ def record_meeting(
     spec, data = before.spec, before.data
     day, reason = _day_of_meeting(spec, data, date), _reason(reason)
     is_repeat = _is_on_record(before, asked, day, reason)
-    warnings = [] if is_repeat else _warnings(before, reason)
+    warnings = [] if is_repeat else [*_warnings(before, reason), *_doubt_of_date(data, day)]
     if not is_repeat:
         meeting = _meeting(before, open_trial(spec, data, asked), day, reason)
         text = with_entry(as_utf8(spec.source).decode(), entry_of(meeting, spec.record))
@@ -92,6 +94,13 @@ def _day_of_meeting(spec: Spec, data: TrialData, given: datetime.date | str | No
     return date.toordinal()
 
 
+def _doubt_of_date(data: TrialData, day: int) -> list[str]:
+    """A mistyped year would otherwise show only when the next meeting is refused."""
+    if not data.as_of or (days := day - data.as_of.toordinal()) <= _USUAL_DELAY:
+        return []
+    return [f"--date: {date_of(day)} is {days:,} days after --as-of; check that both are right"]
+
+
 def _reason(given: str | None) -> str | None:
     text = " ".join(unicodedata.normalize("NFC", given or "").split())
     if len(text) > limits.TEXT_CHARACTERS or not text.isprintable():
@@ -117,7 +126,9 @@ def _is_on_record(trial: Trial, asked: Asked, day: int, reason: str | None) -> b
     if stopping and not (stopping in stages and last.stages[stopping].stop):
         return False
     is_among_them = all(not new or new == old for new, old in zip(ruling, last.ruling, strict=True))
-    return is_among_them and reason in (None, last.reason)
+    said = last.reason or ""
+    is_same_reason = reason in (None, said) or said.startswith(f"{reason}".rstrip(".") + _STANDS)
+    return is_among_them and is_same_reason
 
 
 def _meeting(before: Trial, ruled: Trial, day: int, reason: str | None) -> Meeting:
@@ -183,12 +194,22 @@ def _with_earlier_choice(meeting: Meeting, conduct: Conduct) -> Meeting:
     if is_named or (ruling == FOLLOW and decided != meeting.recommended):
         [dose], inserts = decided.doses, decided.action == "insert"
         ruling = ruling._replace(insert=dose) if inserts else ruling._replace(give=dose)
+    if ruling != meeting.ruling and earlier and earlier.departed:
+        meeting = replace(meeting, reason=_beside_earlier_reason(meeting.reason, earlier))
     meeting = replace(meeting, ruling=ruling)
     if meeting.departed and not meeting.reason:
         stands = f"The decision of {date_of(earlier.day)} stands." if earlier else None
         reason = earlier.reason if earlier and earlier.departed else stands
         return replace(meeting, reason=reason or "The new dose has yet to be evaluated.")
     return meeting
+
+
+def _beside_earlier_reason(reason: str | None, earlier: Meeting) -> str | None:
+    """Today's reason alone would seem to be the reason for the earlier choice too."""
+    if not reason or not earlier.reason or earlier.reason in reason:
+        return reason
+    both = f"{reason.rstrip('.')}{_STANDS}{date_of(earlier.day)} stands: {earlier.reason}"
+    return both[: limits.TEXT_CHARACTERS]
 
 
 def _warnings(trial: Trial, reason: str | None) -> list[str]:

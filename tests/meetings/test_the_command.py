@@ -312,3 +312,20 @@ def test_compared_designs_go_on_by_their_own_rules_after_a_recorded_insertion(tm
     after = reportgen.oc(spec, COHORTS, workers=1).results
     assert len({result.design for result in after}) == 3
     assert [result.mtd_selection for result in after] == [result.mtd_selection for result in before]
+
+
+def test_a_choice_that_still_stands_keeps_its_own_reason_beside_a_new_one(tmp_path):
+    spec = tmp_path / "trial.yaml"
+    spec.write_bytes(BOIN.read_bytes())
+    reportgen.record(spec, COHORTS, date="2027-01-05", no_insert=True, reason="No capsule.")
+    later = reportgen.record(spec, COHORTS, date="2027-01-12", close=2400, reason="QTc.").meeting
+    assert later.no_insert and later.reason == "QTc. The decision of 2027-01-05 stands: No capsule."
+    assert not reportgen.record(spec, COHORTS, date="2027-01-12", close=2400, reason="QTc.").changed
+
+
+@pytest.mark.parametrize(("date", "warns"), [("2026-05-21", False), ("2062-02-20", True)])
+def test_a_meeting_long_after_its_data_draws_a_warning(tmp_path, date, warns):
+    spec, data = tmp_path / "trial.yaml", ROOT / "specs/whole-trial/export-1.csv"
+    spec.write_bytes(data.with_name("start.yaml").read_bytes())
+    recorded = reportgen.record(spec, data, as_of="2026-02-20", date=date)
+    assert any("days after --as-of" in warning for warning in recorded.warnings) == warns
