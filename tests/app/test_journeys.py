@@ -196,7 +196,7 @@ def test_a_build_is_locked_verified_compared_and_placed(bench, tmp_path):
     expect(bench.field("Compare it with")).not_to_have_value("")
     bench.press("Compare the two builds")
     settings = rows_of(bench.result("compare").get_by_label("Changed settings"))
-    assert ["Sample size design.max_patients", "9", "12"] in settings
+    assert ["Sample size", "9", "12"] in settings
     tracked = bench.download(bench.field("Download protocol-tracked.docx"), tmp_path)
     assert b"<w:ins " in zipfile.ZipFile(tracked).read("word/document.xml")
 

@@ -57,6 +57,45 @@ def test_a_reload_going_back_and_an_abandoned_file_dialog_keep_everything(bench,
     assert page.evaluate(STORED) == 0
 
 
+def test_typed_cohorts_come_back_from_their_file_and_a_recorded_meeting_is_not_dropped(
+    bench, tmp_path
+):
+    bench.open()
+    bench.tab("Run the trial")
+    bench.tick("Type the cohorts")
+    bench.press("Add a cohort")
+    bench.choose("Cohort 1: Dose", "10 mg")
+    expect(bench.result("meeting", "refused").locator(".offer")).to_have_count(0)
+    bench.fill({"Cohort 1: DLTs": "1"})
+    bench.step("Decision")
+    bench.fill({"Date of the meeting": "2062-01-05"})
+    bench.press("Record this decision")
+    cohorts = bench.download(bench.button("Download the typed cohorts"), tmp_path)
+    with bench.page.expect_event("dialog") as asked:
+        bench.page.once("dialog", lambda dialog: dialog.dismiss())
+        bench.give("Open a spec", ROOT / "specs/starter.yaml")
+    assert "has not been downloaded" in asked.value.message and len(bench.spec["meetings"]) == 1
+    bench.press("Remove, if it was recorded in error")
+    assert "meetings" not in bench.spec
+    bench.open()
+    bench.give("Choose the data file", cohorts)
+    expect(bench.field("Cohort 1: DLTs")).to_have_value("1")
+    expect(bench.result("meeting")).to_contain_text("Recommendation: stay at 10 mg")
+
+
+def test_a_confirmed_reading_that_a_new_export_has_outgrown_is_confirmed_again(bench):
+    columns = {"dose": "dose", "dlt": ["dlt", "gone"], "patient": "patient"}
+    bench.open(data={"confirmed_by": "DM", "columns": columns})
+    bench.tab("Run the trial")
+    bench.give("Choose the data file", EXPORT)
+    bench.step("Reading")
+    bench.press("Check the columns again")
+    assert "confirmed_by" not in bench.spec["data"]
+    bench.result("meeting", "refused")
+    bench.press("Start the reading afresh")
+    expect(bench.result("meeting")).to_contain_text("Recommendation: escalate to 40 mg")
+
+
 def test_a_copied_address_gives_a_tab_with_work_of_its_own(bench):
     bench.fill({"Title": "First"})
     bench.page.wait_for_function("() => !draft.isSending")

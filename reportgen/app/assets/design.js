@@ -17,7 +17,7 @@ function specChanged(edit = null) {
   Object.assign(sync, { isDue: true, isSound: false, isTyping: Boolean(edit?.isTyped) });
   document.body.dataset.sync = "busy";
   // Until the items have moved up, a second click or keystroke would land on the wrong one.
-  if (edit?.kind === "remove") $("form").disabled = true;
+  if (edit?.kind === "remove") for (const part of [$("form"), ...all("#meetings button")]) part.disabled = true;
   notify("");
   outdate(["table", "characteristics"]);
   outdate(["calibration"], "The design has changed. Run the search again.");
@@ -207,10 +207,13 @@ function goToLine(number) {
 
 // The file
 
+function download(name, text) {
+  element("a", { href: URL.createObjectURL(new Blob([text], { type: "application/octet-stream" })), download: name }).click();
+}
+
 async function saveSpec() {
   await settled();
-  const file = new Blob([state.spec], { type: "application/yaml" });
-  element("a", { href: URL.createObjectURL(file), download: state.name }).click();
+  download(state.name, state.spec);
   state.saved = state.spec;
   drawHistory();
   keepDraft();
@@ -218,6 +221,10 @@ async function saveSpec() {
 
 /** The data belong to the spec that they were given for, so they go with it. */
 function startFrom({ spec, name }, label, notice) {
+  const meetingsIn = (text) => text.split("last_cohort").length;
+  const question = "A meeting that you have recorded has not been downloaded. Put this spec aside all the same?";
+  if (meetingsIn(state.spec) > meetingsIn(state.saved) && !confirm(question)) return;
+  $("memo").querySelector(".content").replaceChildren();
   remember(label);
   Object.assign(state, { spec, name, saved: spec, shelf: {}, trial: noData(), choice: {} });
   state.steps.trial = "data";

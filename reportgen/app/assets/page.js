@@ -46,6 +46,7 @@ const actions = {
     actions.flip.settingsAt = wasAt;
   },
   save: saveSpec,
+  saveCohorts,
   addCohort,
   removeCohort,
 };

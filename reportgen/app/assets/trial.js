@@ -54,7 +54,7 @@ function drawTrial(reply) {
 function drawData() {
   for (const radio of all('[name="source"]')) radio.checked = radio.value === state.trial.source;
   $("from-file").hidden = isTyped();
-  $("from-typing").hidden = !isTyped();
+  $("from-typing").hidden = $("keep-cohorts").hidden = !isTyped();
   $("data-name").textContent = state.trial.fileName || "No file is chosen.";
   if (!/^\d{4}-\d\d-\d\d$/.test(state.trial.asOf)) state.trial.asOf = "";
   $("as-of").value = state.trial.asOf;
@@ -107,15 +107,34 @@ function removeCohort(button) {
   notify(`Removed cohort ${index + 1}.`, "undo");
 }
 
+// Typed cohorts are not in the spec, so they go to a file of their own and come back from it.
+const TYPED_HEADER = "dose,patients,dlts,responses,stage,typed_in_reportgen";
+const TYPED_COLUMNS = TYPED_HEADER.split(",").slice(0, -1);
+
+function saveCohorts() {
+  const cell = (text) => (/[",]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
+  const rows = state.trial.cohorts.map((cohort) => `${TYPED_COLUMNS.map((name) => cell(cohort[name])).join(",")},`);
+  download("typed-cohorts.csv", `\ufeff${[TYPED_HEADER, ...rows].join("\r\n")}\r\n`);
+}
+
+/** Null for any other file. */
+async function typedCohortsIn(file) {
+  if ((await file.slice(0, 100).text()).split(/\r?\n/)[0] !== TYPED_HEADER) return null;
+  const lines = (await file.text()).split(/\r?\n/).slice(1).filter(Boolean);
+  const cells = (line) => [...`${line},`.matchAll(/(?:"((?:[^"]|"")*)"|([^,]*)),/g)].map(([, quoted, bare]) => quoted?.replaceAll('""', '"') ?? bare);
+  return lines.map(cells).map((row) => Object.fromEntries(TYPED_COLUMNS.map((name, index) => [name, row[index] ?? ""])));
+}
+
 async function chooseData(file) {
   meeting.isUploading = true;
   outdateMeeting();
   try {
-    const key = await upload(file);
+    const cohorts = await typedCohortsIn(file);
+    const chosen = cohorts ? { source: "typed", cohorts } : { upload: await upload(file), fileName: file.name };
     remember(`Choosing ${file.name}`);
     // A new export after a recorded meeting is the next meeting's, and the old day would hide its news.
     const [hadDay, asOf] = [state.trial.asOf, state.trial.recorded ? "" : state.trial.asOf];
-    Object.assign(state.trial, { upload: key, fileName: file.name, asOf, recorded: false });
+    Object.assign(state.trial, chosen, { asOf, recorded: false });
     state.choice = {};
     drawData();
     dataChanged();

@@ -8,6 +8,7 @@ from typing import Any
 from reportgen.app.form.fields import declared
 from reportgen.app.form.names import ROLES
 from reportgen.app.form.values import Values, values_in
+from reportgen.inputs.specs.data_section import header_key
 from reportgen.inputs.specs.editing import with_section
 from reportgen.numbers import listing
 from reportgen.problems import quoted
@@ -44,12 +45,14 @@ def _written(text: str, data: Values) -> str:
 
 
 def with_role(text: str, header: str, role: str, read_now: dict[str, list[str]]) -> str:
-    """Read this column in that role; with none, ignore it. `read_now` has the guessed roles too."""
+    """Read this column in that role; with none, ignore it. `read_now` has every header, by its role."""
     data = _section(values_in(text))
     stated = {name: _listed(headers) for name, headers in (data.get("columns") or {}).items()}
     if role:
         takes_several = declared(("data", "columns", role)).kind == "words"
         stated[role] = stated.get(role) or read_now.get(role, []) if takes_several else []
+        in_the_file = {header_key(each) for headers in read_now.values() for each in headers}
+        stated[role] = [each for each in stated[role] if header_key(each) in in_the_file]
     columns = {name: [h for h in headers if h != header] for name, headers in stated.items()}
     ignored = [h for h in _listed(data.get("ignore")) if h != header]
     (columns[role] if role else ignored).append(header)
