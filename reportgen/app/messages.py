@@ -1,6 +1,7 @@
 """The commands' messages in the page's words: fields by their labels, with no flags and no YAML."""
 
 import re
+from functools import lru_cache
 
 from reportgen.app.form.names import LABELS, MEASURES, ROLES, label_of
 from reportgen.problems import Problem
@@ -97,6 +98,7 @@ def _key_in_words(match: re.Match[str]) -> str:
     return f"“{_BY_LAST_NAME.get(key) or label_of([key])}”" if key in _KNOWN_KEYS else match[0]
 
 
+@lru_cache(maxsize=512)  # every key's description, at every keystroke
 def in_page_words(text: str) -> str:
     """What the user wrote, which messages put in quotes, stays as it is."""
     for pattern, replacement in _REWORDED.items():

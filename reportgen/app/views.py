@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -10,6 +11,7 @@ from markupsafe import Markup, escape
 from reportgen import numbers
 from reportgen.app import charts, messages
 from reportgen.app.form import comparators, names, reading, scenarios, search, values
+from reportgen.compiled import compiled_templates
 from reportgen.problems import Problem
 from reportgen.version import __version__
 
@@ -30,6 +32,7 @@ class Views:
             trim_blocks=True,
             lstrip_blocks=True,
             auto_reload=False,
+            bytecode_cache=compiled_templates(Path(__file__)),
         )
         self._templates.filters |= {name: getattr(numbers, name) for name in _NUMBERS}
         self._templates.filters |= {

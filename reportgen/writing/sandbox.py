@@ -5,6 +5,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import jinja2
@@ -12,12 +13,12 @@ from jinja2.runtime import LoopContext, Macro
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from markupsafe import Markup
 
+from reportgen.compiled import compiled_templates
 from reportgen.inputs.dose_names import DoseNames
 from reportgen.inputs.files import Source, decode
 from reportgen.inputs.specs.house_style import HouseStyle
 from reportgen.problems import InputError, Problem, ReportgenError
 from reportgen.writing import markup
-from reportgen.writing.compiled import compiled_templates
 from reportgen.writing.filters import filters_for, lines
 from reportgen.writing.views import view_of
 
@@ -50,7 +51,9 @@ class Templates(ImmutableSandboxedEnvironment):
             trim_blocks=True,
             lstrip_blocks=True,
             optimized=False,
-            bytecode_cache=compiled_templates(),
+            bytecode_cache=compiled_templates(
+                Path(__file__), Path(__file__).with_name("markup.py")
+            ),
         )
         self.overrides, self.wording, self.files = style.templates, style.wording, list[str]()
         supplied = self.overrides | (self.wording.templates if self.wording.is_stored else {})

@@ -1,7 +1,7 @@
 "use strict";
 // The Design tab. Every change goes to the server, and the form is drawn again from the spec it gives.
 
-const TYPING_PAUSE = 40;
+const TYPING_PAUSE = 15;
 const sync = { edits: [], isDue: false, isBusy: false, isSound: false, revision: 0, isTyping: false, problems: [] };
 const isSettled = () => !sync.isDue && !sync.isBusy;
 

@@ -38,7 +38,7 @@ function dataChanged() {
   drawHistory();
   keepDraft();
   clearTimeout(meeting.timer);
-  meeting.timer = setTimeout(holdMeeting, 3 * TYPING_PAUSE);
+  meeting.timer = setTimeout(holdMeeting, 8 * TYPING_PAUSE);
 }
 
 function drawTrial(reply) {

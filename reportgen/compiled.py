@@ -13,6 +13,7 @@ from jinja2.bccache import Bucket
 from reportgen import resources
 
 _MOST_IN_MEMORY = 500
+_OURS = (str(resources.TEMPLATES), str(Path(__file__).with_name("app") / "parts"))
 
 
 class _Cache(jinja2.FileSystemBytecodeCache):
@@ -21,7 +22,7 @@ class _Cache(jinja2.FileSystemBytecodeCache):
     in_memory: ClassVar[dict[tuple[str, str], CodeType | None]] = {}
 
     def get_cache_key(self, name: str, filename: str | None = None) -> str:
-        is_ours = (filename or "").startswith(str(resources.TEMPLATES))
+        is_ours = (filename or "").startswith(_OURS)
         return ("" if is_ours else "user-") + super().get_cache_key(name, filename)
 
     def load_bytecode(self, bucket: Bucket) -> None:
@@ -40,10 +41,9 @@ class _Cache(jinja2.FileSystemBytecodeCache):
 
 
 @cache
-def compiled_templates() -> jinja2.BytecodeCache | None:
-    # What a template compiles to also depends on Jinja2, and on how the sandbox sets it up.
-    ours = [Path(__file__).with_name(name).read_bytes() for name in ("sandbox.py", "markup.py")]
-    compiler = b"".join([*ours, jinja2.__version__.encode()])
+def compiled_templates(*setup: Path) -> jinja2.BytecodeCache | None:
+    """What a template compiles to also depends on Jinja2, and on the files that set it up."""
+    compiler = b"".join([*map(Path.read_bytes, setup), jinja2.__version__.encode()])
     try:
         return _Cache(pattern=f"reportgen-{hashlib.sha256(compiler).hexdigest()[:16]}-%s.cache")
     except (OSError, RuntimeError):
