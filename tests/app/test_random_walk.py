@@ -81,7 +81,9 @@ def check_the_results(bench, path):
     if not is_sound:
         return False
     cells = [row[1:] for row in rows_of(bench.result("table")) if row[0] == "De-escalate if DLTs ≥"]
-    assert [*chain(*cells)][: len(table)] == [str(row["deescalate"] or "–") for row in table]
+    assert [*chain(*cells)][: len(table)] == [
+        str(row["deescalate"]).replace("None", "–") for row in table
+    ]
     found = reportgen.oc(path, workers=1).results
     shown = rows_of(bench.result("characteristics").get_by_label("Operating characteristics"))
     column = shown[0].index("Mean size")
