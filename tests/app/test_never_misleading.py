@@ -74,8 +74,8 @@ def test_only_settings_that_apply_are_shown_and_pending_outcomes_ask_in_place(be
     bench.tick("Decide while outcomes are pending")
     inner = bench.page.locator("#g-design\\.pending")
     expect(inner).to_contain_text("DLT window (days) must be given")
-    expect(inner).to_contain_text("Participants a month must be given")
-    bench.fill({"DLT window (days)": "28", "Participants a month": "2"})
+    expect(inner).to_contain_text("Accrual per month must be given")
+    bench.fill({"DLT window (days)": "28", "Accrual per month": "2"})
     expect(bench.result("characteristics")).to_contain_text("Mean months")
     # Yuan et al. (2018), Table 1: with 1 DLT in 3 and 1 pending, de-escalate if STFT <= 0.88.
     assert ["3", "1", "1", "Stay, but de-escalate if STFT ≤ 0.88"] in rows_of(bench.result("table"))

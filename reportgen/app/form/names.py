@@ -94,7 +94,7 @@ LABELS = {
     "backfill.needs_response": "Only from a dose that has shown a response",
     "backfill.never_bolder": "Pooled counts never make the decision less cautious",
     "timing": "Duration",
-    "timing.accrual_per_month": "Participants a month",
+    "timing.accrual_per_month": "Accrual per month",
     "timing.when_paused": "Arrivals with no place",
     "timing.late_share": "Share of late events",
     "comparison": "Randomised comparison of two doses",
