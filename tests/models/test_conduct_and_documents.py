@@ -246,7 +246,7 @@ def test_an_override_that_is_older_than_the_models_does_not_print_a_table(tmp_pa
     trial = Running(tmp_path, BUILDS["crm"], documents={"formats": "md", "templates": "text"})
     built = trial.build("1NNN")
     assert "Decision table" not in trial.text("protocol")
-    assert any("protocol.md.j2" in warning and "stands in" in warning for warning in built.warnings)
+    assert any("protocol.md.j2" in w and "bundled template is used" in w for w in built.warnings)
 
 
 def test_a_model_with_one_dose_labels_and_no_data_is_written(tmp_path):
