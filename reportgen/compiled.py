@@ -30,14 +30,18 @@ class _Cache(jinja2.FileSystemBytecodeCache):
         if bucket.code is None:
             with suppress(OSError, EOFError):  # it is only an economy
                 super().load_bytecode(bucket)
+                self._remember(bucket)
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        if len(self.in_memory) > _MOST_IN_MEMORY:
-            self.in_memory.clear()
-        self.in_memory[bucket.key, bucket.checksum] = bucket.code
+        self._remember(bucket)
         if not bucket.key.startswith("user-"):  # no copy of a user's text is left behind
             with suppress(OSError):
                 super().dump_bytecode(bucket)
+
+    def _remember(self, bucket: Bucket) -> None:
+        if len(self.in_memory) > _MOST_IN_MEMORY:
+            self.in_memory.clear()
+        self.in_memory[bucket.key, bucket.checksum] = bucket.code
 
 
 @cache

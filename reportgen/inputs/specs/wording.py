@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from reportgen import limits, resources
@@ -25,6 +26,11 @@ class Wording:
 
 
 def bundled_wording() -> Wording:
+    return _wording_in(resources.TEMPLATES)
+
+
+@cache
+def _wording_in(_folder: Path) -> Wording:
     paths = resources.bundled_templates()
     return Wording(EDITION, {name: Source(str(p), p.read_bytes()) for name, p in paths.items()})
 
