@@ -105,7 +105,8 @@ def take_a_step(bench, chance):
         control.click()
 
 
-@pytest.mark.parametrize("seed", [1, *(pytest.param(n, marks=pytest.mark.slow) for n in (2, 3, 4))])
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [1, 2, 3, 4])
 def test_a_seeded_walk(bench, tmp_path, seed):
     chance, path, sound = random.Random(seed), tmp_path / "spec.yaml", []
     first = spec_dict(

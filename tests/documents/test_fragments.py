@@ -95,7 +95,13 @@ def test_an_override_that_loses_a_rule_is_refused(tmp_path, rule, old, new):
     assert reportgen.check(spec_with(tmp_path, {}, overrides)).ok  # the rule is not in force
 
 
-@pytest.mark.parametrize("example", sorted(SPECS.rglob("*.yaml")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "example",
+    [
+        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.parent.name == "paper"))
+        for path in sorted(SPECS.rglob("*.yaml"))
+    ],
+)
 def test_an_unedited_copy_of_our_templates_serves_every_example(tmp_path, example):
     reportgen.copy_templates(tmp_path / "text")
     keys = YAML().load(example)
