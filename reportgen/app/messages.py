@@ -70,6 +70,7 @@ _REWORDED = {
     r"list (it|the column) under data\.ignore\b": "set it to “Ignore” under “Read as”",
     r"name it under data\.columns\.dlt, or data\.ignore": "read it as “DLT”, or ignore it",
     r"varies nothing; give some key a list of values": "are missing; add one",
+    r"is not mean, worst or a scenario; .*": "names no scenario; choose another from the list",
     r"sets no limit; add at_least or at_most": "sets no limit; fill in “At least” or “At most”",
     r", such as `design: \{type: 3\+3\}`": "",
     r"add `design: \{type: \S+\}`, or rename it": "choose that design from the list, or rename it",

@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 
 from reportgen import numbers
 from reportgen.app import charts, messages
-from reportgen.app.form import comparators, names, reading, scenarios, search, values
+from reportgen.app.form import comparators, names, reading, redosing, scenarios, search, values
 from reportgen.compiled import compiled_templates
 from reportgen.problems import Problem
 from reportgen.version import __version__
@@ -53,6 +53,7 @@ class Views:
             "charts": charts,
             "comparators": comparators,
             "reading": reading,
+            "redosing": redosing,
             "scenarios": scenarios,
             "search": search,
         }

@@ -10,6 +10,12 @@ from types import SimpleNamespace
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
+from reportgen.app.form.edits import Edit
+from reportgen.app.form.shelf import Shelf
+from reportgen.app.form.values import values_in
+from reportgen.app.tasks.designing import Designing, Edits
+from reportgen.app.views import Views
+from reportgen.app.workspace import Workspace
 from tests.support.workbench import Workbench
 
 
@@ -81,3 +87,22 @@ def bench(browser, server):
     yield Workbench(page).settle()
     context.close()
     assert faults == []
+
+
+@pytest.fixture(scope="module")
+def designing(tmp_path_factory):
+    workspace = Workspace.opened(tmp_path_factory.mktemp("form"), None)
+    return Designing(workspace, Views("", workspace.tidied))
+
+
+@pytest.fixture(scope="module")
+def edit(designing):
+    def after(before, key, kind, value=None, within=None):
+        before = before if isinstance(before, dict) else {"spec": before, "shelf": {}}
+        change = Edit(path=key.split("."), kind=kind, value=value, within=within)
+        reply = designing.edit(
+            Edits(spec=before["spec"], shelf=Shelf(**before["shelf"]), edit=change)
+        )
+        return reply | {"values": values_in(reply["spec"])}
+
+    return after

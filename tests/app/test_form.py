@@ -11,41 +11,18 @@ from hypothesis import strategies as st
 
 import reportgen
 from reportgen.app.form import names
-from reportgen.app.form.edits import Edit
 from reportgen.app.form.fields import Form, declared
 from reportgen.app.form.reading import offers_in
-from reportgen.app.form.shelf import Shelf
 from reportgen.app.form.values import leaves, read_numbers, read_words, shown, values_in
 from reportgen.app.messages import in_page_words
-from reportgen.app.tasks.designing import Designing, Edits
+from reportgen.app.tasks.designing import Edits
 from reportgen.app.tasks.documents import markers
-from reportgen.app.views import Views
-from reportgen.app.workspace import Workspace
 from reportgen.inputs.specs.applicable import TYPES
 from reportgen.inputs.specs.search import MEASURES
 from reportgen.render.placing.sections import NAMES
 from tests.support.specs import ROOT, spec_dict
 
 STARTER = (ROOT / "specs/starter.yaml").read_text("utf-8")
-
-
-@pytest.fixture(scope="module")
-def designing(tmp_path_factory):
-    workspace = Workspace.opened(tmp_path_factory.mktemp("form"), None)
-    return Designing(workspace, Views("", workspace.tidied))
-
-
-@pytest.fixture(scope="module")
-def edit(designing):
-    def after(before, key, kind, value=None, within=None):
-        before = before if isinstance(before, dict) else {"spec": before, "shelf": {}}
-        change = Edit(path=key.split("."), kind=kind, value=value, within=within)
-        reply = designing.edit(
-            Edits(spec=before["spec"], shelf=Shelf(**before["shelf"]), edit=change)
-        )
-        return reply | {"values": values_in(reply["spec"])}
-
-    return after
 
 
 @pytest.mark.parametrize(
@@ -204,9 +181,15 @@ def test_response_rates_are_not_pasted_under_another_scenarios_name(edit):
 def test_a_rate_that_has_lost_its_dose_is_shown_and_can_be_cleared(edit):
     before = json.dumps(spec_dict(scenarios=[{"name": "S", "toxicity": [0.1, 0.2, 0.4, 0.6]}]))
     reply = edit(before, "doses.levels", "numbers", "10, 20, 40")
-    assert "may now belong to other doses" in reply["notice"]
-    assert "No dose" in reply["form"] and "4 rates for 3" in reply["problems"][0]["sentence"]
-    assert edit(reply, "scenarios.0.toxicity", "cell", "", "#4")["problems"] == []
+    assert "stay at the doses that you gave them for" in reply["notice"]
+    assert (
+        '<th class="surplus">80' in reply["form"]
+        and "80 is not" in reply["warnings"][0]["sentence"]
+    )
+    too_long = json.dumps(spec_dict(scenarios=[{"name": "S", "toxicity": [0.1] * 5}]))
+    reply = edit(too_long, "study.id", "text", "A")
+    assert "No dose" in reply["form"] and "5 rates for 4" in reply["problems"][0]["sentence"]
+    assert edit(reply, "scenarios.0.toxicity", "cell", "", "#5")["problems"] == []
 
 
 def test_short_forms_of_lists_are_shown_and_survive_an_edit(edit):

@@ -158,7 +158,8 @@ def test_a_search_by_ranges_can_be_cancelled_and_its_best_design_used(bench):
     expect(bench.result("calibration", "stale")).to_have_text("Cancelled.")
     bench.press("Remove “Stop when staying at” from the search")
     bench.fill({"From": "9", "To": "13", "In steps of": "3", "At least": "10%"})
-    expect(bench.field("To")).to_have_value("12")
+    expect(bench.field("To")).to_have_value("13")
+    assert "Tries 9, 12, 13." in bench.shown
     bench.press("Run the search")
     expect(bench.result("calibration")).to_contain_text("Chance of the correct MTD (average)")
     bench.press("Use the best design")

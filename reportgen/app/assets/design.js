@@ -20,7 +20,8 @@ function specChanged(edit = null) {
   if (edit?.kind === "remove") for (const part of [$("form"), ...all("#meetings button")]) part.disabled = true;
   notify("");
   outdate(["table", "characteristics"]);
-  outdate(["calibration"], "The design has changed. Run the search again.");
+  const isAdopted = edit?.kind === "settings";
+  outdate(["calibration"], isAdopted ? "Your design now has the settings that the search found best." : "The design has changed. Run the search again.");
   outdateMeeting();
   clearTimeout(sync.timer);
   sync.timer = setTimeout(synchronise, edit && !edit.isTyped ? 0 : TYPING_PAUSE);

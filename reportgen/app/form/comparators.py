@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reportgen.app.form.fitting import can_borrow, design_type, has, uses_efficacy
-from reportgen.app.form.names import DESIGNS, choice_name
+from reportgen.app.form.names import DESIGNS, choice_name, label_of
 from reportgen.app.form.values import Path, Values, entries, leaves, value_at
 from reportgen.inputs.specs import applicable
 from reportgen.inputs.specs.compare import SECTIONS
@@ -61,6 +61,12 @@ def preset_of(entry: Values) -> str:
     return next((key for key, each in PRESETS.items() if each.overrides == _overrides(entry)), OWN)
 
 
+def own_settings(entry: Values) -> list[str]:
+    """The labels of those that no preset gave it."""
+    paths = [path for path, _ in leaves(_overrides(entry)) if path != ("design", "type")]
+    return [f"“{label_of(path)}”" for path in paths if preset_of(entry) == OWN]
+
+
 def fits(entry: Values, values: Values) -> bool:
     """A comparator that states settings of insertion would insert, even if the study does not."""
     if (preset := preset_of(entry)) != OWN:
@@ -88,6 +94,9 @@ class Comparator:
     preset: str
     description: str
     settings: list[tuple[Path, Any]]  # those in which it differs from the study design
+    needed: list[
+        tuple[Path, Any]
+    ]  # blanks for those that it lacks, and cannot take from that design
 
 
 def comparators_in(values: Values, spec: Spec | None) -> list[Comparator]:
@@ -96,9 +105,18 @@ def comparators_in(values: Values, spec: Spec | None) -> list[Comparator]:
             preset_of(entry),
             described(spec, str(entry.get("name")).strip()) if spec else "",
             list(leaves(_overrides(entry))),
+            _needed(entry, values),
         )
         for entry in entries(values, "compare")
     ]
+
+
+def _needed(entry: Values, values: Values) -> list[tuple[Path, Any]]:
+    """A 3+3 need not state what every other design must."""
+    if design_type(values) != "3+3" or design_type(entry) in (None, "3+3"):
+        return []
+    paths = [("design", name) for name in ("target_toxicity", "cohort_size", "max_patients")]
+    return [(p, "") for p in paths if value_at(entry, p) is None and value_at(values, p) is None]
 
 
 def described(spec: Spec, name: str) -> str:

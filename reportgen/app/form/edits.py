@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 from ruamel.yaml.error import YAMLError
 
-from reportgen.app.form import comparators, reading, search
+from reportgen.app.form import comparators, reading, redosing, search
 from reportgen.app.form.fields import CONFIRMED_BY, as_items, declared
 from reportgen.app.form.fitting import has
 from reportgen.app.form.pasting import pasted
@@ -29,6 +29,7 @@ from reportgen.app.form.values import (
 )
 from reportgen.inputs.specs.editing import REMOVED, with_values
 from reportgen.inputs.specs.spec import Spec
+from reportgen.numbers import listing
 from reportgen.problems import InputError, Problem
 
 _READERS: dict[str, Callable[[str], Any]] = {
@@ -37,10 +38,6 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "words": read_words,
     "mapping": read_mapping,
 }
-_RATES_KEEP_THEIR_ORDER = (
-    "Your scenarios’ rates stay in their order, from the lowest dose up, so they may now belong to "
-    "other doses. Check them under Scenarios."
-)
 _ON_A_CALENDAR = (("design", "pending"), ("backfill",))
 _FIRST_VALUES: dict[Path, Values] = {
     ("backfill",): {"never_bolder": "true"},
@@ -81,10 +78,13 @@ class Editor:
                 getattr(self, f"_on_{edit.kind}")(edit)
             if edit.path[:1] == ("data",) and edit.path != CONFIRMED_BY and edit.kind != "column":
                 self._write({CONFIRMED_BY: REMOVED})
-            if edit.path == ("doses", "levels") and any(
-                isinstance(each.get("toxicity"), list) for each in entries(before, "scenarios")
-            ):
-                self.notice = _RATES_KEEP_THEIR_ORDER
+            if edit.path == ("doses", "levels") and self.values != before:
+                self._write(redosing.rates_tied_to_doses(before))
+                self.notice = redosing.what_to_check(before)
+            if edit.path[::2] == ("scenarios", "name"):
+                self._write(
+                    search.following_name(self.values, value_at(before, edit.path), edit.path)
+                )
             if edit.kind in ("choice", "switch"):
                 self.text, self.notice = refitted(before, self.text, self.shelf)
         except (YAMLError, AttributeError, LookupError, TypeError, ValueError):
@@ -154,6 +154,8 @@ class Editor:
         if edit.value in comparators.PRESETS:
             entry = comparators.entry_for(edit.value, listed[:index] + listed[index + 1 :])
             self._write({edit.path: typed(entry)})
+            if lost := comparators.own_settings(listed[index]):
+                self.notice = f"The comparator no longer has its own {listing(lost)}."
 
     def _on_setting(self, edit: Edit) -> None:
         """One more for the search to vary, or for a comparator to differ in."""
@@ -184,7 +186,7 @@ class Editor:
     def _on_settings(self, edit: Edit) -> None:
         """Those of a design that the search has found."""
         self._write({tuple(key.split(".")): value for (key,), value in leaves(edit.value)})
-        self.notice = "The study design now has the settings of the best design."
+        self.notice = "Your design now has the settings of the best design."
 
     def _on_cell(self, edit: Edit) -> None:
         _, row, endpoint = edit.path
@@ -195,6 +197,12 @@ class Editor:
         _, row, endpoint = edit.path
         changes, self.notice = pasted(self.values, endpoint, int(row), edit.within, edit.value)
         self._write(changes)
+
+    def _on_in_order(self, edit: Edit) -> None:
+        self._write(redosing.rates_moved_in_order(self.values))
+
+    def _on_spare(self, edit: Edit) -> None:
+        self._write(redosing.spare_rates_cleared(self.values))
 
     def _on_standard(self, edit: Edit) -> None:
         self._write({("scenarios",): typed(standard_entries(self.load(self.text)))})

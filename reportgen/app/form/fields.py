@@ -15,6 +15,7 @@ _LONG_TEXT = 1000
 # Sections that a spec may leave out without turning anything off.
 _NEVER_OFF = ("crm", "blrm", "utility", "response", "toxicity")
 _BY_BORROWING = {"fixed_share": ("hedge",), "mixture_prior": ("mixture", "mixture-best")}
+_OF_WEIGHTING = ("toxicity_weight", "excess_weight")
 _OF_RESPONSES = ("response_window_days", "response_definition", "efficacy_ess_scale")
 
 Kind = Literal[
@@ -163,6 +164,8 @@ class Form:
             return False
         if path[0] == "insertion" and path[-1] in _BY_BORROWING:
             return self.held("insertion.borrowing") in _BY_BORROWING[path[-1]]
+        if path[-1] in _OF_WEIGHTING:
+            return str(self.held("design.obd_method")) == "weighted"
         return path[-1] not in _OF_RESPONSES or self.needs_responses
 
     def rest(self, key: str | Path) -> list[Field]:

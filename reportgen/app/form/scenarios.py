@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
+from math import inf
 from typing import Any
 
 from reportgen.app.form.fitting import has
@@ -34,7 +35,9 @@ class Grid:
         labelled = zip(self.levels, labels if isinstance(labels, list) else (), strict=False)
         self.names = DoseNames(labels={dose: str(label) for dose, label in labelled})
         self.candidates = _candidates(values, self.levels)
-        self.held = [scenario.get(endpoint) for scenario in entries(values, "scenarios")]
+        listed = entries(values, "scenarios")
+        self.held = [scenario.get(endpoint) for scenario in listed]
+        self._both = [each.get(name) for each in listed for name in ("toxicity", "efficacy")]
         self.rows = [dict(self._cells(rates)) for rates in self.held]
 
     @property
@@ -46,9 +49,11 @@ class Grid:
 
     @property
     def columns(self) -> list[Column]:
+        """The same for both endpoints, so that their grids line up."""
         known = [column.key for column in self.doses]
-        others = dict.fromkeys(key for row in self.rows for key in row if key not in known)
-        return [*self.doses, *(Column(key, "surplus") for key in others)]
+        keys = (key for rates in self._both for key, _ in self._cells(rates))
+        others = [Column(key, "surplus") for key in dict.fromkeys(keys) if key not in known]
+        return sorted([*self.doses, *others], key=lambda column: number_in(column.key) or inf)
 
     def _label(self, dose: float) -> str:
         return self.names.labels.get(dose, "")

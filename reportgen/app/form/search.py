@@ -10,7 +10,17 @@ from reportgen import limits
 from reportgen.app.form.fields import Form, declared
 from reportgen.app.form.fitting import has, unusable_in, uses_efficacy
 from reportgen.app.form.names import MEASURES
-from reportgen.app.form.values import Path, Values, leaves, number_in, place_of, typed, value_at
+from reportgen.app.form.values import (
+    Changes,
+    Path,
+    Values,
+    entries,
+    leaves,
+    number_in,
+    place_of,
+    typed,
+    value_at,
+)
 from reportgen.inputs.amounts import canonical
 from reportgen.inputs.specs.search import CHANCES as CHANCES
 from reportgen.inputs.specs.search import OF_A_COMPARISON, OF_EFFICACY, OF_TIME
@@ -93,19 +103,20 @@ def _range_of(values: Any) -> tuple[str, ...] | None:
         return tuple(part.strip("?") for part in unfinished.groups())
     numbers = list(map(number_in, values)) if isinstance(values, list) else []
     found = [number for number in numbers if number is not None]
-    steps = {round(upper - lower, 10) for lower, upper in pairwise(found)}
-    if found != numbers or len(steps) != 1 or min(steps) <= 0:
+    steps = [round(upper - lower, 10) for lower, upper in pairwise(found)]
+    if found != numbers or not steps or len({*steps[:-1]}) > 1 or not 0 < steps[-1] <= steps[0]:
         return None
-    return plain(found[0]), plain(found[-1]), plain(steps.pop())
+    return plain(found[0]), plain(found[-1]), plain(steps[0])
 
 
 def read_range(parts: list[str]) -> Any:
-    """The values; or, where they make no range of two or more, the three parts as they were typed."""
+    """The values, with both ends; or, where there is no room for a step, the parts as typed."""
     first, last, step = map(number_in, parts)
     if first is not None and last is not None and step is not None and step > 0:
         steps = (last - first) / step + 1e-9
         if 1 <= steps < limits.CALIBRATED_DESIGNS:
-            return typed([plain(canonical(first + n * step)) for n in range(int(steps) + 1)])
+            stepped = (canonical(first + n * step) for n in range(int(steps) + 1))
+            return typed(list(dict.fromkeys(map(plain, (*stepped, last)))))
     return "from {} to {} by {}".format(*(part.strip() or "?" for part in parts))
 
 
@@ -117,6 +128,21 @@ def unfinished_axes(values: Values) -> Iterator[Problem]:
         elif isinstance(held, str) and _UNFINISHED.fullmatch(held):
             message = "is not a range; give three numbers, with room for at least one step"
             yield Problem("", message, place=place_of(path))
+
+
+def following_name(values: Values, old_name: Any, path: Path) -> Changes:
+    """A requirement stays with its scenario when that is renamed."""
+    name, names = (
+        value_at(values, path),
+        [each.get("name") for each in entries(values, "scenarios")],
+    )
+    if not name or names.count(name) > 1 or not old_name or old_name in names:
+        return {}
+    return {
+        ("calibrate", "require", str(index), "over"): typed(name)
+        for index, each in enumerate(entries(values, "calibrate", "require"))
+        if each.get("over") == old_name and old_name not in ("mean", "worst")
+    }
 
 
 def measures_for(values: Values) -> dict[str, str]:

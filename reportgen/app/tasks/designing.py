@@ -56,7 +56,9 @@ class Designing(Subject):
             surprises = [warning.message for warning in warnings if not warning.place]
             reply["table"] = self.views.part("table", found=found, spec=spec, surprises=surprises)
         except InputError as error:
-            problems += error.problems
+            # A range that is unfinished leaves nothing to try, which need not be said twice.
+            said = {"calibrate.vary"} if problems else set()
+            problems += [problem for problem in error.problems if problem.place not in said]
         if values is not None:
             form = Form(values)
             reply["form"] = self.views.part("form/steps", form=form, spec=spec)
