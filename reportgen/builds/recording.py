@@ -20,7 +20,7 @@ from reportgen.inputs.specs.stage_entries import seen_in
 from reportgen.inputs.trial_data.data import TrialData, read_day
 from reportgen.inputs.trial_data.ruling import Asked
 from reportgen.inputs.trial_data.trial import Trial, open_trial
-from reportgen.numbers import date_of, listing
+from reportgen.numbers import counted, date_of, listing
 from reportgen.problems import InputError, Problem, quoted
 from reportgen.results.decision import Decision, decision_of
 from reportgen.results.meetings import MeetingRead
@@ -81,6 +81,12 @@ def _day_of_meeting(spec: Spec, data: TrialData, given: datetime.date | str | No
     if (latest := max(starts, default="")) > str(date):
         message = f"{date} is before a first dose in the data ({latest}); correct the date, or give"
         raise refuse("--date", f"{message} --as-of to leave out what came later")
+    if not data.as_of and (within := _within_a_window(spec, data, date)):
+        raise refuse(
+            "--as-of",
+            f"is missing, and on {date} the outcomes of {counted(within, 'participant')} could not "
+            "yet be final; give the day of the decision, so that they count as pending",
+        )
     last = spec.record.meetings[-1] if spec.record.meetings else None
     if last and date < date_of(last.day):
         raise refuse(
@@ -92,6 +98,23 @@ def _day_of_meeting(spec: Spec, data: TrialData, given: datetime.date | str | No
         message = f"{data.as_of} is before the day on which the last meeting decided"
         raise refuse("--as-of", f"{message} ({date_of(last.as_of)}); give that day or a later one")
     return date.toordinal()
+
+
+def _within_a_window(spec: Spec, data: TrialData, date: datetime.date) -> int:
+    """Those whose "no" would be counted, though their window was still open on that date."""
+    expected = spec.expected_data
+    windows = dict(zip(("dlt", "response"), expected.windows, strict=False))
+    if not expected.takes_responses:
+        windows.pop("response", None)
+    return sum(
+        any(
+            getattr(each, outcome) is False
+            and each.start_date > str(date - datetime.timedelta(days))
+            for outcome, days in windows.items()
+        )
+        for each in data.participants
+        if each.start_date and each.evaluable and not each.end_date
+    )
 
 
 def _doubt_of_date(data: TrialData, day: int) -> list[str]:

@@ -12,7 +12,7 @@ from ruamel.yaml import YAML
 
 import reportgen
 from reportgen.builds import recording
-from tests.support.records import Running, people, step_of
+from tests.support.records import Running, day, people, step_of
 from tests.support.specs import BOIN, COHORTS, ET, ROOT, spec_dict
 
 SPEC = """\
@@ -320,7 +320,25 @@ def test_a_choice_that_still_stands_keeps_its_own_reason_beside_a_new_one(tmp_pa
     reportgen.record(spec, COHORTS, date="2027-01-05", no_insert=True, reason="No capsule.")
     later = reportgen.record(spec, COHORTS, date="2027-01-12", close=2400, reason="QTc.").meeting
     assert later.no_insert and later.reason == "QTc. The decision of 2027-01-05 stands: No capsule."
-    assert not reportgen.record(spec, COHORTS, date="2027-01-12", close=2400, reason="QTc.").changed
+    again = reportgen.record(spec, COHORTS, date="2027-01-12", close=2400, reason="QTc.")
+    assert not again.changed
+    said = "“QTc”. The decision of 5 January 2027 stands, for this reason: “No capsule.”"
+    assert said in " ".join(again.decision.summary)
+
+
+def test_no_meeting_counts_an_outcome_that_could_not_yet_be_final(tmp_path):
+    trial, rows = Running.timed(tmp_path), people(10, 0, 1, 2)
+    with pytest.raises(reportgen.InputError, match=r"--as-of: is missing, .* 1 participant could"):
+        trial.record(rows, date=day(29))  # the last window, of 28 days, ends on day 30
+    assert step_of(trial.record(rows, date=day(30)).decision) == "escalate 20"
+
+
+def test_the_first_meetings_memo_does_not_compare_it_with_itself(tmp_path):
+    trial = Running(tmp_path, documents={"formats": "md"})
+    trial.record("1NNN")
+    trial.build("1NNN")
+    assert "is the only one on record" in trial.text("decision")
+    assert "as they were then" not in trial.text("decision")
 
 
 @pytest.mark.parametrize(("date", "warns"), [("2026-05-21", False), ("2062-02-20", True)])
