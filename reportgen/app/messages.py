@@ -38,6 +38,7 @@ _REWORDED = {
     r"must be a list; write \[a, b\].*|must be a list over the planned doses.*": (
         "cannot be read; put a comma and a space between values, and write decimals with a point"
     ),
+    r"^has no rate for (.*); give one for every planned dose": r"must also be given at \1",
     r"must hold keys and their values": "cannot be read; write it as the example below shows",
     r'"" has no value|^has no value': "is blank",
     r"; give one for each, or a map from dose to rate.*": "; give one for each",
@@ -66,6 +67,10 @@ _REWORDED = {
     r'"an unfinished date" is not a clear date.*': "is unfinished; complete it or clear it",
     r"(give its header|give their headers|name it|name all that count) under data\.columns(\.\w+)?": (
         "say so under “Read as”"
+    ),
+    r"say what it means under data\.values\.\w+": "say what it means, in the table below",
+    r"is not among the values under data\.values\.(?!stage)\w+; correct it, or add it there": (
+        "has not been given a meaning; correct it, or say what it means in the table below"
     ),
     r"list (it|the column) under data\.ignore\b": "set it to “Ignore” under “Read as”",
     r"name it under data\.columns\.dlt, or data\.ignore": "read it as “DLT”, or ignore it",

@@ -10,7 +10,16 @@ from markupsafe import Markup, escape
 
 from reportgen import numbers
 from reportgen.app import charts, messages
-from reportgen.app.form import comparators, names, reading, redosing, scenarios, search, values
+from reportgen.app.form import (
+    comparators,
+    meanings,
+    names,
+    reading,
+    redosing,
+    scenarios,
+    search,
+    values,
+)
 from reportgen.compiled import compiled_templates
 from reportgen.problems import Problem
 from reportgen.version import __version__
@@ -45,7 +54,9 @@ class Views:
             "number": values.number_in,
             "place": values.place_of,
         }
-        self._templates.tests["of_the_day"] = lambda message: "--as-of" in message
+        self._templates.tests["of_the_day"] = lambda problem: (
+            "--as-of" in problem.file + problem.message
+        )
         self._templates.globals |= {
             "token": token,
             "version": __version__,
@@ -53,6 +64,7 @@ class Views:
             "charts": charts,
             "comparators": comparators,
             "reading": reading,
+            "meanings": meanings,
             "redosing": redosing,
             "scenarios": scenarios,
             "search": search,

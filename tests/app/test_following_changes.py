@@ -31,8 +31,7 @@ def sentences(reply):
 def test_rates_stay_at_their_doses_until_they_are_moved(edit):
     reply = edit(text_of(BOIN_ET, scenarios=[MIXED]), "doses.levels", "numbers", "20, 30, 40, 60")
     assert sentences(reply) == [
-        f"Scenario 1, {rates} rates has no rate for 30, 60; give one for every planned dose."
-        for rates in ("DLT", "Response")
+        f"Scenario 1, {rates} rates must also be given at 30, 60." for rates in ("DLT", "Response")
     ]
     assert [c.key for c in Grid(reply["values"]).columns] == ["10", "20", "30", "40", "60", "80"]
     assert "Move the rates" in reply["form"]

@@ -161,6 +161,44 @@ def test_two_meetings_from_an_export_with_a_clinical_closure(bench, tmp_path):
     assert (decided.next_doses, decided.closed_doses) == ([10], [20, 40, 80])
 
 
+def test_a_dated_export_in_the_sites_own_words_and_a_reopened_dose(bench, tmp_path):
+    rows = [f"P{n},10,2026-03-0{n},{dlt}" for n, dlt in enumerate(["fine", "fine", "N"], 1)]
+    (tmp_path / "site.csv").write_text("\n".join(["Subject,Dose,Start date,DLT", *rows]))
+    bench.open(study={"id": "A", "title": "A", "drug": "A", "dlt_window_days": 28})
+    bench.tab("Run the trial")
+    bench.give("Choose the data file", tmp_path / "site.csv")
+    bench.press("Next: check how it is read")
+    expect(bench.result("meeting", "refused")).to_contain_text("in the table below")
+    expect(bench.field("“N” means")).to_have_value("no")
+    bench.choose("“fine” means", "No")
+    assert bench.spec["data"]["values"] == {"dlt": {"no": ["N", "fine"]}}
+    bench.press("Give the day, under Data")
+    bench.tab("Documents")
+    bench.press("Build the documents")
+    expect(bench.result("documents", "refused")).to_contain_text("Day of the decision is missing")
+    bench.tab("Run the trial")
+    bench.fill({"Day of the decision": "2026-03-10"})
+    bench.step("Decision")
+    expect(bench.page.locator("#step-decision")).to_contain_text("wait until 31 March 2026")
+
+    bench.step("Data")
+    bench.fill({"Day of the decision": "2026-04-10"})
+    bench.step("Decision")
+    expect(bench.page.locator("#step-decision")).to_contain_text("escalate to 20 mg")
+    bench.choose("Close a dose", "20 mg")
+    expect(bench.result("foreseen")).to_contain_text("will be recorded as: stay at 10 mg")
+    bench.fill({"Reason": "Supply."})
+    bench.press("Record this decision")
+    expect(bench.result("record")).to_contain_text("stay at 10 mg")
+    bench.step("Decision")
+    bench.choose("Reopen a dose", "20 mg")
+    foreseen = bench.result("foreseen").locator("b").inner_text()
+    bench.fill({"Reason": "Supplied."})
+    bench.press("Record this decision")
+    expect(bench.result("record")).to_contain_text(foreseen)
+    assert foreseen == "escalate to 20 mg"
+
+
 def built_and_locked(bench):
     bench.tab("Documents")
     bench.step("Build and read")

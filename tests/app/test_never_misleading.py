@@ -29,6 +29,9 @@ def test_doses_that_cannot_be_read_stay_wrong_whatever_else_is_edited(bench):
     expect(bench.field("Planned doses")).to_be_focused()
     bench.fill({"Planned doses": "5\t15\t45\t90", "Unit": "mg"})
     expect(bench.field("Planned doses")).to_have_value("5, 15, 45, 90")
+    expect(bench.page.locator("#blocked")).to_contain_text("must also be given at 5, 15, 45, 90")
+    bench.step("Scenarios")
+    bench.press("Move the rates to the present doses, in order")
     expect(bench.result("characteristics")).to_contain_text("true MTD 45 mg")
 
 

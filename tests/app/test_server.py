@@ -136,9 +136,9 @@ def uploaded(server, name, content):
 @pytest.mark.parametrize(
     ("name", "data", "as_of", "shown"),
     [
-        ("next-stage", "next-stage.csv", None, "Counts after escalation"),
+        ("next-stage", "next-stage.csv", "2029-01-01", "Counts after escalation"),
         ("blrm-trial", "blrm-trial.csv", None, "Chance of an overdose"),
-        ("adsl-trial", "adsl.xpt", None, "Participants as read"),
+        ("adsl-trial", "adsl.xpt", "2027-01-01", "Participants as read"),
     ],
 )
 def test_a_meeting_gives_what_decide_gives(server, name, data, as_of, shown):

@@ -111,6 +111,7 @@ function editFrom(control, more = {}) {
   if (control.matches("select.adder") && !value) return;
   const edit = { path: JSON.parse(path), kind, value, within, label, field: control.id, isTyped: isTypedIn(control) };
   if (kind === "column") edit.within = JSON.parse($("columns").dataset.roles);
+  if (kind === "meaning") edit.within = JSON.parse(within);
   if (kind === "add" || kind === "remove") sync.added = kind === "add" ? edit.path[0] : "";
   specChanged({ ...edit, ...more });
 }

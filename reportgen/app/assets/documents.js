@@ -76,6 +76,7 @@ tasks.open = {
 };
 tasks.lock.done = ({ build }) => {
   Object.assign(inHand(), build);
+  outdate(["verify", "package"]);
   run("documents", "contents");
   drawBuilds();
   keepDraft();

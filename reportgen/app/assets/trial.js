@@ -18,6 +18,7 @@ function outdateMeeting() {
   const source = isTyped() ? "typed cohorts" : fileName + (asOf && `, as of ${asOf}`);
   $("data-in-use").textContent = hasData() ? `Data: ${source}.` : "";
   outdate(["meeting", "confirm", "record"]);
+  running.foreseen?.abort();
   outdate(["memo"], "The design or the data have changed. Write the memo again.");
   for (const step of ["data", "reading", "advice", "decision"]) markStep(step, "");
   $("papers").dataset.ready = "false";
@@ -153,7 +154,15 @@ function choiceEdited(control) {
   for (const other of all("[data-picks]")) if (other.dataset.picks !== decision) other.value = "";
   state.choice = optionsOf("record");
   outdate(["record"]);
+  if (!["date", "reason"].includes(control.name)) foresee();
   keepDraft();
+}
+
+function foresee() {
+  if (!$("foreseen")) return;
+  const options = optionsOf("record");
+  if (options.close || options.reopen) run("foreseen", "foreseen", options);
+  else outdate(["foreseen"]);
 }
 
 /** A choice that the form no longer offers gives way to its first option, where the user sees it. */
@@ -172,9 +181,10 @@ tasks.meeting = {
     redraw($("meeting").querySelector(".content"), reply.html);
     setState("meeting", reply.ok ? "current" : "refused");
     drawChoice();
+    foresee();
     drawSteps();
     const isRead = Boolean($("columns"));
-    markStep("data", reply.ok || isRead ? "done" : "problem");
+    markStep("data", (reply.ok || isRead) && !$("step-data").querySelector(".problems li") ? "done" : "problem");
     markStep("reading", reply.ok ? (reply.confirmed ? "done" : "warning") : isRead ? "problem" : "");
     markStep("advice", reply.cautions ? "warning" : "");
     markStep("decision", reply.recorded ? "done" : "");
@@ -183,6 +193,7 @@ tasks.meeting = {
     state.trial.recorded ||= Boolean(reply.recorded);
   },
 };
+tasks.foreseen = { given: trialData };
 tasks.confirm = {
   given: trialData,
   done(reply) {

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import BaseModel
 from ruamel.yaml.error import YAMLError
 
-from reportgen.app.form import comparators, reading, redosing, search
+from reportgen.app.form import comparators, meanings, reading, redosing, search
 from reportgen.app.form.fields import CONFIRMED_BY, as_items, declared
 from reportgen.app.form.fitting import has
 from reportgen.app.form.pasting import pasted
@@ -209,6 +209,11 @@ class Editor:
 
     def _on_column(self, edit: Edit) -> None:
         self.text = reading.with_role(self.text, edit.path[0], edit.value, edit.within or {})
+
+    def _on_meaning(self, edit: Edit) -> None:
+        role, text = edit.path
+        found = meanings.with_meaning(self.values, role, text, edit.value, edit.within)
+        self.text = reading.with_meanings(self.text, role, found)
 
     def _on_offer(self, edit: Edit) -> None:
         self.text = reading.with_offer(self.text, edit.value)

@@ -60,6 +60,12 @@ def with_role(text: str, header: str, role: str, read_now: dict[str, list[str]])
     return _written(text, data | {"ignore": ignored})
 
 
+def with_meanings(text: str, role: str, meanings: Values) -> str:
+    data = _section(values_in(text))
+    stated = (data.get("values") or {}) | {role: meanings}
+    return _written(text, data | {"values": {name: each for name, each in stated.items() if each}})
+
+
 def with_offer(text: str, line: str) -> str:
     return _written(text, _section(values_in(line)))
 

@@ -21,6 +21,7 @@ class Tasks:
             "calibration": self.designing.calibration,
             "meeting": meeting.read_and_decide,
             "confirm": meeting.confirm,
+            "foreseen": meeting.foresee,
             "record": meeting.record,
             "memo": documents.memo,
             "documents": documents.build,

@@ -11,6 +11,7 @@ from reportgen.app import archives
 from reportgen.app.form.fields import declared
 from reportgen.app.form.values import value_at, values_in
 from reportgen.app.pages import page_count
+from reportgen.app.tasks.decision_day import day_of_decision
 from reportgen.app.tasks.subject import Reply, Subject
 from reportgen.app.workspace import Given, spec_text
 from reportgen.builds import records
@@ -39,12 +40,16 @@ class Documents(Subject):
             built = api.build(
                 files.spec,
                 files.data,
-                as_of=(given.as_of or None) if files.data else None,
+                as_of=day_of_decision(given, files),
                 out=self.workspace.new_folder("build"),
                 mcmc=not given.option("draft"),
                 progress=progress,
             )
-        origin = f"built at {datetime.datetime.now():%H:%M:%S}"
+        export = (
+            f"from {files.data.name.removeprefix('data-')}" if given.upload and files.data else ""
+        )
+        said = (export, given.as_of and export and f"as of {given.as_of}")
+        origin = ", ".join([*filter(None, said), f"built at {datetime.datetime.now():%H:%M:%S}"])
         return self._contents(built.folder, shown, built.warnings) | {"origin": origin}
 
     def open_archive(self, given: Given, progress: api.Progress) -> Reply:

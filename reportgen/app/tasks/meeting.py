@@ -6,9 +6,14 @@ from typing import Any
 
 from reportgen import api
 from reportgen.app.form.values import values_in
+from reportgen.app.tasks.decision_day import day_of_decision
 from reportgen.app.tasks.subject import Reply, Subject
 from reportgen.app.workspace import Files, Given
+from reportgen.inputs.specs.meeting_keys import phrase_of
 from reportgen.inputs.specs.spec import load_spec
+from reportgen.inputs.trial_data.data import load_data
+from reportgen.inputs.trial_data.ruling import Asked
+from reportgen.inputs.trial_data.trial import open_trial
 from reportgen.problems import InputError, Problem
 
 
@@ -29,7 +34,9 @@ class Meeting(Subject):
                     read = api.map_data(files.spec, _data(files), as_of=as_of)
                     problems = read.problems
                 if not problems:
-                    found = api.decide(files.spec, _data(files), as_of=as_of)
+                    found = api.decide(
+                        files.spec, _data(files), as_of=day_of_decision(given, files)
+                    )
             except InputError as error:
                 problems = error.problems
         roles = defaultdict(list)
@@ -51,11 +58,20 @@ class Meeting(Subject):
             api.map_data(files.spec, _data(files), as_of=given.as_of or None, confirm=name)
             return {"html": "", "spec": files.spec.read_text("utf-8")}
 
+    def foresee(self, given: Given, progress: api.Progress) -> Reply:
+        """What recording these choices would decide, since closing or reopening can change it."""
+        choices = {k: v for k, v in _choices(given).items() if k not in ("date", "reason")}
+        with self.workspace.files(given) as files:
+            spec = load_spec(files.spec)
+            data = load_data(spec, _data(files), day_of_decision(given, files))
+            conduct = open_trial(spec, data, Asked(**choices)).conduct
+        phrase = phrase_of(conduct.outcome_of(conduct.decided))
+        return {"html": self.views.part("trial/foreseen", phrase=phrase, unit=spec.names.unit)}
+
     def record(self, given: Given, progress: api.Progress) -> Reply:
         with self.workspace.files(given) as files:
-            recorded = api.record(
-                files.spec, _data(files), as_of=given.as_of or None, **_choices(given)
-            )
+            as_of = day_of_decision(given, files)
+            recorded = api.record(files.spec, _data(files), as_of=as_of, **_choices(given))
             html = self.views.part("trial/recorded", recorded=recorded)
             text = files.spec.read_text("utf-8")
         return {"html": html, "spec": text, "date": recorded.meeting.date}
