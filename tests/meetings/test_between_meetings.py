@@ -92,6 +92,17 @@ def test_those_dosed_after_a_meeting_begin_a_new_cohort(tmp_path):
     assert ([c["patients"] for c in found.cohorts], found.cohort_sizes) == ([2, 2], [1])
 
 
+@pytest.mark.parametrize(("dlts", "step"), [((), "escalate 40"), ((45,), "stay 20")])
+def test_a_meeting_that_only_waited_does_not_part_a_replacement_from_its_cohort(
+    tmp_path, dlts, step
+):
+    trial = Running.timed(tmp_path)
+    rows = people(10, 0, 1, 2, evaluable="Y") + people(20, 40, 41, dlts=dlts, evaluable="Y")
+    assert trial.record(rows + people(20, 55, evaluable="Y"), 60).decision.action == "wait"
+    found = trial.decide(rows + people(20, 55, evaluable="N") + people(20, 70, evaluable="Y"), 110)
+    assert (step_of(found), found.cohort_sizes, found.departures) == (step, [3], [])
+
+
 def test_what_the_rest_of_a_cohort_would_lead_to(tmp_path):
     trial = Running.timed(tmp_path, {"max_patients": 6}, scenarios=SAFE)
     found = trial.decide(people(10, 0), 60)

@@ -27,7 +27,7 @@ def _runs(
     meetings: Sequence[Meeting], records: Sequence[Record], backfill: Sequence[Record]
 ) -> Iterator[Group]:
     """Consecutive participants at one dose, with no meeting between them that chose a next dose."""
-    deciding = [meeting for meeting in meetings if meeting.decided.action != "fill"]
+    deciding = [meeting for meeting in meetings if meeting.decided.action not in ("fill", "wait")]
     run: Group = list(records[:1])
     so_far = Counter[float]()
     for before, record in pairwise(records):
