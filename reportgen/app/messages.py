@@ -56,7 +56,6 @@ _REWORDED = {
     r"reword the reason in the spec": "press Undo, and record the meeting with another reason",
     r"leave this flag out": "choose none",
     r"leave --as-of out": "clear --as-of",
-    r"give dates and --as-of": "give dates in the file, and --as-of",
     r"or give --overwrite": "or tick --overwrite",
     r"then give --overwrite": "then tick --overwrite",
     r"needs a file with dates; give --data FILE": "needs an export with dates",
@@ -68,7 +67,7 @@ _REWORDED = {
     r"(give its header|give their headers|name it|name all that count) under data\.columns(\.\w+)?": (
         "say so under “Read as”"
     ),
-    r"say what it means under data\.values\.\w+": "say what it means, in the table below",
+    r"say what (it means|its values mean) under data\.values\.(?!stage)\w+": r"say what \1, in the table below",
     r"is not among the values under data\.values\.(?!stage)\w+; correct it, or add it there": (
         "has not been given a meaning; correct it, or say what it means in the table below"
     ),

@@ -308,6 +308,8 @@ def test_no_message_that_the_page_can_show_speaks_of_flags():
                         r"--[a-z]+|“(?:as-of|date|give|close)”", in_page_words(node.value)
                     )
     assert left == []
-    assert in_page_words('"start_date" needs study.dlt_window_days; give dates and --as-of') == (
+    assert in_page_words(
+        '"start_date" needs study.dlt_window_days; give dates in the file, and --as-of'
+    ) == (
         '"start_date" needs “DLT window (days)”; give dates in the file, and “Day of the decision”'
     )

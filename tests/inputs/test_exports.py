@@ -331,3 +331,12 @@ def test_shuffling_adding_and_renaming_never_change_the_decision(rows, data):
     renamed = data.draw(st.permutations([*head, "v1", "v2", "v3"]))[:5]
     section = {"columns": dict(zip(roles, renamed, strict=True))}
     assert decision([*renamed, *others], changed, section) == decision(head, rows)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [("DLT (1=No, 2=Yes)", "112"), ("DLT (0=yes, 1=no)", "110"), ("DLT (1=no)", "110")],
+)
+def test_the_mend_for_a_reversed_coding_follows_the_header(site, header, cells):
+    content = f'dose,"{header}"\n' + "".join(f"10,{cell}\n" for cell in cells)
+    assert [cohort["dlts"] for cohort in site.mended(content).cohorts] == [1]

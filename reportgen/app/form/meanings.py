@@ -37,14 +37,16 @@ def to_ask(
     )
     if role not in CHOICES or not (stated or is_unclear):
         return {}
-    return {
-        text: stated.get(value_key(text), "") if stated else _usual(text, role) for text in seen
-    }
+    if any(header in (each.place or "") and "the other way" in each.message for each in problems):
+        return dict.fromkeys(seen, "")
+    return (
+        {text: stated.get(value_key(text), "") for text in seen} if stated else _usual(seen, role)
+    )
 
 
 def with_meaning(values: Values, role: str, text: str, meaning: str, seen: list[str]) -> Values:
     """The role's meanings. Once one value is named all must be, so the usual ones are written too."""
-    known = stated_for(values, role) or {each: _usual(each, role) for each in seen}
+    known = stated_for(values, role) or _usual(seen, role)
     known = {each: said for each, said in known.items() if value_key(each) != value_key(text)}
     meanings: dict[str, list[str]] = {}
     for each, said in (known | {text: meaning}).items():
@@ -53,6 +55,11 @@ def with_meaning(values: Values, role: str, text: str, meaning: str, seen: list[
     return meanings
 
 
-def _usual(text: str, role: str) -> str:
-    answer = usual_answer(text, role)
-    return answer.value if answer else ""
+def _usual(seen: Iterable[str], role: str) -> dict[str, str]:
+    """Blank where there is none. Beside other numbers, 0 and 1 may mean anything."""
+    answers = {text: usual_answer(text, role) for text in seen}
+    has_codes = any(text.isdigit() and not answer for text, answer in answers.items())
+    return {
+        text: answer.value if answer and not (has_codes and text.isdigit()) else ""
+        for text, answer in answers.items()
+    }

@@ -64,7 +64,7 @@ def _events(row: RowCells, role: str, patients: int | None) -> int:
 def unanswered(text: str) -> str:
     """The message for an outcome that is pending, in data that have no day of decision."""
     return (
-        f"the outcome is {quoted(text) if text else 'blank'}, so it counts as pending, and a blank "
-        "is never read as no event; enter the outcome, mark the participant as not evaluable, or "
-        "give dates and --as-of"
+        f"the outcome is {quoted(text) if text else 'blank'}, so it counts as pending and is never "
+        "read as no event; enter the outcome, mark the participant as not evaluable, or give "
+        "--as-of, with the dates of the first doses in the file"
     )

@@ -18,6 +18,7 @@ from reportgen.problems import nearest, quoted
 
 _COUNTS = re.compile(r"dlts|^(n|no|num|number)\b|count", re.IGNORECASE)
 _REVERSED_CODING = re.compile(r"1 ?[=:] ?n|0 ?[=:] ?y", re.IGNORECASE)
+_CODE = re.compile(r"(\d+) ?[=:] ?([yn])(?:es|o)?\b", re.IGNORECASE)
 _OPPOSITE_OF_AN_EVENT = re.compile(r"cnsr|censor|dltfree|^(no|without)dlt$")
 _LIKE = {
     "dose": re.compile(r"^trt\d*[ap]n?$|^(act)?arm(cd)?$|dos|treatment$"),
@@ -140,14 +141,22 @@ def _check_codings(table: Table) -> None:
             is_opposite = role in OUTCOMES and _OPPOSITE_OF_AN_EVENT.search(letters_of(name))
             if is_opposite or _REVERSED_CODING.search(header_note(name)):
                 texts = {table.cell(row, index) for row in table.sheet.rows}
-                flipped = {"yes": ["0"], "no": sorted({"1", *filter(str.isdigit, texts)} - {"0"})}
+                flipped = _codes(header_note(name), texts if is_opposite else set())
                 table.refuse(
                     table.sheet.header[0],
                     index,
-                    f"is coded the other way, with 0 for yes; say what its values mean under "
-                    f"data.values.{role}",
+                    f"is coded the other way, with {flipped['no'][0]} for no; say what its values "
+                    f"mean under data.values.{role}",
                     {"values": {role: flipped}},
                 )
+
+
+def _codes(note: str, other_noes: set[str]) -> dict[str, list[str]]:
+    """As the header's note lists them. Where it is silent, 0 is yes and 1 is no."""
+    said = {code: word.lower() for code, word in _CODE.findall(note)}
+    yes = sorted(code for code, word in said.items() if word == "y") or ["0"]
+    no = {code for code, word in said.items() if word == "n"} or {"1"}
+    return {"yes": yes, "no": sorted({*no, *filter(str.isdigit, other_noes)} - {*yes}) or ["1"]}
 
 
 def _check_dates_can_be_used(table: Table) -> None:

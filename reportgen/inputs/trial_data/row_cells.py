@@ -85,7 +85,10 @@ class RowCells:
                 f"is not among the values under data.values.{role}; correct it, or add it there"
             )
         elif text.isdigit() and role in ("dlt", "response"):
-            message = 'is neither yes nor no; write 1 or 0, or add a "patients" column if each row is a cohort'
+            message = (
+                'is neither yes nor no; write 1 or 0, add a "patients" column if each row is a '
+                f"cohort, or say what it means under data.values.{role}"
+            )
         else:
             is_dated = self.table.expected.as_of
             message = (
