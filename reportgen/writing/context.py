@@ -1,6 +1,6 @@
 """The names that templates can use. docs/house-style.md lists them."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypedDict
 
 from designs.borrowing import polynomial, updating
@@ -21,11 +21,8 @@ from designs.decisions.tables import (
 from designs.models import mcmc
 from designs.rules import blrm
 from designs.rules.closing import FEWEST_TO_CLOSE
-from designs.trial.settings import Settings
 from reportgen.figures.characteristics import MOST_PANELS, MOST_SERIES
-from reportgen.inputs.amounts import canonical
 from reportgen.inputs.specs.compare import PRIMARY
-from reportgen.inputs.specs.models import foreign_keys
 from reportgen.inputs.specs.search import CHANCES
 from reportgen.inputs.specs.spec import Spec
 from reportgen.numbers import date_of
@@ -41,10 +38,10 @@ from reportgen.results.next_step import next_step
 from reportgen.results.overview import overview_of
 from reportgen.results.pending_table import MOST_LISTED, pending_lines, pending_rows
 from reportgen.results.release_1_1 import LATER_CAUTIONS, pending_grids
-from reportgen.results.settings import flat_settings
 from reportgen.results.stage_plans import for_documents
 from reportgen.results.worked_examples import worked_backfill, worked_pending, worked_step_down
 from reportgen.writing import table_views
+from reportgen.writing.compared_designs import differences, foregone
 from reportgen.writing.older_overrides import up_to_date
 from reportgen.writing.sandbox import offered
 from reportgen.writing.views import older_names, options_of
@@ -169,7 +166,8 @@ def study_writer(study: "Study") -> Writer:
         "is_estimate": offered(
             lambda result, measure: is_estimate(result, measure, spec.designs.get(result.design))
         ),
-        "differences": {name: _differences(spec, name) for name in spec.designs if name != PRIMARY},
+        "differences": {name: differences(spec, name) for name in spec.designs if name != PRIMARY},
+        "foregone": {name: foregone(spec, name) for name in spec.designs if name != PRIMARY},
         "method": spec.method,
         "state_limit": exact.AUTO_STATES,
         "standard_scenarios": spec.has_standard_scenarios,
@@ -216,39 +214,9 @@ def study_writer(study: "Study") -> Writer:
         }
     if study.amendment:
         context["onward"] = overview_of(study.amendment.onward, untold)
+        new = study.amendment.dose
+        context["new_is_interpolated"] = any(new not in s.toxicity for s in spec.scenarios)
     return design_writer(spec, study.tables, **context)
-
-
-def _differences(spec: Spec, name: str) -> dict[str, Any]:
-    """The settings of a compared design that are not the primary design's."""
-    primary, other = flat_settings(spec.design), flat_settings(spec.designs[name])
-    found = {
-        key: value
-        for key, value in other["design"].items()
-        if primary["design"].get(key) != value and (value or key in primary["design"])
-    }
-    if spec.design.model and not spec.designs[name].model:  # its own defaults are no differences
-        usual = {field.name: field.default for field in fields(Settings)}
-        share = spec.designs[name].rule.low_toxicity_share
-        usual["low_toxicity"] = canonical(share * other["design"]["target_toxicity"])
-        found = {k: v for k, v in found.items() if k in primary["design"] or v != usual.get(k)}
-    unused = spec.designs[name].rule.unused_keys | foreign_keys(other["design"]["type"])
-    found |= {key: None for key in primary["design"] if key not in (*other["design"], *unused)}
-    ours, theirs = (vars(d.timing) if d.timing else {} for d in (spec.design, spec.designs[name]))
-    found |= {f"timing.{key}": value for key, value in theirs.items() if ours.get(key) != value}
-    if other["insertion"] is None:
-        return found | ({"insertion": None} if primary["insertion"] else {})
-    before = primary["insertion"] or {}
-    shown = (
-        other["insertion"] | before
-        if before
-        else ("candidates", "max_patients", "borrowing", "discard_threshold")
-    )
-    return found | {
-        f"insertion.{key}": other["insertion"].get(key)
-        for key in shown
-        if before.get(key) != other["insertion"].get(key)
-    }
 
 
 def _random_rates(spec: Spec) -> list[Any]:

@@ -121,6 +121,27 @@ def test_a_compared_design_with_its_own_target_is_said_to_have_its_own_true_mtd(
     assert "Compared with “Lower”" not in appendix
 
 
+def test_a_compared_design_is_said_to_lack_or_keep_the_studys_added_rules(tmp_path):
+    design = {"titration": {"cap": 20}, "cutoffs": {6: {"deescalate": 4}}}
+    compare = [{"name": kind, "design": {"type": kind}} for kind in ("3+3", "crm", "keyboard")]
+    trial = Running(tmp_path, design, scenarios=GAP[:1], compare=compare, **QUICK)
+    assert "It begins with accelerated titration" in built(trial)("appendix")
+    rows = dict(re.findall(r"^\| (\S+) \| (Uses .*) \|$", trial.text("appendix"), re.MULTILINE))
+    lacks = "Does not have the study design’s accelerated titration or stated cut-offs."
+    assert rows["3+3"].endswith(lacks) and rows["crm"].endswith(lacks)
+    assert "Highest dose of titration" not in rows["crm"]
+    assert rows["keyboard"].endswith(
+        "Keeps the study design’s stated cut-offs, in place of its own."
+    )
+
+
+@pytest.mark.parametrize(("dose", "is_said"), [(25, True), (30, False)])
+def test_an_amendment_says_when_the_new_doses_true_rate_is_interpolated(tmp_path, dose, is_said):
+    trial = Running(tmp_path, scenarios=GAP, insertion={}, **QUICK)
+    trial.build("1NNN 2NNN 3NTT", insert=dose)
+    assert (f"gives no rate for {dose} mg" in Printed(trial.text("amendment"))) == is_said
+
+
 def test_a_cell_that_changes_in_two_ways_is_told_apart_by_its_responses(efficacy_build):
     amendment = Printed((efficacy_build.folder / "amendment.md").read_text("utf-8"))
     for row in amendment.records("Cells that would change"):
