@@ -6,7 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from reportgen.app.form import meanings
 from reportgen.app.form.scenarios import Grid
+from reportgen.problems import Problem
 from tests.support.specs import spec_dict
 
 BOIN_ET = {"type": "boin-et", "target_efficacy": 0.5}
@@ -78,6 +80,16 @@ def test_a_skeleton_goes_to_the_new_doses_with_a_notice(edit):
     assert "Check “Skeleton”" in edit(text, "doses.levels", "numbers", "20, 40, 80, 160")["notice"]
 
 
+def test_a_prior_that_comes_back_shows_its_doses_and_asks_to_be_checked(edit):
+    text = text_of({"prior": {"toxicity": [0.1, 0.2, 0.3, 0.4], "ess": 2}})
+    reply = edit(
+        edit(text, "design.type", "choice", "i3+3"), "doses.levels", "numbers", "1, 2, 3, 4"
+    )
+    reply = edit(reply, "design.type", "choice", "boin")
+    assert "changed the doses since, check “Prior DLT rates”" in reply["notice"]
+    assert "In order, for the doses 1, 2, 3, 4." in reply["form"]
+
+
 @pytest.mark.parametrize(
     ("parts", "tried"),
     [
@@ -100,7 +112,10 @@ def test_a_requirement_stays_with_a_renamed_scenario_and_never_passes_to_another
     reply = edit(reply, "calibrate.require.0.over", "choice", "A")
     reply = edit(reply, "scenarios.0.name", "text", "Steep")
     assert reply["values"]["calibrate"]["require"][0]["over"] == "Steep" and not reply["problems"]
-    reply = edit(edit(reply, "scenarios.0.name", "text", "B"), "scenarios.0.name", "text", "B2")
+    for name in ("", "B", "B2", "worst", "worst case"):
+        reply = edit(reply, "scenarios.0.name", "text", name)
+    assert reply["values"]["calibrate"]["require"][0]["over"] == "worst case"
+    reply = edit(reply, "scenarios.0.name", "text", "worst")
     assert sentences(reply) == [
         "Requirement 1, Where names no scenario; choose another from the list."
     ]
@@ -121,3 +136,9 @@ def test_the_weights_are_shown_only_for_the_weighted_method(edit):
     reply = edit(text_of(BOIN_ET), "design.obd_method", "choice", "weighted")
     assert "Toxicity weight" in reply["form"]
     assert "Toxicity weight" not in edit(reply, "design.type", "choice", "boin12")["form"]
+
+
+def test_beside_other_codes_a_1_is_not_taken_for_yes():
+    asked = Problem("a.csv", "say what it means under data.values.dlt", place='row 2, column "DLT"')
+    assert meanings.to_ask("DLT", "dlt", ["1", "2"], {}, [asked]) == {"1": "", "2": ""}
+    assert meanings.with_meaning({}, "dlt", "2", "yes", ["1", "2"]) == {"yes": ["2"]}

@@ -128,6 +128,9 @@ def described(spec: Spec, name: str) -> str:
         DESIGNS[settings.type].name,
         f"cohorts of {settings.cohort_size}",
         f"up to {settings.max_patients} participants",
+        *["accelerated titration"] * bool(settings.titration),
+        *["prior information"] * bool(settings.prior),
+        *["your own cut-offs"] * bool(settings.cutoffs),
         *["pending outcomes"] * bool(settings.pending),
         *["backfill"] * bool(settings.backfill),
     ]

@@ -82,9 +82,7 @@ class Editor:
                 self._write(redosing.rates_tied_to_doses(before))
                 self.notice = redosing.what_to_check(before)
             if edit.path[::2] == ("scenarios", "name"):
-                self._write(
-                    search.following_name(self.values, value_at(before, edit.path), edit.path)
-                )
+                self._follow_name(before, edit.path)
             if edit.kind in ("choice", "switch"):
                 self.text, self.notice = refitted(before, self.text, self.shelf)
         except (YAMLError, AttributeError, LookupError, TypeError, ValueError):
@@ -93,6 +91,18 @@ class Editor:
 
     def _write(self, changes: Changes) -> None:
         self.text = with_values(self.text, changes)
+
+    def _follow_name(self, before: Values, path: Path) -> None:
+        """While it is typed, a name may be blank, another scenario's, or a word such as "worst"."""
+        old, new, known_as = (
+            value_at(before, path),
+            value_at(self.values, path),
+            self.shelf.known_as,
+        )
+        if search.can_be_named(before, old):
+            known_as[path[1]] = old
+        if path[1] in known_as and search.can_be_named(self.values, new):
+            self._write(search.renamed(self.values, known_as.pop(path[1]), new))
 
     def _put_lists_in_full(self, path: Path) -> None:
         for above in (path[:end] for end in range(1, len(path) + 1)):
@@ -142,6 +152,7 @@ class Editor:
             path = path[:-1]
         if edit.path[-1].isdecimal():  # what was set aside for later items no longer has its place
             prefix = ".".join(edit.path[:-1]) + "."
+            self.shelf.known_as.clear()
             for shelved in (self.shelf.unticked, self.shelf.unusable):
                 for key in [key for key in shelved if key.startswith(prefix)]:
                     del shelved[key]

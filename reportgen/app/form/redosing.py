@@ -17,7 +17,7 @@ from reportgen.app.form.values import (
 from reportgen.numbers import listing
 
 _ENDPOINTS = ("toxicity", "efficacy")
-_BY_LEVEL = (
+BY_LEVEL = (
     ("doses", "labels"),
     ("design", "crm", "skeleton"),
     *(("design", "prior", name) for name in (*_ENDPOINTS, "ess", "efficacy_ess")),
@@ -34,12 +34,16 @@ def rates_tied_to_doses(values: Values) -> Changes:
     return changes
 
 
-def what_to_check(values: Values) -> str:
-    """Labels and priors describe the first, second and later doses, whatever their amounts."""
+def by_level(values: Values) -> list[str]:
+    """The labels of the lists that describe the first, second and later doses, whatever those are."""
     lists = [path for path, held in leaves(values) if isinstance(held, list)]
-    names = [f"“{label_of(end)}”" for end in _BY_LEVEL if any(p[-len(end) :] == end for p in lists)]
+    return [f"“{label_of(end)}”" for end in BY_LEVEL if any(p[-len(end) :] == end for p in lists)]
+
+
+def what_to_check(values: Values) -> str:
+    """For the user who has changed the doses."""
     said = ["Each scenario’s rates stay at the doses that you gave them for."] * any(_rows(values))
-    if names:
+    if names := by_level(values):
         said.append(f"Check {listing(names)}, where the values go to the new doses in order.")
     return " ".join(said)
 

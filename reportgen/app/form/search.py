@@ -28,6 +28,7 @@ from reportgen.numbers import plain
 from reportgen.problems import Problem
 
 VARY = ("calibrate", "vary")
+OVER_ALL = ("mean", "worst")
 _UNFINISHED = re.compile(r"from (.*) to (.*) by (.*)")
 # The settings that are offered, to vary or to differ in, each with a usual range.
 _RANGES = {
@@ -130,18 +131,18 @@ def unfinished_axes(values: Values) -> Iterator[Problem]:
             yield Problem("", message, place=place_of(path))
 
 
-def following_name(values: Values, old_name: Any, path: Path) -> Changes:
-    """A requirement stays with its scenario when that is renamed."""
-    name, names = (
-        value_at(values, path),
-        [each.get("name") for each in entries(values, "scenarios")],
-    )
-    if not name or names.count(name) > 1 or not old_name or old_name in names:
-        return {}
+def can_be_named(values: Values, name: Any) -> bool:
+    """Whether a requirement that gives this name would mean one scenario, and nothing else."""
+    names = [each.get("name") for each in entries(values, "scenarios")]
+    return bool(name) and name not in OVER_ALL and names.count(name) == 1
+
+
+def renamed(values: Values, old_name: str, name: str) -> Changes:
+    """A requirement stays with its scenario."""
     return {
         ("calibrate", "require", str(index), "over"): typed(name)
         for index, each in enumerate(entries(values, "calibrate", "require"))
-        if each.get("over") == old_name and old_name not in ("mean", "worst")
+        if each.get("over") == old_name
     }
 
 

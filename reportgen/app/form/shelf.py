@@ -7,6 +7,7 @@ from pydantic import BaseModel
 from reportgen.app.form import comparators
 from reportgen.app.form.fitting import can_borrow, has, unusable_in
 from reportgen.app.form.names import label_of
+from reportgen.app.form.redosing import by_level
 from reportgen.app.form.values import Changes, Path, Values, entries, typed, value_at, values_in
 from reportgen.inputs.specs.editing import REMOVED, with_values
 from reportgen.numbers import listing
@@ -20,6 +21,7 @@ class Shelf(BaseModel):
     unticked: dict[str, Any] = {}
     unusable: dict[str, Any] = {}
     comparators: list[Values] = []
+    known_as: dict[str, str] = {}  # by row: a scenario's last usable name, while it is retyped
 
 
 def refitted(before: Values, text: str, shelf: Shelf) -> tuple[str, str]:
@@ -33,7 +35,10 @@ def refitted(before: Values, text: str, shelf: Shelf) -> tuple[str, str]:
     if changes := _comparators(before, values_in(text), shelf, gone, back):
         text = with_values(text, changes)
     said = {"Set aside, as they no longer apply": gone, "Brought back": back}
-    return text, " ".join(f"{what}: {listing(names)}." for what, names in said.items() if names)
+    sentences = [f"{what}: {listing(names)}." for what, names in said.items() if names]
+    if lists := [name for name in by_level(values_in(text)) if name not in by_level(before)]:
+        sentences.append(f"If you have changed the doses since, check {listing(lists)}.")
+    return text, " ".join(sentences)
 
 
 def _name(path: Path) -> str:

@@ -53,8 +53,12 @@ def build_scenarios(
                 report.error((*path, name), f"{message}; give one of {listed(doses)}")
         for name, known in rates.items():
             if doses and (others := [dose for dose in known if dose not in doses]):
-                message = f"{listed(others)} is not a planned or candidate dose"
-                report.warn((*path, name), f"{message}; its rate serves only to interpolate")
+                message = f"{listed(others)} is not a planned or candidate dose; its rate serves"
+                if others[1:]:
+                    message = (
+                        f"{listed(others)} are not planned or candidate doses; their rates serve"
+                    )
+                report.warn((*path, name), f"{message} only to interpolate")
         efficacy = rates.get("efficacy") if needs_efficacy else None
         scenarios.append(
             Scenario(

@@ -121,6 +121,8 @@ def parse_spec(source: Source, folder: Path, style: HouseStyle | None = None) ->
     if spec.scenarios and levels:
         user = "the stage after escalation" if programme.tests_response else None
         user = "a design that uses responses" if needs_efficacy else user
+        if needs_efficacy and not any(design.rule.uses_efficacy for design in designs.values()):
+            user = "backfill that waits for a response" if targets else user
         scenarios = build_scenarios(report, spec.scenarios, levels, known_doses, user)
     if spec.documents:
         style = style or read_house_style(report, spec.documents, folder)
