@@ -66,6 +66,7 @@ def test_the_comparison(observed, agrees):
     assert Check(1, "x", "x", [1, None], observed, [0.1]).agrees == agrees
 
 
+@pytest.mark.slow
 @pytest.mark.qualifies
 def test_the_report(cli, tmp_path):
     result = cli("qualify", "--no-mcmc", "--out", "q", "--json")

@@ -43,6 +43,7 @@ def test_axe_finds_nothing_in_a_meeting_or_its_documents(bench):
     bench.open(text=(ROOT / "specs/whole-trial/final.yaml").read_text("utf-8"))
     bench.tab("Run the trial")
     bench.give("Choose the data file", ROOT / "specs/whole-trial/export-6.csv")
+    bench.fill({"Day of the decision": "2026-10-02"})
     bench.result("meeting")
     assert faults_in_every_step(bench) == []
     bench.tab("Documents")

@@ -209,6 +209,7 @@ def built_and_locked(bench):
     return bench.result("lock").get_by_role("link", name="Download the locked build")
 
 
+@pytest.mark.slow
 def test_a_build_is_locked_verified_compared_and_placed(bench, tmp_path):
     bench.open({"max_patients": 9}, documents={"formats": "docx"})
     first = bench.download(built_and_locked(bench), tmp_path)

@@ -17,7 +17,7 @@ from reportgen.results.study import gather
 from reportgen.results.workers import Workers
 from reportgen.writing.completeness import require_every_rule
 from reportgen.writing.context import study_writer
-from tests.support.specs import make_spec, timed_sections, write_spec
+from tests.support.specs import BOIN, make_spec, timed_sections, write_spec
 
 RULES_OF_1_0 = {"titration": True, "extra_safe_offset": 0.05, "max_per_dose": 9, "stop_at": 6}
 SMALL = {"levels": (10, 20), "scenarios": [{"name": "S", "toxicity": [0.1, 0.3]}]}
@@ -98,7 +98,7 @@ def test_an_override_that_loses_a_rule_is_refused(tmp_path, rule, old, new):
 @pytest.mark.parametrize(
     "example",
     [
-        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path.parent.name == "paper"))
+        pytest.param(path, id=path.stem, marks=[pytest.mark.slow] * (path != BOIN))
         for path in sorted(SPECS.rglob("*.yaml"))
     ],
 )

@@ -279,6 +279,7 @@ def test_a_site_that_follows_the_protocol_gives_the_dose_that_decide_gives(docum
 
 
 @cases("^pending$", "pending keyboard")
+@pytest.mark.slow
 def test_the_protocols_table_for_pending_outcomes_is_what_decide_follows(documents, kind, seed):
     found, rng = documents(kind, seed), random.Random(seed)
     site, seen = Site(found.protocol), set()

@@ -131,6 +131,7 @@ def test_recording_every_recommendation_changes_no_dose(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
+@pytest.mark.slow
 def test_nor_does_it_in_a_dated_trial_until_a_stop_is_recorded(tmp_path, seed):
     chance = random.Random(seed)
     design = {"max_patients": 12} | [{"pending": {}}, {}, {}][seed % 3]

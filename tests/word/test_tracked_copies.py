@@ -76,6 +76,7 @@ def words_without_equations(path):
 
 
 @needs_libreoffice
+@pytest.mark.slow
 def test_libreoffice_agrees(versions, tmp_path):
     reportgen.diff(versions.first, versions.second, out=tmp_path)
     choices = {
