@@ -124,12 +124,15 @@ def test_a_compared_design_with_its_own_target_is_said_to_have_its_own_true_mtd(
 def test_a_compared_design_is_said_to_lack_or_keep_the_studys_added_rules(tmp_path):
     design = {"titration": {"cap": 20}, "cutoffs": {6: {"deescalate": 4}}}
     compare = [{"name": kind, "design": {"type": kind}} for kind in ("3+3", "crm", "keyboard")]
-    trial = Running(tmp_path, design, scenarios=GAP[:1], compare=compare, **QUICK)
+    trial = Running(
+        tmp_path, design | {"max_patients": 18}, scenarios=GAP, compare=compare, **QUICK
+    )
     assert "It begins with accelerated titration" in built(trial)("appendix")
     rows = dict(re.findall(r"^\| (\S+) \| (Uses .*) \|$", trial.text("appendix"), re.MULTILINE))
     lacks = "Does not have the study design’s accelerated titration or stated cut-offs."
     assert rows["3+3"].endswith(lacks) and rows["crm"].endswith(lacks)
     assert "Highest dose of titration" not in rows["crm"]
+    assert "cut short at the study design’s sample size of 18" in rows["3+3"]
     assert rows["keyboard"].endswith(
         "Keeps the study design’s stated cut-offs, in place of its own."
     )
