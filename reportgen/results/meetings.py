@@ -49,6 +49,7 @@ class DoseChange:
     new_dlts: int
     new_not_evaluable: int
     new_responses: int
+    new_pending: int  # negative once outcomes have become known
 
 
 @dataclass(frozen=True)
@@ -164,7 +165,7 @@ def _count_changes(before: Mapping[float, Seen], after: Mapping[float, Seen]) ->
     found = []
     for dose in sorted({*before, *after}):
         then, now = before.get(dose, Seen()), after.get(dose, Seen())
-        names = ("treated", "dlts", "not_evaluable", "responses")
+        names = ("treated", "dlts", "not_evaluable", "responses", "pending")
         if any(new := [getattr(now, name) - getattr(then, name) for name in names]):
             found.append(DoseChange(json_dose(dose), now.treated, now.dlts, *new))
     return found

@@ -3,6 +3,7 @@
 import pytest
 
 import reportgen
+from tests.support.printed import Printed
 from tests.support.records import Running, day, departures_in, kinds_of, people, step_of
 
 TITE = {"pending": {}}
@@ -101,6 +102,27 @@ def test_a_meeting_that_only_waited_does_not_part_a_replacement_from_its_cohort(
     assert trial.record(rows + people(20, 55, evaluable="Y"), 60).decision.action == "wait"
     found = trial.decide(rows + people(20, 55, evaluable="N") + people(20, 70, evaluable="Y"), 110)
     assert (step_of(found), found.cohort_sizes, found.departures) == (step, [3], [])
+
+
+def test_the_memo_after_a_wait_says_that_the_outcomes_have_come(tmp_path):
+    trial, rows = Running.timed(tmp_path, **MD), people(10, 0, 1, 2)
+    trial.record(rows, 10)
+    trial.build(rows, 40)
+    said = "At 10 mg: no new DLT and 3 fewer with an outcome pending."
+    assert said in Printed(trial.text("decision")) and "saw these" not in trial.text("decision")
+    trial.record(rows, 40)
+    trial.build(rows, 40)
+    assert said in Printed(trial.text("decision"))
+
+
+def test_the_protocol_says_that_titrations_last_cohort_is_always_filled(tmp_path):
+    trial = Running.timed(tmp_path, {"titration": True}, **MD)
+    rows = people(10, 0, evaluable="Y") + people(20, 30, 60, dlts=(35,), evaluable="Y")
+    trial.build(rows := rows + people(20, 61, evaluable="N"), 100)
+    assert "until it has 3 evaluable participants, unless a second DLT" in trial.text("protocol")
+    assert step_of(trial.decide(rows, 100)) == "stay 20"
+    rows[2] |= {"dlt": "Y", "dlt_date": day(65)}
+    assert step_of(trial.decide(rows, 100)) == "de-escalate 10"
 
 
 def test_what_the_rest_of_a_cohort_would_lead_to(tmp_path):
