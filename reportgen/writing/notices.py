@@ -43,6 +43,13 @@ def unfinished_work(study: "Study") -> list[str]:
             notices.append(
                 "The amendment has a placeholder for the committee's reason for the new dose."
             )
+    if conduct and study.amendment and (date := study.spec.study.date):
+        days = [m.day for m in conduct.meetings if m.decided.action == "insert"]
+        if days and date.toordinal() < days[-1]:
+            notices.append(
+                f"The amendment is dated {date}, before the meeting that inserted the dose. Give "
+                "study.version and study.date their new values before you issue it."
+            )
     if study.under_way and study.under_way.is_over:
         notices += _lacking_in_the_report(study.spec, study.under_way.decision)
     if study.is_draft:

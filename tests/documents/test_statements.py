@@ -145,6 +145,19 @@ def test_an_amendment_says_when_the_new_doses_true_rate_is_interpolated(tmp_path
     assert (f"gives no rate for {dose} mg" in Printed(trial.text("amendment"))) == is_said
 
 
+def test_an_amendment_gives_the_committee_only_the_dose_that_it_decided_on(tmp_path):
+    study = spec_dict()["study"] | {"date": "2026-01-05"}
+    trial = Running(tmp_path, study=study, scenarios=GAP, insertion={}, **QUICK)
+    trial.record("1NNN 2NNN 3NTT", date="2026-06-05")
+    warnings = trial.build("1NNN 2NNN 3NTT 30:NNN").warnings
+    assert any("dated 2026-01-05, before the meeting" in warning for warning in warnings)
+    assert "decided on it on 5 June 2026" in Printed(trial.text("amendment"))
+    trial.build("1NNN 2NNN 3NTT 25:NNN")
+    page = Printed(trial.text("amendment"))
+    assert "No meeting on record decided to insert this dose" in page
+    assert "decided to insert 30 mg" in page and "added by decision" not in page
+
+
 def test_a_cell_that_changes_in_two_ways_is_told_apart_by_its_responses(efficacy_build):
     amendment = Printed((efficacy_build.folder / "amendment.md").read_text("utf-8"))
     for row in amendment.records("Cells that would change"):
