@@ -18,7 +18,7 @@ from playwright.sync_api import Browser, sync_playwright
 from benchmarks.measuring import ROOT, print_row
 from benchmarks.releases import unpack_releases
 
-TURNS = 5
+TURNS = 11
 WORK = (
     "From the command until the first results show",
     "From a keystroke until the operating characteristics are current",
