@@ -41,7 +41,7 @@ def test_an_installed_wheel_builds_qualifies_and_notices_an_edited_file(tmp_path
         return done.returncode, json.loads(done.stdout)
 
     for folder in ("qualification/reference", "app/assets", "app/parts"):
-        files = list((ROOT / "reportgen" / folder).iterdir())
+        files = [path for path in (ROOT / "reportgen" / folder).rglob("*") if path.is_file()]
         assert files and all((site / file.relative_to(ROOT)).is_file() for file in files)
     assert run("init")[0] == 0
     assert run("build", "trial.yaml")[1]["documents"] == ["protocol", "sap", "appendix"]
