@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 from tests.support.specs import ROOT
 from tests.support.workbench import Workbench
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 EXPORT = ROOT / "specs/whole-trial/export-2.csv"
 STORED = """async () => localStorage.length + sessionStorage.length + document.cookie.length
   + (await indexedDB.databases()).length + (await caches.keys()).length + Number(history.state !== null)"""

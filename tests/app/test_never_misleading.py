@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from tests.support.specs import ROOT
 from tests.support.workbench import rows_of
 
-pytestmark = pytest.mark.browser
+pytestmark = [pytest.mark.browser, pytest.mark.slow]
 
 
 def test_doses_that_cannot_be_read_stay_wrong_whatever_else_is_edited(bench):

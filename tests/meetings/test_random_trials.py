@@ -12,6 +12,8 @@ from reportgen.inputs.specs.spec import load_spec
 from tests.support.records import Running, day
 from tests.support.specs import ET
 
+pytestmark = pytest.mark.slow
+
 DESIGNS = [
     {},
     {"stop_at": 9, "safeguards": {"close_if_blocked": True}},
@@ -131,7 +133,6 @@ def test_recording_every_recommendation_changes_no_dose(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:6])
-@pytest.mark.slow
 def test_nor_does_it_in_a_dated_trial_until_a_stop_is_recorded(tmp_path, seed):
     chance = random.Random(seed)
     design = {"max_patients": 12} | [{"pending": {}}, {}, {}][seed % 3]

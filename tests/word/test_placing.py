@@ -35,6 +35,8 @@ from tests.support.word_files import (
     zipped,
 )
 
+pytestmark = pytest.mark.slow
+
 SAVED_BY_LIBREOFFICE = Path(__file__).with_name("host-saved-by-libreoffice.docx")
 
 
@@ -281,7 +283,6 @@ def test_updating_fields_is_no_edit(versions, placed, place):
 
 
 @needs_libreoffice
-@pytest.mark.slow
 def test_saving_accepting_and_rejecting_in_libreoffice(versions, host, placed, place, tmp_path):
     tracked, later = (
         place(versions.second, placed, track=True).file,
@@ -455,7 +456,6 @@ def test_a_host_with_no_lists_or_styles(versions, place, tmp_path):
 
 
 @pytest.mark.parametrize(("release", "name"), [("1.0", "word-template"), ("1.1", "boin")])
-@pytest.mark.slow
 def test_an_earlier_releases_build_is_placed_and_then_amended(
     release, name, versions, host, place, tmp_path
 ):
