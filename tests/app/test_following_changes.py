@@ -141,4 +141,10 @@ def test_the_weights_are_shown_only_for_the_weighted_method(edit):
 def test_beside_other_codes_a_1_is_not_taken_for_yes():
     asked = Problem("a.csv", "say what it means under data.values.dlt", place='row 2, column "DLT"')
     assert meanings.to_ask("DLT", "dlt", ["1", "2"], {}, [asked]) == {"1": "", "2": ""}
-    assert meanings.with_meaning({}, "dlt", "2", "yes", ["1", "2"]) == {"yes": ["2"]}
+    assert meanings.with_meaning({}, "dlt", "2", "yes", {"1": "", "2": ""}) == {"yes": ["2"]}
+
+
+def test_under_a_reversed_header_one_answer_gives_no_other_value_a_meaning():
+    refusal = Problem("a.csv", "is coded the other way; data.values.dlt", place='column "DLT"')
+    shown = meanings.to_ask("DLT", "dlt", ["0", "1"], {}, [refusal])
+    assert meanings.with_meaning({}, "dlt", "1", "no", shown) == {"no": ["1"]}

@@ -44,9 +44,11 @@ def to_ask(
     )
 
 
-def with_meaning(values: Values, role: str, text: str, meaning: str, seen: list[str]) -> Values:
-    """The role's meanings. Once one value is named all must be, so the usual ones are written too."""
-    known = stated_for(values, role) or _usual(seen, role)
+def with_meaning(
+    values: Values, role: str, text: str, meaning: str, shown: dict[str, str]
+) -> Values:
+    """The role's meanings. Once one value is named all must be, so those `shown` are written too."""
+    known = stated_for(values, role) or shown
     known = {each: said for each, said in known.items() if value_key(each) != value_key(text)}
     meanings: dict[str, list[str]] = {}
     for each, said in (known | {text: meaning}).items():
