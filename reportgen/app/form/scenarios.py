@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import inf
 from typing import Any
@@ -40,14 +41,14 @@ class Grid:
         self._both = [each.get(name) for each in listed for name in ("toxicity", "efficacy")]
         self.rows = [dict(self._cells(rates)) for rates in self.held]
 
-    @property
+    @cached_property
     def doses(self) -> list[Column]:
         return [
             Column(plain(d), "planned" if d in self.levels else "candidate", self._label(d))
             for d in sorted({*self.levels, *self.candidates})
         ]
 
-    @property
+    @cached_property
     def columns(self) -> list[Column]:
         """The same for both endpoints, so that their grids line up."""
         known = [column.key for column in self.doses]
